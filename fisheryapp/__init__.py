@@ -1,0 +1,1 @@
+"""The Halieus web application and its command line."""

@@ -1,0 +1,1 @@
+"""Templates, styles and scripts. It is a package only so that they are installed."""

@@ -1,0 +1,121 @@
+"""Reading, checking and writing documents of any model."""
+
+import json
+from collections.abc import Iterator, Mapping
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from simengine import paths
+from simengine.errors import InputError, Problem, did_you_mean
+from simengine.registry import model_named
+from simengine.schema import FORMAT_VERSION, Document
+
+
+def validate(data: Any) -> Document:
+    """The document that JSON data states, or an InputError with each problem at its path."""
+    if not isinstance(data, Mapping):
+        raise InputError("A document is a JSON object with a 'model' and a 'name'.")
+    version = data.get("format_version", FORMAT_VERSION)
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        message = (
+            f"This document is in format {version}, from a newer Halieus; this one reads {FORMAT_VERSION}."
+        )
+        raise InputError(Problem("/format_version", message))
+    if "model" not in data:
+        raise InputError(Problem("/model", "This field is required; the ISIS-Fish model is 'mixed'."))
+    model = model_named(data["model"])
+    try:
+        document = model.spec.model_validate(data)
+    except ValidationError as error:
+        raise InputError(problems_of(error, data, model.spec)) from None
+    if problems := model.errors(document):
+        raise InputError(problems)
+    return document
+
+
+def warnings(document: Document) -> list[Problem]:
+    return model_named(document.model).warnings(document)
+
+
+def loads(content: bytes | str, source: str = "") -> Document:
+    try:
+        return validate(json.loads(content))
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(Problem(place, f"This is not valid JSON: {error.msg}."), source) from None
+    except InputError as error:
+        raise InputError(error.problems, source) from None
+    except UnicodeDecodeError:
+        raise InputError(
+            "This is not a JSON document in UTF-8 or UTF-16; save it as UTF-8.", source
+        ) from None
+    except (RecursionError, ValueError):
+        raise InputError("This JSON is nested too deeply, or holds an endless number.", source) from None
+
+
+def dumps(document: Document) -> str:
+    return _layout(document.given(), "") + "\n"
+
+
+def _layout(value: Any, indent: str) -> str:
+    """JSON with each list of plain values on one line, so that tables stay readable."""
+    inner = indent + "  "
+    if isinstance(value, dict) and value:
+        lines = (f"{inner}{_layout(key, '')}: {_layout(item, inner)}" for key, item in value.items())
+        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+    if isinstance(value, list) and any(isinstance(item, dict | list) for item in value):
+        return "[\n" + ",\n".join(inner + _layout(item, inner) for item in value) + f"\n{indent}]"
+    return json.dumps(value, ensure_ascii=False)
+
+
+def problems_of(error: ValidationError, data: Any, spec: type[BaseModel]) -> list[Problem]:
+    """Pydantic's errors for `data`, at paths that use names in place of list positions."""
+    found = (Problem(_place(detail["loc"], data), _message(detail, spec)) for detail in error.errors())
+    return list(dict.fromkeys(found))
+
+
+def _place(location: tuple[int | str, ...], data: Any) -> str:
+    segments: list[int | str] = []
+    for position, step in enumerate(location):
+        if isinstance(data, list) and isinstance(step, int) and step < len(data):
+            data = data[step]
+            name = data.get("name") if isinstance(data, Mapping) else None
+            segments.append(name if isinstance(name, str) and name else step)
+        elif isinstance(data, Mapping) and step != data.get("kind") and step in data:
+            data = data[step]
+            segments.append(step)
+        elif isinstance(data, Mapping) and position == len(location) - 1 and step != data.get("kind"):
+            segments.append(step)
+    return paths.join(*segments)
+
+
+def _message(detail: ErrorDetails, spec: type[BaseModel]) -> str:
+    if detail["type"] == "extra_forbidden":
+        key = str(detail["loc"][-1])
+        return f"There is no such field.{did_you_mean(key, _fields_at(spec, detail['loc'][:-1]))}"
+    if detail["type"] == "missing":
+        return "This field is required."
+    message = detail["msg"].removeprefix("Value error, ").replace("Input should", "This should")
+    return message if message.endswith((".", "?")) else message + "."
+
+
+def _fields_at(spec: type[BaseModel], location: tuple[int | str, ...]) -> set[str]:
+    specs = [spec]
+    for step in location:
+        tagged = [each for each in specs if "kind" in each.model_fields and step in _tags(each)]
+        fields = [each.model_fields[str(step)] for each in specs if step in each.model_fields]
+        specs = tagged or [inner for info in fields for inner in _specs_in(info.annotation)] or specs
+    return {name for each in specs for name in each.model_fields}
+
+
+def _tags(spec: type[BaseModel]) -> tuple[Any, ...]:
+    return get_args(spec.model_fields["kind"].annotation)
+
+
+def _specs_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from _specs_in(argument)

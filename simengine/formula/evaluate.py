@@ -1,0 +1,353 @@
+"""Evaluate a formula over arrays, by walking its tree. Nothing here hands user text to Python."""
+
+import ast
+import operator
+from collections import Counter
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import lru_cache, reduce
+from typing import Any
+
+import numpy as np
+
+from simengine.errors import did_you_mean
+from simengine.formula import values
+from simengine.formula.functions import FUNCTIONS
+from simengine.formula.syntax import FormulaError, tree_of
+from simengine.formula.values import Mask, Value, both, choose, either, items, negate, number, text, truth
+from simengine.formula.vocabulary import COMMON, Vocabulary, argument_range
+
+# Bounds on one evaluation. Elements are counted for one run, so a batch fails only if its runs would.
+MAX_OPERATIONS = 200_000
+MAX_ELEMENTS = 2_000_000_000
+MAX_SUM_ELEMENTS = 20_000_000
+
+_ARITHMETIC: dict[type, Callable[[Any, Any], Any]] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.FloorDiv: operator.floordiv,
+    ast.Mod: operator.mod,
+    ast.Pow: np.power,
+}
+_ORDERINGS: dict[type, Callable[[Any, Any], Any]] = {
+    ast.Lt: operator.lt,
+    ast.LtE: operator.le,
+    ast.Gt: operator.gt,
+    ast.GtE: operator.ge,
+}
+_NUMERIC = {signature.partition("(")[0]: function for signature, (function, _) in FUNCTIONS.items()}
+
+
+@dataclass(frozen=True)
+class Call:
+    """The first argument of a model's function: which elements the call is for, and which call it is."""
+
+    mask: Mask
+    site: tuple[int, ...]
+
+
+class Formula:
+    def __init__(self, source: str) -> None:
+        self.body = tree_of(source).body
+        if isinstance(last := self.body[-1], ast.Expr):
+            self.body[-1] = ast.copy_location(ast.Return(last.value), last)
+        nodes = [node for statement in self.body for node in ast.walk(statement)]
+        self._calls = [node for node in nodes if isinstance(node, ast.Call)]
+        callees = {id(call.func) for call in self._calls}
+        names = [node for node in nodes if isinstance(node, ast.Name) and id(node) not in callees]
+        self._assigned = {name.id for name in names if isinstance(name.ctx, ast.Store)}
+        self._read = {name.id: name.lineno for name in names if isinstance(name.ctx, ast.Load)}
+        self._returns = any(isinstance(node, ast.Return) and node.value for node in nodes)
+        # Every value and function that it may ask its model for.
+        self.names = frozenset(self._read) | {_callee(call) for call in self._calls}
+
+    def check(self, vocabulary: Vocabulary, variables: Iterable[str] = ()) -> None:
+        """Raise FormulaError for a name or a call that this kind of formula does not have."""
+        known = {*COMMON.values, *vocabulary.values, *self._assigned, *variables}
+        for name, line in self._read.items():
+            if name not in known:
+                raise FormulaError(f"The name '{name}' is not known here.{did_you_mean(name, known)}", line)
+        signatures = COMMON.signatures | vocabulary.signatures
+        for call in self._calls:
+            name = _callee(call)
+            if name not in signatures:
+                raise FormulaError(
+                    f"There is no function '{name}' here.{did_you_mean(name, signatures)}", call.lineno
+                )
+            fewest, most = argument_range(signatures[name])
+            if not fewest <= len(call.args) <= most:
+                raise FormulaError(
+                    f"Wrong number of arguments: write {signatures[name].replace('=', '')}.", call.lineno
+                )
+        if vocabulary.returns and not self._returns:
+            raise FormulaError("The formula gives no value: end it with 'return ...'.", self.body[-1].lineno)
+
+    def literals(self, function: str, position: int = 0) -> list[tuple[str | None, int]]:
+        """That argument of each call of `function`, with its line; None if it is not a text in quotes."""
+        arguments = [call.args[position] for call in self._calls if _callee(call) == function]
+        found = [(getattr(node, "value", None), node.lineno) for node in arguments]
+        return [(value if isinstance(value, str) else None, line) for value, line in found]
+
+
+@lru_cache(maxsize=8192)
+def parse(source: str) -> Formula:
+    return Formula(source)
+
+
+def _callee(call: ast.Call) -> str:
+    assert isinstance(call.func, ast.Name)
+    return call.func.id
+
+
+class Evaluation:
+    """One evaluation, for all elements of `shape` and any number of runs at once.
+
+    `lookup` gives the model's values, which broadcast against [run, *shape], and its functions, which
+    take a `Call` first. It raises KeyError for any other name.
+    """
+
+    def __init__(
+        self, lookup: Callable[[str], Any], shape: tuple[int, ...], variables: dict[str, Value] | None = None
+    ) -> None:
+        self.variables = dict(variables or {})
+        self._lookup = lookup
+        self._axes = len(shape) + 1
+        self._elements = int(np.prod(shape))
+        self._operations = self._work = self._line = 0
+        self._visits: Counter[ast.Call] = Counter()
+        self._result: Value = None
+        self._broken: Mask = False
+        self._continued: Mask = False
+
+    def value_of(self, formula: Formula) -> Value:
+        """The formula's numbers, with as many axes as [run, *shape]. NaN where it returned nothing."""
+        self.run(formula)
+        try:
+            result = np.asarray(number(np.nan if self._result is None else self._result))
+        except FormulaError as error:
+            raise FormulaError(error.message, self._line) from None
+        return result.reshape((1,) * (self._axes - result.ndim) + result.shape)
+
+    def run(self, formula: Formula, mask: Mask = True) -> None:
+        try:
+            with np.errstate(all="ignore"):
+                self._block(formula.body, truth(mask))
+        except FormulaError as error:
+            raise FormulaError(error.message, error.line or self._line) from None
+
+    def _charge(self, operations: int) -> None:
+        self._operations += operations
+        self._work += operations * self._elements
+        if self._operations > MAX_OPERATIONS or self._work > MAX_ELEMENTS:
+            raise FormulaError("The formula does too much work. Shorten its loops, or use sum(... for ...).")
+
+    # Each statement takes the mask of the elements that reach it, and returns that of those that go on.
+
+    def _block(self, statements: list[ast.stmt], mask: Mask) -> Mask:
+        for statement in statements:
+            if mask is False:
+                break
+            self._line = statement.lineno
+            mask = self._statement(statement, mask)
+        return mask
+
+    def _statement(self, node: ast.stmt, mask: Mask) -> Mask:
+        self._charge(1)
+        match node:
+            case ast.Assign():
+                self._assign(node.targets[0], self._value(node.value, mask), mask)
+            case ast.If():
+                condition = truth(self._value(node.test, mask))
+                taken = self._block(node.body, both(mask, condition))
+                return either(taken, self._block(node.orelse, both(mask, negate(condition))))
+            case ast.Return():
+                if node.value and (value := self._value(node.value, mask)) is not None:
+                    self._result = choose(mask, value, self._result)
+                return False
+            case ast.AugAssign():
+                old, change = number(self._value(node.target, mask)), number(self._value(node.value, mask))
+                self._assign(node.target, _ARITHMETIC[type(node.op)](old, change), mask)
+            case ast.For():
+                return self._loop(node, mask)
+            case ast.Expr():
+                self._value(node.value, mask)
+            case ast.Break():
+                self._broken = either(self._broken, mask)
+                return False
+            case ast.Continue():
+                self._continued = either(self._continued, mask)
+                return False
+        return mask
+
+    def _loop(self, node: ast.For, mask: Mask) -> Mask:
+        outer = self._broken, self._continued
+        self._broken = False
+        for item in items(self._value(node.iter, mask)):
+            if mask is False:
+                break
+            self._continued = False
+            self._assign(node.target, item, True)
+            finished = self._block(node.body, mask)
+            mask = either(finished, self._continued)
+        mask = either(mask, self._broken)
+        self._broken, self._continued = outer
+        return mask
+
+    def _assign(self, target: ast.expr, value: Value, mask: Mask) -> None:
+        if value is None:
+            raise FormulaError("This function gives no value.")
+        if isinstance(target, ast.Subscript):
+            old = items(self._value(target.value, mask))
+            where = values.positions(self._value(target.slice, mask), len(old), mask)
+            value = tuple(choose(truth(where == index), value, item) for index, item in enumerate(old))
+            target = target.value
+        assert isinstance(target, ast.Name)
+        self._charge(values.size_of(value))
+        self.variables[target.id] = value if mask is True else choose(mask, value, self._current(target.id))
+
+    def _current(self, name: str) -> Value:
+        if name in self.variables:
+            return self.variables[name]
+        try:
+            value = np.float64(np.pi) if name == "pi" else self._lookup(name)
+        except KeyError:
+            return None
+        return None if callable(value) else value
+
+    def _value(self, node: ast.expr, mask: Mask) -> Value:
+        self._charge(1)
+        match node:
+            case ast.Constant(value=constant):
+                return constant if isinstance(constant, str | bool) else np.float64(constant)  # type: ignore[arg-type]
+            case ast.Name():
+                if (value := self._current(node.id)) is None:
+                    raise FormulaError(f"'{node.id}' has no value yet.")
+                return value
+            case ast.BinOp():
+                left, right = number(self._value(node.left, mask)), number(self._value(node.right, mask))
+                return _ARITHMETIC[type(node.op)](left, right)
+            case ast.Compare():
+                return self._compare(node, mask)
+            case ast.Call():
+                return self._call(node, mask)
+            case ast.BoolOp():
+                return self._connective(node, mask)
+            case ast.UnaryOp():
+                value = self._value(node.operand, mask)
+                if isinstance(node.op, ast.Not):
+                    return negate(truth(value))
+                return -number(value) if isinstance(node.op, ast.USub) else number(value)
+            case ast.List():
+                value = tuple(self._value(item, mask) for item in node.elts)
+                if any(item is None for item in value):
+                    raise FormulaError("This function gives no value.")
+                self._charge(values.size_of(value))
+                return value
+            case ast.Subscript():
+                value, index = items(self._value(node.value, mask)), self._value(node.slice, mask)
+                self._charge(values.size_of(value) if np.size(number(index)) > 1 else 0)
+                return values.pick(value, index, mask)
+        assert isinstance(node, ast.IfExp)
+        condition = truth(self._value(node.test, mask))
+        taken, other = both(mask, condition), both(mask, negate(condition))
+        if taken is False or other is False:
+            return self._value(node.orelse if taken is False else node.body, mask)
+        return choose(condition, self._value(node.body, taken), self._value(node.orelse, other))
+
+    def _connective(self, node: ast.BoolOp, mask: Mask) -> Mask:
+        is_and = isinstance(node.op, ast.And)
+        undecided: Mask = True
+        for operand in node.values:
+            if (reached := both(mask, undecided)) is False:
+                break
+            outcome = truth(self._value(operand, reached))
+            undecided = both(undecided, outcome if is_and else negate(outcome))
+        return undecided if is_and else negate(undecided)
+
+    def _compare(self, node: ast.Compare, mask: Mask) -> Mask:
+        holds: Mask = True
+        left = self._value(node.left, mask)
+        for comparison, operand in zip(node.ops, node.comparators, strict=True):
+            right = self._value(operand, mask)
+            if isinstance(comparison, ast.Eq | ast.NotEq):
+                outcome = truth(values.equal(left, right))
+            elif isinstance(comparison, ast.In | ast.NotIn):
+                outcome = truth(self._index_of(right, left) >= 0)
+            else:
+                outcome = truth(_ORDERINGS[type(comparison)](number(left), number(right)))
+            holds = both(holds, negate(outcome) if isinstance(comparison, ast.NotEq | ast.NotIn) else outcome)
+            left = right
+        return holds
+
+    def _index_of(self, listed: Value, item: Value) -> Value:
+        self._charge(len(items(listed)))
+        return values.index_of(listed, item)
+
+    def _call(self, node: ast.Call, mask: Mask) -> Value:
+        name = _callee(node)
+        if node.args and isinstance(terms := node.args[0], ast.GeneratorExp):
+            return self._sum(terms.elt, terms.generators, mask)
+        arguments = [self._value(argument, mask) for argument in node.args]
+        if name in _NUMERIC:
+            return _NUMERIC[name](*map(number, arguments))
+        match name:
+            case "len":
+                return np.float64(len(items(arguments[0])))
+            case "sum":
+                self._charge(len(items(arguments[0])))
+                return reduce(operator.add, map(number, arguments[0]), np.float64(0))
+            case "range":
+                return self._range(arguments)
+            case "index_of":
+                return self._index_of(*arguments)
+            case "contains":
+                return np.strings.find(*map(text, arguments)) >= 0
+            case "starts_with":
+                return np.strings.startswith(*map(text, arguments))
+            case "untranslated":
+                raise FormulaError(
+                    f"This equation could not be imported, and must be rewritten: {arguments[0]}"
+                )
+        self._visits[node] += 1
+        return self._lookup(name)(Call(mask, (node.lineno, node.col_offset, self._visits[node])), *arguments)
+
+    def _range(self, arguments: list[Value]) -> tuple[Value, ...]:
+        bounds = [np.unique(number(argument)) for argument in arguments]
+        if any(len(bound) != 1 or not float(bound[0]).is_integer() for bound in bounds):
+            raise FormulaError("range() takes whole numbers that are the same for every class, zone and run.")
+        whole = [int(np.clip(bound[0], -1e15, 1e15)) for bound in bounds]
+        if whole[2:] == [0]:
+            raise FormulaError("The step of range() cannot be 0.")
+        self._charge(len(range(*whole)))
+        return tuple(map(np.float64, range(*whole)))
+
+    def _sum(self, term: ast.expr, loops: list[ast.comprehension], mask: Mask) -> Value:
+        """All terms at once: the loop's variable lies along a new first axis, which is then summed."""
+        if not loops:
+            return number(self._value(term, mask))
+        loop = loops[0]
+        assert isinstance(loop.target, ast.Name)
+        listed = items(self._value(loop.iter, mask))
+        if not listed:
+            return np.float64(0)
+        self._charge(values.size_of(listed) // 16)
+        outer = self._axes, self._elements, self.variables.get(loop.target.id)
+        axis = np.arange(len(listed), dtype=np.float64).reshape((-1,) + (1,) * self._axes)
+        self._axes += 1
+        self._elements *= len(listed)
+        if self._elements > MAX_SUM_ELEMENTS or self._axes > 16:
+            raise FormulaError("This sum has too many terms.")
+        self.variables[loop.target.id] = values.pick(listed, axis, True)
+        kept: Mask = True
+        for condition in loop.ifs:
+            if both(mask, kept) is not False:
+                kept = both(kept, truth(self._value(condition, both(mask, kept))))
+        reached = both(mask, kept)
+        terms = np.float64(0) if reached is False else choose(kept, self._sum(term, loops[1:], reached), 0.0)
+        self._axes, self._elements, self.variables[loop.target.id] = outer
+        if outer[2] is None:
+            del self.variables[loop.target.id]
+        # A running total adds in the same order whatever the number of runs; np.sum does not.
+        return np.cumsum(terms + np.zeros_like(axis), axis=0)[-1]

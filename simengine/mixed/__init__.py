@@ -1,0 +1,1 @@
+"""The mixed-fishery model of ISIS-Fish. docs/model.md states its equations."""

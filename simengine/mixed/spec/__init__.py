@@ -1,0 +1,73 @@
+"""The mixed-fishery document: the one statement of what a fishery can hold."""
+
+from typing import Literal
+
+from simengine.mixed.spec.biology import Population, PopulationSeason
+from simengine.mixed.spec.fishing import Fleet, Gear, Metier, MetierSeason, Practice, Strategy
+from simengine.mixed.spec.measures import MEASURE_KINDS, AnyMeasure, Measure
+from simengine.mixed.spec.space import Grid, Port, Zone
+from simengine.schema import MAX_YEARS, Document, Name, Scenario, Text, field
+
+__all__ = [
+    "COLLECTIONS",
+    "MEASURE_KINDS",
+    "Fishery",
+    "Fleet",
+    "Gear",
+    "Grid",
+    "Measure",
+    "Metier",
+    "MetierSeason",
+    "MixedScenario",
+    "Population",
+    "PopulationSeason",
+    "Port",
+    "Practice",
+    "Strategy",
+    "Zone",
+]
+
+# Each collection with its singular. An entity refers only to collections that come before its own.
+COLLECTIONS = {
+    "zones": "zone",
+    "ports": "port",
+    "populations": "population",
+    "gears": "gear",
+    "metiers": "métier",
+    "fleets": "fleet",
+    "strategies": "strategy",
+    "measures": "measure",
+    "scenarios": "scenario",
+}
+
+
+class MixedScenario(Scenario):
+    measures: list[str] = field(
+        [], "The measures in force, in the order in which they apply.", refers_to="measures"
+    )
+
+
+class Fishery(Document):
+    model: Literal["mixed"] = field("mixed", "The model that runs this document.")
+    grid: Grid = field(..., "The region, as a regular grid of longitude and latitude.")
+    mixing: Literal["zone", "cell"] = field(
+        "cell", "Whether fishing meets all the fish of a zone, or only those in the cells it covers."
+    )
+    months: int = field(
+        120, "The length of a run, unless the run says otherwise.", unit="months", ge=1, le=12 * MAX_YEARS
+    )
+    currency: Text = field("EUR", "The unit of prices and costs.", max_length=20, advanced=True)
+    discount_rate: float = field(0.0, "For net present value.", unit="per year", ge=0, le=1, advanced=True)
+    parameters: dict[Name, float] = field(
+        {}, 'Named numbers that formulas read with parameter("name").', advanced=True
+    )
+
+    zones: list[Zone] = field([], "Sets of cells, for populations, métiers and measures alike.")
+    ports: list[Port] = field([], "Where fleets sail from.")
+    populations: list[Population] = field([], "The stocks.")
+    gears: list[Gear] = field([], "The fishing gears.")
+    metiers: list[Metier] = field([], "Ways of fishing: a gear, grounds and target stocks.", title="Métiers")
+    fleets: list[Fleet] = field([], "Groups of like vessels.")
+    strategies: list[Strategy] = field([], "Yearly patterns of métiers that vessels follow.")
+    measures: list[AnyMeasure] = field([], "Measures and behaviours that scenarios can put in force.")
+    scenarios: list[MixedScenario] = field([], "The cases to compare.")  # type: ignore[assignment]

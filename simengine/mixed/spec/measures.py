@@ -1,0 +1,254 @@
+"""Management measures, and the behaviour of fishers. docs/policies.md says how they combine."""
+
+from typing import Annotated, Any, Literal, get_args
+
+from pydantic import Field
+
+from simengine.mixed.spec.values import Months
+from simengine.schema import Entity, Name, Text, field
+
+StopOrSwitch = Literal["stay_in_port", "switch_metier"]
+
+
+def _kind(name: str) -> Any:
+    return field(..., f"The kind of measure: {name}.")
+
+
+def _only(collection: str, plural: str) -> Any:
+    return field(
+        [], f"Only these {plural}. Empty means all.", refers_to=collection, title=plural.capitalize()
+    )
+
+
+def _stocks(description: str, required: bool = False) -> Any:
+    options = {"min_length": 1} if required else {}
+    return field(... if required else [], description, refers_to="populations", title="Stocks", **options)
+
+
+def _response(default: str) -> Any:
+    return field(default, "What fishers do with the time that the measure takes from them.")
+
+
+class Measure(Months, Entity):
+    """Where, when and to whom a measure applies."""
+
+    kind: str
+    zone: str | None = field(
+        None, "Only métiers that fish in this zone. Empty means anywhere.", refers_to="zones"
+    )
+    first_year: int = field(1, "The first year of the run in which it applies, from 1.", ge=1)
+    last_year: int | None = field(None, "The last year. Empty means to the end.", ge=1)
+    gears: list[str] = _only("gears", "gears")
+    metiers: list[str] = _only("metiers", "métiers")
+    fleets: list[str] = _only("fleets", "fleets")
+    strategies: list[str] = _only("strategies", "strategies")
+    populations: list[str] = _stocks("Only métiers that catch these stocks. Empty means all.")
+    compliance: float = field(1.0, "The share of the effort that obeys.", ge=0, le=1)
+    condition: Text | None = field(
+        None, "It applies only in months in which this formula is true.", formula="condition", advanced=True
+    )
+
+
+class Closure(Measure):
+    """Close an area: for good, for a season, in rotation, to some gears, or on a condition."""
+
+    kind: Literal["closure"] = _kind("closure")
+    zone: str = field(..., "The area that is closed.", refers_to="zones")
+    rotation: list[str] = field(
+        [], "Further areas that take their turn after it.", refers_to="zones", advanced=True
+    )
+    rotation_years: int = field(
+        1, "How long each area stays closed in a rotation.", unit="years", ge=1, advanced=True
+    )
+    response: Literal["spread", "stay_in_port", "switch_metier"] = _response("spread")
+
+
+class Quota(Measure):
+    populations: list[str] = _stocks("The stock, or stocks counted together.", required=True)
+    timing: Literal["month_start", "within_month"] = field(
+        "month_start", "Check the quota as each month starts, or stop within the month as it is reached."
+    )
+    response: Literal["stay_in_port", "switch_metier", "discard"] = field(
+        "switch_metier", "What métiers do for which the stock is primary. All others fish on and discard it."
+    )
+    shares: dict[str, float] = field(
+        {},
+        "Each strategy's share of the quota. Strategies not listed share what is left.",
+        keys=("strategies",),
+        minimum=0,
+        maximum=1,
+        advanced=True,
+    )
+    carry_over: float = field(
+        0.0,
+        "The most that can be carried into next year, as a share of the quota.",
+        ge=0,
+        le=1,
+        advanced=True,
+    )
+
+
+class Tac(Quota):
+    """Limit each year's landings (total allowable catch)."""
+
+    kind: Literal["tac"] = _kind("TAC")
+    amount: float = field(..., "The landings allowed each year.", ge=0)
+    unit: Literal["tonnes", "kg", "fish"] = field("tonnes", "The unit of the amount.")
+
+
+class HarvestRule(Quota):
+    """Set each year's TAC or effort from the size of the stock."""
+
+    kind: Literal["harvest_rule"] = _kind("harvest control rule")
+    sets: Literal["tac", "effort"] = field("tac", "What the rule decides.")
+    indicator: Literal["ssb", "biomass"] = field("ssb", "The stock size that it reads.")
+    target: float = field(
+        ...,
+        "For a healthy stock: the TAC as a share of the indicator, or effort as a share of the usual.",
+        ge=0,
+    )
+    trigger_tonnes: float = field(
+        0.0, "Below this size, the target is cut in a straight line.", unit="t", title="Trigger", ge=0
+    )
+    limit_tonnes: float = field(0.0, "At or below this size, it is zero.", unit="t", title="Limit", ge=0)
+    max_change: float | None = field(None, "The largest change from year to year, as a share.", ge=0)
+    observation_sd: float = field(
+        0.0, "Standard deviation of the log of the observed size.", ge=0, le=10, advanced=True
+    )
+    lag_years: int = field(
+        0, "The age of the observation. 0 is the stock as last year ended.", unit="years", ge=0, advanced=True
+    )
+
+
+class EffortMeasure(Measure):
+    response: StopOrSwitch = _response("stay_in_port")
+
+
+class EffortCap(EffortMeasure):
+    """Limit the days at sea of all vessels together in each year."""
+
+    kind: Literal["effort_cap"] = _kind("effort cap")
+    days_per_year: float = field(..., "Fishing stops once they are used up.", unit="vessel-days", ge=0)
+
+
+class EffortCut(EffortMeasure):
+    """Cut effort by a share, at once or in yearly steps."""
+
+    kind: Literal["effort_cut"] = _kind("effort cut")
+    cut: float = field(..., "The share of the usual effort that goes in the end.", ge=0, le=1)
+    over_years: int = field(1, "The number of equal yearly steps.", unit="years", ge=1)
+
+
+class DaysAtSea(EffortMeasure):
+    """Limit each vessel's days at sea in a month."""
+
+    kind: Literal["days_at_sea"] = _kind("days at sea")
+    days_per_month: float = field(..., "The days allowed on the métiers concerned.", unit="days", ge=0)
+
+
+class Licences(EffortMeasure):
+    """Limit the number of vessels."""
+
+    kind: Literal["licences"] = _kind("licences")
+    vessels: float = field(..., "The vessels allowed on the métiers concerned in any month.", ge=0)
+
+
+class GearBan(EffortMeasure):
+    """Ban gears. To ban them from an area only, use a closure."""
+
+    kind: Literal["gear_ban"] = _kind("gear ban")
+    gears: list[str] = field(..., "The gears that are banned.", refers_to="gears", min_length=1)
+
+
+class GearChange(Measure):
+    """Change a gear's parameter, such as its mesh size."""
+
+    kind: Literal["gear_change"] = _kind("gear change")
+    gears: list[str] = field(..., "The gears that change.", refers_to="gears", min_length=1)
+    value: float = field(..., "The new value of the gear's parameter.")
+
+
+class MinimumSize(Measure):
+    """Discard fish below a length."""
+
+    kind: Literal["minimum_size"] = _kind("minimum landing size")
+    populations: list[str] = _stocks("The stocks it applies to.", required=True)
+    length: float = field(..., "Classes shorter than this are discarded.", unit="cm", ge=0)
+
+
+class DiscardSurvival(Measure):
+    """Let some discarded fish live."""
+
+    kind: Literal["discard_survival"] = _kind("discard survival")
+    populations: list[str] = _stocks("The stocks it applies to. Empty means all.")
+    survival: float = field(..., "The share of discards that survives.", ge=0, le=1)
+
+
+class LandingObligation(EffortMeasure):
+    """Forbid discarding. When a quota runs out, every métier that catches the stock must stop."""
+
+    kind: Literal["landing_obligation"] = _kind("landing obligation")
+    populations: list[str] = _stocks("The stocks that must be landed. Empty means all.")
+
+
+class CustomRule(Measure):
+    """Set any parameter from formulas, with memory from month to month."""
+
+    kind: Literal["custom"] = _kind("custom rule")
+    before: Text | None = field(None, "Actions as the month starts.", formula="action")
+    after: Text | None = field(None, "Actions once the month's catch is known.", formula="action")
+    memory: dict[Name, float] = field({}, "Variables that last from month to month, with their first values.")
+
+
+class Behaviour(Measure):
+    among: Literal["metiers", "cells"] = field(
+        "metiers", "Choose among the strategy's métiers, or among the cells of each métier."
+    )
+    by: Literal["catch", "value"] = field(
+        "catch", "Judge by weight caught, or by its value, per unit of effort."
+    )
+    recall: Literal["last_month", "last_year"] = field(
+        "last_month", "Judge by last month, or by the same month last year."
+    )
+    compliance: float = field(1.0, "The share of the effort that behaves so.", ge=0, le=1)
+
+
+class Choice(Behaviour):
+    habit: float = field(0.0, "The share of effort that keeps to its usual pattern.", ge=0, le=1)
+
+
+class Gravity(Choice):
+    """Fishers share their effort in proportion to past catch rates."""
+
+    kind: Literal["gravity"] = _kind("gravity behaviour")
+    concentration: float = field(
+        1.0, "The power of the catch rate: above 1, the best grounds draw more.", ge=0, le=100
+    )
+
+
+class Logit(Choice):
+    """Fishers choose with odds that grow exponentially with past catch rates."""
+
+    kind: Literal["logit"] = _kind("logit choice")
+    sensitivity: float = field(
+        1.0, "The log-odds gained by a catch rate higher by the average rate.", ge=0, le=100
+    )
+
+
+class Threshold(Behaviour):
+    """Fishers leave grounds whose catch rate has fallen too low."""
+
+    kind: Literal["threshold"] = _kind("leaving a poor ground")
+    threshold: float = field(
+        ..., "The lowest catch (kg) or value per unit of standard effort that they accept.", ge=0
+    )
+
+
+_Kinds = (
+    Closure | Tac | HarvestRule | EffortCap | EffortCut | DaysAtSea | Licences | GearBan | GearChange
+    | MinimumSize | DiscardSurvival | LandingObligation | CustomRule | Gravity | Logit | Threshold
+)  # fmt: skip
+AnyMeasure = Annotated[_Kinds, Field(discriminator="kind")]
+MEASURE_KINDS: dict[str, type[Measure]] = {
+    get_args(spec.model_fields["kind"].annotation)[0]: spec for spec in get_args(_Kinds)
+}

@@ -1,0 +1,196 @@
+"""Result datasets, and the one way to query them.
+
+A result is an xarray Dataset. Each variable is one margin of one table, with the dimensions `run` and
+`time` first. `time` counts steps from 1, and has the coordinates `year` and `month` (the step within
+its year). A variable's attributes are `table`, `long_name`, `units`, `over_time` and `additive`. A table's
+first margin takes the table's name, and further ones add `_by_<dimensions>`. NaN means unknown, never 0.
+The dataset's attributes `events` and `notes` are JSON lists.
+"""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from simengine import __version__
+from simengine.errors import InputError, did_you_mean
+from simengine.request import Array, Margin, RunRequest
+from simengine.schema import Document
+from simengine.tables import RUN_AND_TIME, Table
+
+
+class MarginNotStored(InputError):
+    """The result does not hold this cross of dimensions; a run that asks for its margin will."""
+
+
+@dataclass(frozen=True)
+class Event:
+    """Something that a measure did. `runs` lists the runs (from 1) in which it did; None means all."""
+
+    year: int
+    month: int
+    measure: str
+    text: str
+    runs: list[int] | None = None
+
+
+def assemble(
+    document: Document,
+    request: RunRequest,
+    tables: Mapping[str, Table],
+    recorded: Mapping[Margin, Array],
+    coordinates: Mapping[str, Any],
+    steps: int,
+    steps_per_year: int = 12,
+    events: Sequence[Event] = (),
+    notes: Sequence[str] = (),
+) -> xr.Dataset:
+    """A result from arrays [run, time, *margin.by]. Coordinates that no margin uses are left out."""
+    variables: dict[str, Any] = {}
+    for margin, values in recorded.items():
+        table = tables[margin.table]
+        name = margin.table
+        if name in variables:
+            name += "_by_" + "_".join(margin.by) if margin.by else "_total"
+        attributes = {
+            "table": margin.table,
+            "long_name": table.title,
+            "units": table.units,
+            "over_time": table.over_time,
+            "additive": int(table.additive),
+        }
+        variables[name] = (("run", "time", *margin.by), values, attributes)
+    used = {dimension for margin in recorded for dimension in margin.by}
+    step = np.arange(steps)
+    return xr.Dataset(
+        variables,
+        coords={
+            "run": np.arange(1, request.runs + 1),
+            "time": step + 1,
+            "year": ("time", step // steps_per_year + 1),
+            "month": ("time", step % steps_per_year + 1),
+            **{
+                name: labels
+                for name, labels in coordinates.items()
+                if (labels[0] if isinstance(labels, tuple) else name) in used
+            },
+        },
+        attrs={
+            "title": document.name,
+            "model": document.model,
+            "scenario": request.scenario or "",
+            "seed": str(request.seed),
+            "engine_version": __version__,
+            "events": json.dumps([asdict(event) for event in events]),
+            "notes": json.dumps(list(notes)),
+        },
+    )
+
+
+def events(result: xr.Dataset) -> list[Event]:
+    return [Event(**event) for event in json.loads(result.attrs.get("events", "[]"))]
+
+
+def notes(result: xr.Dataset) -> list[str]:
+    return list(json.loads(result.attrs.get("notes", "[]")))
+
+
+def margins(result: xr.Dataset) -> dict[Margin, xr.DataArray]:
+    return {
+        Margin(variable.attrs["table"], tuple(map(str, variable.dims[2:]))): variable
+        for variable in result.data_vars.values()
+        if "table" in variable.attrs
+    }
+
+
+def query(
+    result: xr.Dataset, table: str, by: Sequence[str] = (), where: Mapping[str, Sequence[Any]] | None = None
+) -> xr.DataArray:
+    """`table` with exactly the dimensions `by`, over the labels that `where` keeps.
+
+    Time is folded as the table says, runs are averaged, and other dimensions are summed. On a result
+    opened lazily, only the part that `where` keeps is read.
+    """
+    where = where or {}
+    values = _smallest_margin(result, table, {*by, *where} - set(RUN_AND_TIME))
+    attributes = dict(values.attrs)
+    for dimension, labels in where.items():
+        values = _keep(values, dimension, labels)
+    summed = [dimension for dimension in values.dims[2:] if dimension not in by]
+    if not attributes["additive"] and any(values.sizes[dimension] > 1 for dimension in summed):
+        raise InputError(f"The table '{table}' cannot be added up over {', '.join(map(str, summed))}.")
+    values = values.load()
+    if summed:
+        values = values.sum(summed, skipna=False)
+    values = _fold_time(values, by, attributes["over_time"])
+    if "run" not in by:
+        values = values.mean("run", skipna=False)
+    return values.transpose(*by).assign_attrs(attributes).rename(table)
+
+
+def tidy(result: xr.Dataset, values: xr.DataArray) -> pd.DataFrame:
+    """A query as rows: its dimensions, then `value`. Rows that are mere padding are left out."""
+    if not values.dims:
+        return pd.DataFrame({"value": [float(values)]})
+    real = xr.ones_like(values, dtype=bool)
+    # Populations differ in their classes and zones; these masks say which pairs exist.
+    for name in ("has_class", "has_zone"):
+        if name in result.coords and set(result[name].dims) <= set(values.dims):
+            real = real & result[name].reset_coords(drop=True).astype(bool).reindex_like(values)
+    if "year" in values.dims and "month" in values.dims:
+        simulated = xr.ones_like(result["time"], dtype=bool).set_index(time=["year", "month"])
+        real = real & simulated.unstack("time", fill_value=False).reindex_like(values)
+    rows = values.to_series()[real.transpose(*values.dims).values.ravel()]
+    return rows.rename("value").reset_index()
+
+
+def _smallest_margin(result: xr.Dataset, table: str, dimensions: set[str]) -> xr.DataArray:
+    stored = {margin: values for margin, values in margins(result).items() if margin.table == table}
+    if not stored:
+        hint = did_you_mean(table, {margin.table for margin in margins(result)})
+        raise MarginNotStored(f"This result has no table '{table}'.{hint}")
+    fitting = [values for margin, values in stored.items() if dimensions <= set(margin.by)]
+    if not fitting:
+        held = "; ".join(", ".join(margin.by) or "in total" for margin in stored)
+        raise MarginNotStored(
+            f"This result does not hold '{table}' by {', '.join(sorted(dimensions))}. It holds it by: {held}."
+        )
+    return min(fitting, key=lambda values: (values.size, values.ndim))
+
+
+def _keep(values: xr.DataArray, dimension: str, labels: Sequence[Any]) -> xr.DataArray:
+    present = values[dimension].values.astype(str)
+    wanted = [str(label) for label in labels]
+    for label in set(wanted) - set(present):
+        raise InputError(f"There is no {dimension} '{label}' in this result.{did_you_mean(label, present)}")
+    positions = np.flatnonzero(np.isin(present, wanted))
+    if not len(positions):
+        raise InputError(f"Choose at least one {dimension}.")
+    contiguous = positions[-1] - positions[0] + 1 == len(positions)
+    index = slice(positions[0], positions[-1] + 1) if contiguous else positions
+    return values.isel({values[dimension].dims[0]: index})
+
+
+def _fold_time(values: xr.DataArray, by: Sequence[str], how: str) -> xr.DataArray:
+    periods = [name for name in ("year", "month") if name in by]
+    if "time" in by:
+        if periods:
+            raise InputError("Split by 'time', or by 'year' and 'month', but not by both.")
+        return values
+    if len(periods) == 2:
+        return values.set_index(time=periods).unstack("time")
+
+    def fold(part: xr.DataArray) -> xr.DataArray:
+        if how == "last":
+            return part.isel(time=-1, drop=True)
+        return part.sum("time", skipna=False) if how == "sum" else part.mean("time", skipna=False)
+
+    if not periods:
+        return fold(values)
+    labels, group = np.unique(values[periods[0]].values, return_inverse=True)
+    parts = [fold(values.isel(time=np.flatnonzero(group == index))) for index in range(len(labels))]
+    return xr.concat(parts, pd.Index(labels, name=periods[0]), coords="minimal", compat="override")
