@@ -1,0 +1,41 @@
+"""What commands say on standard error, which leaves standard output to their results."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+DIGEST_LINES = 5
+# Seconds between two reports of progress: a terminal rewrites one line, a log gains one.
+TERMINAL_INTERVAL, LOG_INTERVAL = 0.2, 10.0
+
+
+def say(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+def digest(kind: str, items: Sequence[object], source: str = "", shown: int | None = DIGEST_LINES) -> None:
+    """The first few items, and a count of the others."""
+    prefix = f"{kind}: {source}: " if source else f"{kind}: "
+    for item in items[:shown]:
+        say(f"{prefix}{item}")
+    if shown is not None and len(items) > shown:
+        say(f"{prefix}... and {len(items) - shown} more")
+
+
+@contextmanager
+def progress(label: str) -> Iterator[Callable[[float], None]]:
+    terminal = sys.stderr.isatty()
+    last = time.monotonic()
+
+    def report(done: float) -> None:
+        nonlocal last
+        if time.monotonic() - last >= (TERMINAL_INTERVAL if terminal else LOG_INTERVAL):
+            last = time.monotonic()
+            print(f"{label}: {done:4.0%}", end="\r" if terminal else "\n", file=sys.stderr, flush=True)
+
+    try:
+        yield report
+    finally:
+        if terminal:
+            print(" " * (len(label) + 6), end="\r", file=sys.stderr, flush=True)

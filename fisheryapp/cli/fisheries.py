@@ -1,0 +1,72 @@
+"""`halieus import` and `halieus parameters`."""
+
+import argparse
+import sys
+from typing import Any
+
+from fisheryapp.cli.console import digest, say
+from fisheryapp.cli.files import check_output, read_file, write_file
+from fisheryapp.cli.inputs import add_source, load_document
+from simengine.errors import InputError, Problem, did_you_mean
+
+
+def register(subparsers: Any) -> None:
+    parser = subparsers.add_parser(
+        "import",
+        help="convert an ISIS-Fish zip to a document",
+        description="Convert an ISIS-Fish zip to a document, and print what could not be carried over.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("file", metavar="FILE", help="an ISIS-Fish region or simulation export")
+    parser.add_argument("-o", "--output", metavar="DOCUMENT.json", required=True, help="the file to write")
+    parser.set_defaults(handler=import_fishery)
+
+    parser = subparsers.add_parser(
+        "parameters",
+        help="list the paths that forcing and designs can set",
+        description="Print the paths that forcing and designs can set, as CSV.",
+        allow_abbrev=False,
+    )
+    add_source(parser)
+    parser.add_argument(
+        "pattern", metavar="PATTERN", nargs="?", help="a path or its beginning; * matches one segment"
+    )
+    parser.set_defaults(handler=list_parameters)
+
+
+def import_fishery(arguments: argparse.Namespace) -> None:
+    from simengine.formats.isisfish import import_zip
+
+    from simengine import documents
+
+    check_output(arguments.output, [arguments.file])
+    imported = import_zip(read_file(arguments.file), arguments.file)
+    write_file(arguments.output, documents.dumps(imported.document).encode())
+    for note in imported.notes:
+        print(note)
+    if imported.java_rules:
+        print(f"Java rules that were not carried over: {', '.join(imported.java_rules)}.")
+    digest("warning", documents.warnings(imported.document))
+    say(f"Wrote {arguments.output}.")
+
+
+def list_parameters(arguments: argparse.Namespace) -> None:
+    from simengine import paths
+    from simengine.formats.tables import write_csv
+    from simengine.registry import model_named
+
+    document = load_document(arguments.source, skip_java_rules=True, shown=0)
+    parameters = {each.path: each for each in model_named(document.model).parameters(document)}
+    chosen = list(parameters)
+    if arguments.pattern:
+        pattern = "/" + arguments.pattern.strip("/")
+        depth = len(pattern.rstrip("/").split("/"))
+        beginnings = {path: "/".join(path.split("/")[:depth]) for path in parameters}
+        fitting = set(paths.matching(pattern.rstrip("/"), set(beginnings.values())))
+        chosen = [path for path in parameters if beginnings[path] in fitting]
+        if not chosen:
+            hint = did_you_mean(pattern, set(beginnings.values()))
+            raise InputError(Problem(arguments.pattern, f"No parameter fits this.{hint}"), arguments.source)
+    write_csv(sys.stdout, [("path", "value", "minimum", "maximum")])
+    listed = (parameters[path] for path in chosen)
+    write_csv(sys.stdout, ((each.path, each.value, each.minimum, each.maximum) for each in listed))

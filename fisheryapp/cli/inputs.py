@@ -1,0 +1,138 @@
+"""The options that say what to simulate, shared by every command that runs a fishery."""
+
+import argparse
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from fisheryapp.cli.console import DIGEST_LINES, digest
+from fisheryapp.cli.files import read_file
+from simengine.errors import InputError, Problem
+
+if TYPE_CHECKING:
+    from simengine.formats.tables import Sheet
+    from simengine.registry import Model
+    from simengine.request import RunRequest
+    from simengine.schema import Document
+
+EXAMPLE_PREFIX = "example:"
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """`origins` gives, for each path that a forcing or design file sets, where it does so."""
+
+    source: str
+    document: "Document"
+    model: "Model"
+    request: "RunRequest"
+    origins: dict[str, list[str]]
+
+    @contextmanager
+    def naming_files(self) -> Iterator[None]:
+        """The engine knows only paths; this adds the file, and the line, that each came from."""
+        try:
+            yield
+        except InputError as error:
+            if error.source:
+                raise
+            raise type(error)(map(self._located, error.problems)) from None
+
+    def _located(self, problem: Problem) -> Problem:
+        origin = " and ".join(self.origins.get(problem.place, [self.source]))
+        return Problem(f"{origin}: {problem.place}" if problem.place else origin, problem.message)
+
+
+def add_source(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("source", metavar="SOURCE", help="a document, an ISIS-Fish zip, or example:NAME")
+
+
+def add_input_options(parser: argparse.ArgumentParser) -> None:
+    add_source(parser)
+    option = parser.add_argument
+    option("--scenario", metavar="NAME", help="one of the fishery's scenarios (default: none)")
+    option("--years", metavar="N", type=int, help="length of the run (default: the fishery's own)")
+    option("--forcing", metavar="CSV", help="a table with the columns year, month, path and value")
+    option("--design", metavar="CSV", help="a table with a column for each path and a row for each run")
+    option("--seed", metavar="N", type=int, default=0, help="seed of the random numbers (default: 0)")
+    option("--skip-java-rules", action="store_true", help="run an ISIS-Fish zip without its Java rules")
+    option("--all-warnings", action="store_true", help="print every warning and event, not the first few")
+    option = parser.add_argument_group("for tables that are ambiguous").add_argument
+    option("--decimal", metavar="MARK", choices=(".", ","), help="the decimal mark: . or ,")
+    option("--separator", metavar="CHARACTER", help="the column separator, or 'tab'")
+    option("--encoding", metavar="NAME", help="the text encoding, such as cp1250")
+    option("--worksheet", metavar="NAME", help="the worksheet of an xlsx workbook")
+
+
+def lines_shown(arguments: argparse.Namespace) -> int | None:
+    return None if arguments.all_warnings else DIGEST_LINES
+
+
+def load_document(source: str, skip_java_rules: bool, shown: int | None = DIGEST_LINES) -> "Document":
+    from simengine import documents, examples
+
+    if source.startswith(EXAMPLE_PREFIX):
+        return examples.example(source.removeprefix(EXAMPLE_PREFIX))
+    content = read_file(source)
+    if not content.startswith(b"PK") and not source.lower().endswith(".zip"):
+        return documents.loads(content, source)
+
+    from simengine.formats.isisfish import import_zip
+
+    imported = import_zip(content, source)
+    if imported.java_rules and not skip_java_rules:
+        raise InputError(
+            f"This simulation lists Java rules, which cannot be run: {', '.join(imported.java_rules)}. "
+            "Give --skip-java-rules to run without them.",
+            source,
+        )
+    if shown != 0:
+        digest("note", imported.notes, source, shown)
+    return imported.document
+
+
+@contextmanager
+def open_table(name: str, arguments: argparse.Namespace) -> Iterator["Sheet"]:
+    """The table in a file, read as the options say. Its reader's warnings are printed afterwards."""
+    from simengine.formats.tables import TableOptions, read_sheet
+
+    separator = "\t" if arguments.separator in ("tab", r"\t") else arguments.separator
+    options = TableOptions(arguments.decimal, separator, arguments.encoding, arguments.worksheet)
+    sheet = read_sheet(read_file(name), name, options)
+    yield sheet
+    digest("warning", sheet.warnings, name, lines_shown(arguments))
+
+
+def load_inputs(arguments: argparse.Namespace) -> Inputs:
+    from simengine.formats.inputs import read_design, read_forcing_with_lines
+    from simengine.registry import model_named
+    from simengine.request import RunRequest
+
+    origins: dict[str, list[str]] = {}
+    forcing, design = [], None
+    if arguments.forcing is not None:
+        with open_table(arguments.forcing, arguments) as sheet:
+            forcing = read_forcing_with_lines(sheet)
+        lines: dict[str, list[int]] = {}
+        for line, row in forcing:
+            lines.setdefault(row.path, []).append(line)
+        origins = {path: [f"{arguments.forcing}: {_lines(numbers)}"] for path, numbers in lines.items()}
+    if arguments.design is not None:
+        with open_table(arguments.design, arguments) as sheet:
+            design = read_design(sheet)
+        for path in design.paths:
+            origins.setdefault(path, []).append(arguments.design)
+    request = RunRequest(
+        arguments.scenario, arguments.years, [row for _, row in forcing], design, arguments.seed
+    )
+    document = load_document(arguments.source, arguments.skip_java_rules, lines_shown(arguments))
+    model = model_named(document.model)
+    digest("warning", model.warnings(document), arguments.source, lines_shown(arguments))
+    return Inputs(arguments.source, document, model, request, origins)
+
+
+def _lines(numbers: list[int]) -> str:
+    first, *others = numbers
+    listed = ", ".join(map(str, others[:11])) + (", ..." if len(others) > 11 else "")
+    return f"line {first} (and {listed})" if others else f"line {first}"
