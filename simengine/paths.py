@@ -9,7 +9,7 @@ from simengine.errors import InputError, Problem
 
 @dataclass(frozen=True)
 class Parameter:
-    """A number that forcing, designs and rules can set. `value` is None if it is not one plain number."""
+    """A number that forcing, designs and rules can set. `value` is its first, if that is one number."""
 
     path: str
     value: float | None

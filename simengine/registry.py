@@ -1,13 +1,13 @@
 """The models that Halieus carries, behind one interface."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from simengine.errors import InputError, Problem, did_you_mean
 from simengine.paths import Parameter
-from simengine.request import Progress, RunRequest
+from simengine.request import Margin, Progress, RunRequest
 from simengine.schema import Document
 from simengine.tables import Table
 
@@ -28,6 +28,8 @@ class Model:
     title: str
     spec: type[Document]
     tables: Mapping[str, Table]
+    # What a run records unless its request says otherwise.
+    usual_margins: Callable[[Any], Sequence[Margin]]
     # What blocks storing the document, beyond what its types already refuse.
     errors: Callable[[Any], list[Problem]]
     # What is odd but allowed.

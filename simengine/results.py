@@ -76,7 +76,7 @@ def assemble(
             **{
                 name: labels
                 for name, labels in coordinates.items()
-                if (labels[0] if isinstance(labels, tuple) else name) in used
+                if used.issuperset(np.atleast_1d(labels[0] if isinstance(labels, tuple) else name))
             },
         },
         attrs={

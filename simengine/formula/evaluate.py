@@ -121,9 +121,9 @@ class Evaluation:
         self._broken: Mask = False
         self._continued: Mask = False
 
-    def value_of(self, formula: Formula) -> Value:
+    def value_of(self, formula: Formula, mask: Mask = True) -> Value:
         """The formula's numbers, with as many axes as [run, *shape]. NaN where it returned nothing."""
-        self.run(formula)
+        self.run(formula, mask)
         try:
             result = np.asarray(number(np.nan if self._result is None else self._result))
         except FormulaError as error:

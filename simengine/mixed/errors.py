@@ -130,7 +130,7 @@ def _literal_error(source: str, fishery: Fishery) -> str:
         ("parameter", "parameter", fishery.parameters),
         ("past", "table", PAST_TABLES),
     ]
-    named += [(function, "path", None) for function in ("get", "set", "keep")]
+    named += [(function, "path", None) for function in ("get", "set", "keep", "scale")]
     for function in formula.names.intersection(_READS_A_POPULATION):
         named.append((function, "population", [population.name for population in fishery.populations]))
     for function, what, choices in named:

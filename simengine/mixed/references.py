@@ -1,12 +1,22 @@
 """Who names whom in a mixed fishery: found from the fields' hints, so a new field needs no new code."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
 from simengine import paths
-from simengine.mixed.spec import COLLECTIONS, Fishery
+from simengine.mixed.spec import (
+    COLLECTIONS,
+    Fishery,
+    Fleet,
+    Gear,
+    MetierSeason,
+    Population,
+    PopulationSeason,
+    Strategy,
+)
+from simengine.mixed.spec.measures import Quota
 from simengine.schema import Hints, Spec, hints
 
 Place = tuple[str, ...]
@@ -74,3 +84,21 @@ def _keys(place: Place, value: Any, collections: tuple[str, ...]) -> Iterator[Re
         for key, inner in value.items():
             yield Reference(place, collections[0], key)
             yield from _keys((*place, key), inner, collections[1:])
+
+
+# The collections that the segments after each of these fields name.
+_KEYS_AFTER = {
+    name: hint.keys
+    for spec in (Population, PopulationSeason, Gear, MetierSeason, Fleet, Strategy, Quota)
+    for name, hint in _hints_of(spec).items()
+    if hint.keys
+}
+
+
+def entity_positions(segments: Sequence[str]) -> Iterator[tuple[int, str]]:
+    """The position and the collection of each segment of a path that is an entity's name."""
+    if len(segments) > 1 and segments[0] in COLLECTIONS:
+        yield 1, segments[0]
+        field = 4 if segments[2:3] in (["seasons"], ("seasons",)) else 2
+        keys = _KEYS_AFTER.get(segments[field], ()) if field < len(segments) else ()
+        yield from zip(range(field + 1, len(segments)), keys, strict=False)

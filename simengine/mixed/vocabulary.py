@@ -116,6 +116,7 @@ VOCABULARIES = {
     + Vocabulary(
         functions={
             "set(path, value)": "Set a parameter for this month (after the month: for the next one).",
+            "scale(path, factor)": "Multiply a parameter, for as long as set() would hold.",
             "keep(path, value)": "Set a parameter from now on.",
             "report(text)": "Write a line in the run's log.",
         },

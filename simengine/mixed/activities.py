@@ -1,0 +1,142 @@
+"""Who fishes, and where: the index arrays that effort runs along.
+
+- An owner is one fleet's vessels in one strategy.
+- An activity is an owner practising one métier.
+- A segment is the activities of one métier that every measure treats alike; they share a map of effort.
+- A ground is one patch that a segment fishes in some season.
+"""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from simengine import paths
+from simengine.mixed.parameters import folded
+from simengine.mixed.seascape import Seascape
+from simengine.mixed.spec import Fishery, Measure
+from simengine.request import Array, Indices, Mask
+
+COLLECTION_OF = {"gear": "gears", "metier": "metiers", "strategy": "strategies", "fleet": "fleets"}
+
+
+def _indices(values: Iterable[int]) -> Indices:
+    return np.fromiter(values, dtype=np.int64)
+
+
+class Activities:
+    """`set_paths` are those that the run will set: they may give a strategy a new métier or fleet."""
+
+    def __init__(self, fishery: Fishery, measures: Sequence[Measure], set_paths: Iterable[str]) -> None:
+        self.fishery = fishery
+        self.position = {
+            dimension: {entity.name: index for index, entity in enumerate(getattr(fishery, collection))}
+            for dimension, collection in COLLECTION_OF.items()
+        }
+        set_paths = [paths.split(path) for path in set_paths if path.startswith("/")]
+        self.owners = self._pairs("fleet", set_paths)  # (strategy, fleet)
+        self.repertoire = self._pairs("metier", set_paths)  # (strategy, métier)
+        self.owner_of = {
+            "strategy": _indices(strategy for strategy, _ in self.owners),
+            "fleet": _indices(fleet for _, fleet in self.owners),
+        }
+        simulated = np.array([strategy.simulated for strategy in fishery.strategies], dtype=bool)
+        self.owner_simulated: Mask = simulated[self.owner_of["strategy"]]
+        same_strategy = self.owner_of["strategy"][:, None] == _indices(
+            strategy for strategy, _ in self.repertoire
+        )
+        self.owner, self.repertoire_item = (
+            index.copy() for index in np.nonzero(same_strategy & self.owner_simulated[:, None])
+        )
+        metier = _indices(metier for _, metier in self.repertoire)[self.repertoire_item]
+        self.gear_of_metier = _indices(self.position["gear"][each.gear] for each in fishery.metiers)
+        # [activity]: its position in each collection of the fishery.
+        self.of: dict[str, Indices] = {
+            "gear": self.gear_of_metier[metier],
+            "metier": metier,
+            **{dimension: index[self.owner] for dimension, index in self.owner_of.items()},
+        }
+        self.count = len(metier)
+
+        segment = first = metier
+        for distinction in (np.zeros(self.count, dtype=bool), *map(self.named_by, measures)):
+            _, first, segment = np.unique(2 * segment + distinction, return_index=True, return_inverse=True)
+        self.segment: Indices = segment
+        self.segment_example: Indices = first  # one activity of each segment
+        self.segment_metier: Indices = metier[first]
+        self.segments = len(first)
+
+    def _pairs(self, dimension: str, set_paths: list[list[str]]) -> list[tuple[int, int]]:
+        share, position = f"{dimension}_share", self.position[dimension]
+        pairs = {
+            (index, position[name])
+            for index, strategy in enumerate(self.fishery.strategies)
+            for name in getattr(strategy, share)
+        }
+        strategies, others = (
+            {folded(name): index for name, index in names.items()} | names
+            for names in (self.position["strategy"], position)
+        )
+        for segments in set_paths:
+            if len(segments) == 4 and segments[2].lower() == share:
+                strategy = strategies.get(segments[1], strategies.get(folded(segments[1])))
+                other = others.get(segments[3], others.get(folded(segments[3])))
+                if strategy is not None and other is not None:
+                    pairs.add((strategy, other))
+        return sorted(pairs)
+
+    def named_by(self, measure: Measure) -> Mask:
+        """[activity]: within the measure's gears, métiers, fleets and strategies."""
+        named = np.ones(self.count, dtype=bool)
+        for dimension, collection in COLLECTION_OF.items():
+            if names := getattr(measure, collection):
+                named &= np.isin(self.of[dimension], [self.position[dimension][name] for name in names])
+        return named
+
+    @cached_property
+    def owner_and_gear(self) -> Indices:
+        """[activity]: a group number, the same for those with one owner and one gear."""
+        return np.unique(self.owner * len(self.fishery.gears) + self.of["gear"], return_inverse=True)[1]
+
+
+class Grounds:
+    def __init__(self, activities: Activities, seascape: Seascape) -> None:
+        metiers = activities.fishery.metiers
+        self.seasons = [(metier, season) for metier in metiers for season in metier.seasons]
+        # [month, métier]: its row in `seasons`. Out of season it is one past the end.
+        season_in = np.full((12, len(metiers)), len(self.seasons))
+        covers = np.zeros((len(self.seasons) + 1, len(seascape.area)), dtype=bool)
+        for row, (metier, season) in reversed(list(enumerate(self.seasons))):
+            season_in[np.array(season.months) - 1, activities.position["metier"][metier.name]] = row
+            covers[row] = seascape.covers(*season.zones)
+        # Months with the same seasons share their arrays, so that what follows from them is cached.
+        patterns, self._pattern_in = np.unique(
+            season_in[:, activities.segment_metier], axis=0, return_inverse=True
+        )
+        self._season: list[Indices] = list(patterns)
+        ever = np.zeros((activities.segments, len(seascape.area)), dtype=bool)
+        for pattern in patterns:
+            ever |= covers[pattern]
+        self.segment, self.patch = (index.copy() for index in np.nonzero(ever))
+        self.area: Array = seascape.area[self.patch]
+        self._segments = activities.segments
+        self._spread = []
+        for pattern in patterns:
+            area = self.area * covers[pattern[self.segment], self.patch]
+            total = np.bincount(self.segment, area, self._segments)[self.segment]
+            self._spread.append((area / np.where(total > 0, total, 1))[None])
+
+    def season(self, month: int) -> Indices:
+        """[segment]: its row in `seasons`."""
+        return self._season[self._pattern_in[month - 1]]
+
+    def usual_spread(self, month: int) -> Array:
+        """[1, ground]: the share of its segment's effort, when that lies evenly over the season's zones."""
+        return self._spread[self._pattern_in[month - 1]]
+
+    def reach(self, month: int, patches: Mask | None = None) -> Mask:
+        """[segment]: whether it usually fishes any of these patches, or anywhere, in this month."""
+        fished = self.usual_spread(month)[0] > 0
+        if patches is not None:
+            fished &= patches[self.patch]
+        return np.bincount(self.segment[fished], minlength=self._segments) > 0

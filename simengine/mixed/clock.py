@@ -1,0 +1,57 @@
+"""The month being simulated, and a cache that follows the calendar."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from simengine.mixed.spec.values import MONTH_NAMES
+
+DAYS_IN_MONTH = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
+
+Result = TypeVar("Result")
+
+
+class Clock:
+    """`step` counts from 0; `month` and `year` from 1."""
+
+    def __init__(self) -> None:
+        self.go_to(0)
+
+    def go_to(self, step: int) -> None:
+        self.step = step
+        self.year = step // 12 + 1
+        self.month = step % 12 + 1
+        self.days_in_month = DAYS_IN_MONTH[step % 12]
+
+    def __str__(self) -> str:
+        return f"{MONTH_NAMES[self.month - 1]} of year {self.year}"
+
+
+class Memo:
+    """Calls a function only if its inputs differ from last time's and from the same month's last year.
+
+    Arrays are compared by identity, so nothing may write into an array that it did not just make. As
+    a hit returns the very same array, whatever is computed from it hits in turn.
+    """
+
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
+        self._last: tuple[tuple[Any, ...], Any] | None = None
+        self._by_month: dict[int, tuple[tuple[Any, ...], Any]] = {}
+
+    def __call__(self, function: Callable[..., Result], *inputs: Any) -> Result:
+        month = self._clock.month
+        for known in (self._last, self._by_month.get(month)):
+            if known is not None and _same(known[0], inputs):
+                break
+        else:
+            known = inputs, function(*inputs)
+        self._last = self._by_month[month] = known
+        result: Result = known[1]
+        return result
+
+
+def _same(old: tuple[Any, ...], new: tuple[Any, ...]) -> bool:
+    for before, now in zip(old, new, strict=True):
+        if before is not now and not (type(now) is int and before == now):
+            return False
+    return True

@@ -1,0 +1,96 @@
+"""Revenue, costs and profit of one month. An unknown price makes NaN of whatever depends on it."""
+
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from simengine.mixed import kernels
+from simengine.mixed.activities import Activities
+from simengine.mixed.blocks import Block, Row, otherwise
+from simengine.mixed.clock import Memo
+from simengine.mixed.effort import HOURS_PER_DAY, Effort, Practised, entity_field
+from simengine.mixed.parameters import Parameters
+from simengine.mixed.spec import Fishery, Fleet
+from simengine.mixed.spec.fishing import VariableCosts
+from simengine.request import Array
+from simengine.schema import hints
+
+ACCOUNTS = (
+    "fuel_cost",
+    "running_cost",
+    "landing_cost",
+    "crew_pay",
+    "fixed_cost",
+    "profit",
+    "net_present_value",
+)
+
+
+def value_of(landed: Callable[[Array], Array], weight: Array, price: Array) -> Array:
+    """What `landed`, a total given an amount per fish, fetches. Landing nothing fetches 0 at any price."""
+    unknown = np.isnan(price)
+    if not unknown.any():
+        return landed(weight * price)
+    unpriced = landed(weight * unknown) > 0
+    return np.where(unpriced, np.nan, 0.0 if unknown.all() else landed(weight * otherwise(price, 0.0)))
+
+
+class Economics:
+    def __init__(self, activities: Activities, parameters: Parameters) -> None:
+        fishery = activities.fishery
+        self._activities = activities
+        self._clock = parameters.scope.context.clock
+        self._of_fleet: dict[str, Block] = {
+            name: entity_field(parameters, Fleet, "fleets", fishery.fleets, name)
+            for name in (*VariableCosts.model_fields, "fuel_cost_per_travel_hour", "fixed_cost_per_year")
+        }
+        self._of_practice = {
+            name: Practised(name, activities, parameters) for name in VariableCosts.model_fields
+        }
+        self._discount_rate = parameters.block(
+            [Row(("discount_rate",), fishery.discount_rate)], hints(Fishery, "discount_rate")
+        )
+        self._memo = Memo(self._clock)
+
+    def _rates(self, *values: Array) -> dict[str, Array]:
+        """[run, activity] for each cost, but [run, owner] for the fixed one."""
+        activities = self._activities
+        rates = {}
+        for name, block in self._of_fleet.items():
+            fleet = (activities.owner_of if name == "fixed_cost_per_year" else activities.of)["fleet"]
+            rates[name] = otherwise(block.value(), 0.0).take(fleet, axis=1)
+            if practice := self._of_practice.get(name):
+                rates[name] = np.ascontiguousarray(practice.over(practice.block.value(), rates[name]))
+        return rates
+
+    def accounts(self, effort: Effort, revenues: Iterable[Array]) -> dict[str, Array]:
+        """Each of ACCOUNTS, from each stock's revenue [run, activity]. The first four are [run, activity],
+        and the others [run, owner]."""
+        activities = self._activities
+        blocks = (*self._of_fleet.values(), *(practice.block for practice in self._of_practice.values()))
+        rate = self._memo(self._rates, *(block.value() for block in blocks))
+        revenue = sum(revenues, np.zeros((1, activities.count)))
+        fishing_days = effort.days * effort.fishing_share
+        travel_hours = HOURS_PER_DAY * (effort.days - fishing_days)
+
+        fuel = travel_hours * rate["fuel_cost_per_travel_hour"]
+        fuel = fuel + fishing_days * effort.operations_per_day * rate["fuel_cost_per_operation"]
+        running = fishing_days * rate["running_cost_per_day"]
+        gear = fishing_days * rate["gear_cost_per_day"]
+        landing = _share_of(revenue, rate["landing_cost_rate"])
+        to_share = revenue - landing - fuel - running
+        days_per_vessel = effort.days_per_vessel.take(activities.owner, axis=1)
+        crews = effort.days / np.where(days_per_vessel > 0, days_per_vessel, 1)
+        crew = _share_of(np.maximum(to_share, 0), rate["crew_share_rate"]) + crews * rate["wage_per_month"]
+        fixed = effort.vessels * rate["fixed_cost_per_year"] / 12
+        margin = np.ascontiguousarray(to_share - gear - crew)
+        profit = kernels.sum_into(margin, activities.owner, len(activities.owners)) - fixed
+        discounted = profit / (1 + self._discount_rate.value()) ** (self._clock.year - 1)
+        return dict(
+            zip(ACCOUNTS, (fuel, running + gear, landing, crew, fixed, profit, discounted), strict=True)
+        )
+
+
+def _share_of(amount: Array, rate: Array) -> Array:
+    """No share of an unknown amount is still nothing."""
+    return np.where(rate > 0, amount * rate, 0)

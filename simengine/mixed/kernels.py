@@ -1,0 +1,231 @@
+"""The hot loops. tests/engine/twin.py holds a plain NumPy twin of each.
+
+Every array has a run axis first, of length 1 where the runs do not differ, and classes last. Each run's
+arithmetic is done in a fixed order, so its result does not depend on the other runs in the batch.
+"""
+
+import math
+
+import numpy as np
+from numba import njit
+
+from simengine.request import Array, Indices
+
+kernel = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
+
+# (1 - exp(-z)) / z = 1 - z/2! + z²/3! - ..., highest power first. It is exact to rounding for z <= 1.
+_SERIES = tuple((-1.0) ** power / math.factorial(power + 1) for power in reversed(range(18)))
+
+
+@kernel
+def _run(array: Array, run: int) -> Array:
+    return array[run if array.shape[0] > 1 else 0]
+
+
+@kernel
+def sum_into(values: Array, group: Indices, groups: int) -> Array:
+    """[run, item] to [run, group]."""
+    totals = np.zeros((values.shape[0], groups))
+    for run in range(values.shape[0]):
+        for item in range(values.shape[1]):
+            totals[run, group[item]] += values[run, item]
+    return totals
+
+
+@kernel
+def max_into(values: Array, group: Indices, groups: int) -> Array:
+    """[run, item] to [run, group], for values that are not negative."""
+    largest = np.zeros((values.shape[0], groups))
+    for run in range(values.shape[0]):
+        for item in range(values.shape[1]):
+            largest[run, group[item]] = max(largest[run, group[item]], values[run, item])
+    return largest
+
+
+@kernel
+def transfer(values: Array, source: Indices, target: Indices, share: Array, targets: int) -> Array:
+    """[run, source, class] to [run, target, class], along links that each carry share[link]."""
+    result = np.zeros((values.shape[0], targets, values.shape[2]))
+    for run in range(values.shape[0]):
+        for link in range(len(source)):
+            given, received, part = values[run, source[link]], result[run, target[link]], share[link]
+            for cls in range(len(given)):
+                received[cls] += part * given[cls]
+    return result
+
+
+@njit(cache=True, nogil=True, fastmath={"contract", "reassoc"})
+def weigh(values: Array, per_fish: Array) -> Array:
+    """[run, item, class] times [run, class], summed over classes."""
+    totals = np.empty((max(values.shape[0], per_fish.shape[0]), values.shape[1]))
+    for run in range(totals.shape[0]):
+        rows, weights = _run(values, run), _run(per_fish, run)
+        for item in range(rows.shape[0]):
+            total = 0.0
+            for cls in range(rows.shape[1]):
+                total += rows[item, cls] * weights[cls]
+            totals[run, item] = total
+    return totals
+
+
+@kernel
+def change_class(numbers: Array, shares: Array) -> Array:
+    """numbers [run, zone, class] through shares [run, from, to]."""
+    changed = np.zeros_like(numbers)
+    for run in range(numbers.shape[0]):
+        matrix = _run(shares, run)
+        for zone in range(numbers.shape[1]):
+            after = changed[run, zone]
+            for origin in range(numbers.shape[2]):
+                fish, row = numbers[run, zone, origin], matrix[origin]
+                if fish != 0:
+                    for cls in range(len(row)):
+                        after[cls] += fish * row[cls]
+    return changed
+
+
+@kernel
+def migrate(numbers: Array, staying: Array, origin: Indices, destination: Indices, shares: Array) -> Array:
+    """numbers and staying [run, zone, class]; shares [run, route, class] of the numbers before any move."""
+    moved = numbers * staying
+    for run in range(numbers.shape[0]):
+        moving = _run(shares, run)
+        for route in range(len(origin)):
+            before, after = numbers[run, origin[route]], moved[run, destination[route]]
+            for cls in range(len(before)):
+                after[cls] += before[cls] * moving[route, cls]
+    return moved
+
+
+@kernel
+def pressure(
+    intensity: Array, capture: Array, starts: Indices, grounds: Indices, patch: Indices, patches: int
+) -> Array:
+    """Fishing mortality per unit of catchability, [run, patch, class].
+
+    intensity is [run, ground] and capture [run, segment, class]. A segment's grounds that touch this
+    stock are grounds[starts[segment]:starts[segment + 1]], and `patch` runs beside `grounds`.
+    """
+    total = np.zeros((max(intensity.shape[0], capture.shape[0]), patches, capture.shape[2]))
+    for run in range(total.shape[0]):
+        effort, caught = _run(intensity, run), _run(capture, run)
+        for segment in range(len(starts) - 1):
+            row = caught[segment]
+            if starts[segment] < starts[segment + 1] and row.any():
+                for link in range(starts[segment], starts[segment + 1]):
+                    amount, local = effort[grounds[link]], total[run, patch[link]]
+                    if amount != 0:
+                        for cls in range(len(row)):
+                            local[cls] += amount * row[cls]
+    return total
+
+
+@kernel
+def catch_rates(
+    density: Array, capture: Array, exposure: Array, starts: Indices, grounds: Indices, patch: Indices
+) -> Array:
+    """Fish caught per unit of a segment's effort, [run, segment, class]. density is [run, ground]."""
+    rates = np.zeros((exposure.shape[0], capture.shape[1], capture.shape[2]))
+    for run in range(rates.shape[0]):
+        spread, caught = _run(density, run), _run(capture, run)
+        for segment in range(len(starts) - 1):
+            row, rate = caught[segment], rates[run, segment]
+            if starts[segment] < starts[segment + 1] and row.any():
+                for link in range(starts[segment], starts[segment + 1]):
+                    amount, local = spread[grounds[link]], exposure[run, patch[link]]
+                    for cls in range(len(row)):
+                        rate[cls] += amount * local[cls]
+                for cls in range(len(row)):
+                    rate[cls] *= row[cls]
+    return rates
+
+
+@njit(cache=True, nogil=True, fastmath={"contract", "reassoc"})
+def add_ground_rates(
+    rates: Array, capture: Array, exposure: Array, starts: Indices, grounds: Indices, patch: Indices
+) -> None:
+    """Add to rates [run, ground] the catch of all classes per unit of intensity on each ground."""
+    for run in range(rates.shape[0]):
+        caught = _run(capture, run)
+        for segment in range(len(starts) - 1):
+            row = caught[segment]
+            if starts[segment] < starts[segment + 1] and row.any():
+                for link in range(starts[segment], starts[segment + 1]):
+                    total, local = 0.0, exposure[run, patch[link]]
+                    for cls in range(len(row)):
+                        total += row[cls] * local[cls]
+                    rates[run, grounds[link]] += total
+
+
+@kernel
+def _decay(rate: Array, mean: Array, survival: Array) -> None:
+    """For each total rate z: the share alive on average over the month, and at its end.
+
+    The series stands in for exp, which the compiler cannot vectorise. It also needs no care at z = 0.
+    """
+    steep = False
+    for index in range(len(rate)):
+        z, value = rate[index], 0.0
+        for coefficient in _SERIES:
+            value = value * z + coefficient
+        mean[index] = value
+        survival[index] = 1 - z * value
+        steep |= z > 1
+    if steep:
+        for index in range(len(rate)):
+            if rate[index] > 1:
+                survival[index] = math.exp(-rate[index])
+                mean[index] = (1 - survival[index]) / rate[index]
+
+
+@kernel
+def die(
+    numbers: Array,
+    natural: Array,
+    catchability: Array,
+    site_pressure: Array,
+    zone_starts: Indices,
+    site: Indices,
+    site_share: Array,
+    survivors: Array,
+    catch: Array,
+    mean_numbers: Array,
+    exposure: Array,
+) -> None:
+    """Baranov's equation. A zone's fish are shared among its sites, die there, and are pooled again.
+
+    A zone's sites are site[zone_starts[zone]:zone_starts[zone + 1]]. natural and catchability are
+    [run, zone or 1, class], and site_pressure is [run, site, class]. It adds to the last four arrays, of
+    which exposure [run, site, class], catchability times mean numbers, is skipped if it has no sites.
+    """
+    classes = numbers.shape[2]
+    size = np.max(np.diff(zone_starts)) * classes if len(site) else 0
+    fishing, total, mean, survival = np.empty(size), np.empty(size), np.empty(size), np.empty(size)
+    for run in range(numbers.shape[0]):
+        pressures = _run(site_pressure, run)
+        for zone in range(numbers.shape[1]):
+            first, count = zone_starts[zone], zone_starts[zone + 1] - zone_starts[zone]
+            m, q = _run(_run(natural, run), zone), _run(_run(catchability, run), zone)
+            for link in range(count):
+                local = pressures[site[first + link]]
+                f, z = fishing[link * classes :], total[link * classes :]
+                for cls in range(classes):
+                    f[cls] = q[cls] * local[cls]
+                    z[cls] = f[cls] + m[cls]
+            _decay(total[: count * classes], mean, survival)
+
+            fish, alive = numbers[run, zone], survivors[run, zone]
+            caught, present = catch[run, zone], mean_numbers[run, zone]
+            for link in range(count):
+                share = site_share[first + link]
+                f, g, s = fishing[link * classes :], mean[link * classes :], survival[link * classes :]
+                for cls in range(classes):
+                    alive[cls] += share * fish[cls] * s[cls]
+                for cls in range(classes):
+                    g[cls] *= share * fish[cls]
+                    present[cls] += g[cls]
+                    caught[cls] += f[cls] * g[cls]
+                if exposure.shape[1]:
+                    exposed = exposure[run, site[first + link]]
+                    for cls in range(classes):
+                        exposed[cls] += q[cls] * g[cls]

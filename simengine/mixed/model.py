@@ -1,0 +1,54 @@
+"""The mixed model, as the registry sees it."""
+
+from simengine import paths
+from simengine.errors import InputError, Problem
+from simengine.mixed.errors import structural_errors
+from simengine.mixed.oddities import oddities
+from simengine.mixed.rules import Policy, paths_in_rules
+from simengine.mixed.simulate import check_request, compiled, simulate
+from simengine.mixed.spec import Fishery
+from simengine.mixed.tables import TABLES, USUAL_MARGINS
+from simengine.mixed.world import world_of
+from simengine.registry import Model
+from simengine.request import RunRequest
+
+
+def errors(fishery: Fishery) -> list[Problem]:
+    return structural_errors(fishery) or _path_errors(fishery)
+
+
+def _path_errors(fishery: Fishery) -> list[Problem]:
+    """Which paths exist is known once the fishery is compiled, so that is done only if it names any."""
+    problems = []
+    if in_rules := paths_in_rules(fishery.measures):
+        try:
+            Policy(world_of(fishery, fishery.measures, in_rules), fishery.measures)
+        except InputError as error:
+            return error.problems
+    for scenario in fishery.scenarios:
+        if scenario.overrides or scenario.forcing:
+            try:
+                compiled(fishery, RunRequest(scenario.name))
+            except InputError as error:
+                for problem in error.problems:
+                    field = "overrides" if problem.place in scenario.overrides else "forcing"
+                    problems.append(Problem(paths.join("scenarios", scenario.name, field), str(problem)))
+    return problems
+
+
+def parameters(fishery: Fishery) -> list[paths.Parameter]:
+    return compiled(fishery, RunRequest())[0].parameters.listed()
+
+
+MODEL = Model(
+    name="mixed",
+    title="Mixed fishery",
+    spec=Fishery,
+    tables=TABLES,
+    usual_margins=lambda fishery: USUAL_MARGINS,
+    errors=errors,
+    warnings=oddities,
+    parameters=parameters,
+    check_request=check_request,
+    simulate=simulate,
+)

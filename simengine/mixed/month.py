@@ -1,0 +1,80 @@
+"""One month of the model, in its seven steps."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from simengine.mixed.economics import value_of
+from simengine.mixed.effort import Effort
+from simengine.mixed.mortality import Catch
+from simengine.mixed.rules import Policy
+from simengine.mixed.world import World
+from simengine.request import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """A month's fishing. `landed` is the portion of each stock's catch that is landed; None is all."""
+
+    world: World
+    effort: Effort
+    catches: dict[str, Catch]
+    landed: dict[str, Array | None]
+
+    @cached_property
+    def revenues(self) -> dict[str, Array]:
+        """[run, activity] for each stock."""
+        return {name: self._revenue(name) for name in self.catches}
+
+    def _revenue(self, name: str) -> Array:
+        traits, catch = self.world.stocks[name].traits, self.catches[name]
+        return value_of(
+            lambda per_fish: catch.by_activity(per_fish, self.landed[name]), traits.weight(), traits.price()
+        )
+
+    @cached_property
+    def accounts(self) -> dict[str, Array]:
+        return self.world.economics.accounts(self.effort, self.revenues.values())
+
+
+def simulate_month(world: World, policy: Policy, trace: bool) -> Outcome:
+    """`trace` says that the catch will be asked for by métier or by cell."""
+    stocks = world.stocks.values()
+
+    # 1. Forcing and rules set this month's parameters. Forcing takes hold as each parameter is read.
+    for stock in stocks:
+        stock.remember("opening_abundance", stock.numbers)
+    policy.start_month()
+    for stock in stocks:
+        stock.remember("opening_biomass", stock.numbers)
+
+    for stock in stocks:
+        # 2. Class change, by age or by growth.
+        stock.change_class()
+        # 3. Migration and emigration, then immigration.
+        stock.migrate()
+        # 4. Reproduction.
+        stock.reproduce()
+        # 5. Recruitment.
+        stock.recruit()
+        stock.remember("fishable_abundance", stock.numbers)
+        stock.remember("fishable_biomass", stock.numbers)
+
+    # 6. Fishing and natural death together, with the effort that measures and behaviour leave.
+    effort = policy.constrain(world.fleets.usual_effort())
+    catches = {stock.name: policy.fish(stock, effort, trace) for stock in stocks}
+
+    # 7. Rules split the catch into landings and discards. Economics follow from landings and effort.
+    landed = policy.land(catches)
+    for stock in stocks:
+        catch = catches[stock.name]
+        surviving_discards = policy.surviving_discards(catch, landed[stock.name])
+        stock.end_month(
+            catch.survivors if surviving_discards is None else np.add(catch.survivors, surviving_discards)
+        )
+        for table in ("abundance", "biomass", "ssb"):
+            stock.remember(table, stock.numbers)
+        for table in ("catch_number", "catch_weight"):
+            stock.remember(table, catch.by_zone)
+    return Outcome(world, effort, catches, landed)

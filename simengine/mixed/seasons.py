@@ -1,0 +1,120 @@
+"""What a season does to a population: class change and movement."""
+
+from typing import Any
+
+import numpy as np
+
+from simengine.formula import parse
+from simengine.mixed import kernels
+from simengine.mixed.blocks import Row
+from simengine.mixed.clock import Memo
+from simengine.mixed.parameters import Parameters
+from simengine.mixed.spec import PopulationSeason
+from simengine.mixed.traits import Traits
+from simengine.request import Array, Indices
+from simengine.schema import hints
+
+ROUNDING = 1e-9
+OLDEST_MONTHS = 2400
+
+Routes = tuple[Indices, Indices, Array]  # origin and destination of each route, and [run, route, class]
+
+
+class Season:
+    def __init__(self, spec: PopulationSeason, traits: Traits, parameters: Parameters) -> None:
+        self.spec = spec
+        self._traits = traits
+        self._context = parameters.scope.context
+        self._place = place = (*traits.place, "seasons", spec.name)
+        shape = (traits.classes,)
+        self.catchability = parameters.field(
+            PopulationSeason, "catchability", [(place, spec)], scope=traits.scope, shape=shape
+        )
+        parameters.alias((*traits.place, "catchability"), self.catchability)
+        self._emigration = traits.per_zone(
+            (*place, "emigration"), spec.emigration, hints(PopulationSeason, "emigration")
+        )
+        self._immigration = traits.per_zone(
+            (*place, "immigration"), spec.immigration, hints(PopulationSeason, "immigration")
+        )
+
+        position = {zone: index for index, zone in enumerate(traits.population.zones)}
+        listed = {} if isinstance(spec.migration, str) else spec.migration
+        routes = [(origin, to) for origin, shares in listed.items() for to in shares if to != origin]
+        # In the order of the population's zones, so that the order of a mapping's keys changes nothing.
+        routes.sort(key=lambda route: (position[route[0]], position[route[1]]))
+        rows = [
+            Row((*place, "migration", origin, to), listed[origin][to], {"origin": origin, "destination": to})
+            for origin, to in routes
+        ]
+        self._migration = parameters.block(rows, hints(PopulationSeason, "migration"), traits.scope, shape)
+        self._origin, self._destination = (
+            np.array([position[route[end]] for route in routes], dtype=np.int64) for end in (0, 1)
+        )
+        if isinstance(spec.migration, str):
+            self._context.expect(spec.migration)
+        if spec.class_change == "growth":
+            self._context.expect(str(traits.population.growth))
+        self._class_change = np.array([spec.class_change]) if isinstance(spec.class_change, list) else None
+        self._growth_memo, self._routes_memo, self._staying_memo = (
+            Memo(self._context.clock) for _ in range(3)
+        )
+
+    def change_class(self, numbers: Array) -> Array:
+        shares = self._class_change
+        if self.spec.class_change == "growth":
+            names = parse(str(self._traits.population.growth)).names - {"age"}
+            shares = self._growth_memo(self._shares_from_growth, *self._traits.scope.inputs(names))
+        return numbers if shares is None else kernels.change_class(numbers, shares)
+
+    def _shares_from_growth(self, *inputs: Any) -> Array:
+        """[run, from, to]: fish lie evenly within a class, and each grows one month along the curve."""
+        population, place = self._traits.population, (*self._traits.place, "growth")
+        months = np.arange(OLDEST_MONTHS, dtype=float)
+        scope = self._traits.scope.given(age=months / 12, age_months=months)
+        curves = scope.checked(scope.value(str(population.growth), place, months.shape), place)
+        curves = np.maximum.accumulate(curves + np.zeros_like(months), axis=1)
+        bounds = np.array(population.length_classes)
+        grown = np.array([bounds + np.interp(bounds, curve[:-1], np.diff(curve)) for curve in curves])
+        low, high = grown[..., :1], np.maximum(grown[..., 1:], grown[..., :1] + ROUNDING)
+        below_upper_bound = np.clip((bounds[:, 1] - low) / (high - low), 0, 1)
+        below_upper_bound[..., -1] = 1  # the last class keeps whatever outgrows it
+        return np.diff(np.maximum.accumulate(below_upper_bound, axis=2), axis=2, prepend=0)
+
+    def move(self, numbers: Array) -> Array:
+        """Migration and emigration from the numbers before any move, then immigration."""
+        if isinstance(self.spec.migration, str):
+            inputs = self._traits.scope.inputs(parse(self.spec.migration).names)
+            origin, destination, shares = self._routes_memo(self._routes_from_formula, *inputs)
+        else:
+            origin, destination, shares = self._origin, self._destination, self._migration.value()
+        staying, excess = self._staying_memo(self._staying, origin, shares, self._emigration.value())
+        if excess is not None and (wrong := (excess > 0) & (numbers > 0)).any():
+            _, zone, cls = np.argwhere(wrong)[0]
+            message = (
+                f"more than all the fish of class {cls} leave '{self._traits.population.zones[zone]}' "
+                f"({1 + excess[:, zone, cls].max():g} of them), which gives a negative abundance."
+            )
+            raise self._context.failure((*self._place, "migration"), message, wrong)
+        moved: Array = kernels.migrate(numbers, staying, origin, destination, shares)
+        moved += self._immigration.value()
+        return moved
+
+    def _routes_from_formula(self, *inputs: Any) -> Routes:
+        zones, place = np.array(self._traits.population.zones), (*self._place, "migration")
+        scope = self._traits.scope.given(origin=zones[:, None, None], destination=zones[:, None])
+        shares = scope.value(str(self.spec.migration), place, (len(zones), len(zones), self._traits.classes))
+        origin, destination = np.nonzero((shares != 0).any(axis=(0, 3)) & ~np.eye(len(zones), dtype=bool))
+        shares = np.broadcast_to(shares, (len(shares), len(zones), len(zones), self._traits.classes))
+        on_routes = np.ascontiguousarray(shares[:, origin, destination])
+        return origin.copy(), destination.copy(), scope.checked(on_routes, place, 0)
+
+    @staticmethod
+    def _staying(origin: Indices, shares: Array, emigration: Array) -> tuple[Array, Array | None]:
+        """The share that stays, and by how much the shares that leave exceed 1, if anywhere."""
+        routes = np.arange(len(origin))
+        leaving = (
+            kernels.transfer(shares, routes, origin, np.ones(len(origin)), emigration.shape[1]) + emigration
+        )
+        excess = np.where(leaving > 1 + ROUNDING, leaving - 1, 0) if leaving.max() > 1 + ROUNDING else None
+        return np.maximum(1 - leaving, 0), excess

@@ -1,0 +1,110 @@
+"""One population during a run: its fish, and what happens to them before fishing."""
+
+import numpy as np
+
+from simengine.mixed import kernels
+from simengine.mixed.blocks import otherwise
+from simengine.mixed.clock import Memo
+from simengine.mixed.parameters import Parameters
+from simengine.mixed.renewal import Renewal
+from simengine.mixed.seasons import Season
+from simengine.mixed.spec import Population
+from simengine.mixed.traits import Traits
+from simengine.request import Array
+from simengine.schema import hints
+
+
+class Stock:
+    """`numbers` and `recruits` are [run, zone, class]. They are replaced, never written into."""
+
+    def __init__(self, spec: Population, parameters: Parameters) -> None:
+        self.spec = spec
+        self.name = spec.name
+        self._context = parameters.scope.context
+        self._clock = clock = self._context.clock
+        self.traits = traits = Traits(spec, parameters)
+        self._catchability = traits.by_class("catchability")
+        self._natural = traits.by_zone_and_class("natural_mortality")
+        self._other_fishing = traits.by_zone_and_class("other_fishing_mortality")
+        place = (*traits.place, "initial_numbers")
+        self._initial = traits.per_zone(
+            place, spec.initial_numbers or {}, hints(Population, "initial_numbers")
+        )
+        self._renewal = Renewal(traits, parameters)
+        seasons = [Season(season, traits, parameters) for season in spec.seasons]
+        # Where seasons overlap, the first listed holds.
+        self._season_in = {month: season for season in reversed(seasons) for month in season.spec.months}
+        self._catchability_memo, self._mortality_memo = Memo(clock), Memo(clock)
+        self.numbers: Array = np.zeros((0, 0, 0))
+        self.recruits: Array | None = None
+        self._last_weighed: tuple[Array, Array] | None = None
+
+    def start(self) -> None:
+        self.numbers = self._initial.value() + np.zeros((self._context.runs, 1, 1))
+
+    def change_class(self) -> None:
+        if self._clock.step == 0:
+            return
+        if self.spec.structure != "age":
+            if season := self._season_in.get(self._clock.month):
+                self.numbers = season.change_class(self.numbers)
+        elif self._clock.month in self.spec.ageing_months:
+            aged = np.zeros_like(self.numbers)
+            aged[:, :, 1:] = self.numbers[:, :, :-1]
+            if self.spec.plus_group:
+                aged[:, :, -1] += self.numbers[:, :, -1]
+            self.numbers = aged
+
+    def migrate(self) -> None:
+        season = self._season_in.get(self._clock.month)
+        if season and season.spec.first_month == self._clock.month:
+            self.numbers = season.move(self.numbers)
+
+    def reproduce(self) -> None:
+        season = self._season_in.get(self._clock.month)
+        if season and season.spec.spawning:
+            share = season.spec.spawning[(self._clock.month - season.spec.first_month) % 12]
+            if share > 0:
+                self._renewal.reproduce(self.numbers, share)
+
+    def recruit(self) -> None:
+        if self._clock.month == 1:
+            self._renewal.start_year()
+        self.recruits = self._renewal.recruits(self.numbers)
+        if self.recruits is not None:
+            self.numbers = self.numbers + self.recruits
+
+    def end_month(self, survivors: Array) -> None:
+        if not np.isfinite(survivors.sum()):
+            message = "the stock has grown beyond any number."
+            raise self._context.failure(self.traits.place, message, ~np.isfinite(survivors))
+        self.numbers = survivors
+        self._last_weighed = self.traits.weight(), self.traits.maturity()
+
+    def catchability(self) -> Array:
+        """[run, class]"""
+        usual, season = self._catchability.only(), self._season_in.get(self._clock.month)
+        return self._catchability_memo(otherwise, season.catchability.only(), usual) if season else usual
+
+    def natural_mortality(self) -> Array:
+        """[run, zone or 1, class]: the month's rate of death from all but the modelled fleets."""
+        return self._mortality_memo(_per_month, self._natural.only(), self._other_fishing.only())
+
+    def total(self, table: str) -> Array:
+        """[run]: abundance, biomass or ssb, as of the last month's end."""
+        weight, maturity = self._last_weighed or (self.traits.weight(), self.traits.maturity())
+        per_fish = {"abundance": np.ones_like(weight), "biomass": weight, "ssb": weight * maturity}[table]
+        return np.asarray(kernels.weigh(self.numbers, per_fish).sum(axis=1))
+
+    def remember(self, table: str, numbers: Array) -> None:
+        """Keep a result for `past`, if some formula reads it."""
+        if table in self._context.history:
+            if table.endswith(("biomass", "weight", "ssb")):
+                numbers = numbers * self.traits.weight()[:, None]
+            if table == "ssb":
+                numbers = numbers * self.traits.maturity()[:, None]
+            self._context.history[table][self.name, self._clock.step] = numbers
+
+
+def _per_month(natural: Array, other_fishing: Array) -> Array:
+    return (natural + other_fishing) / 12

@@ -1,0 +1,101 @@
+"""A fishery compiled to arrays, for one batch of runs."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
+
+from simengine.mixed.activities import Activities, Grounds
+from simengine.mixed.blocks import Row, otherwise
+from simengine.mixed.capture import Capture
+from simengine.mixed.clock import Memo
+from simengine.mixed.economics import Economics
+from simengine.mixed.effort import Fleets, entity_field
+from simengine.mixed.mortality import Habitat
+from simengine.mixed.parameters import Parameters
+from simengine.mixed.scope import Context, Scope
+from simengine.mixed.seascape import Seascape
+from simengine.mixed.spec import Fishery, Gear, Measure, Metier
+from simengine.mixed.stock import Stock
+from simengine.request import Array, Mask
+from simengine.schema import Hints
+
+
+class World:
+    """Populations that are not simulated are compiled too, so that their paths are known."""
+
+    def __init__(
+        self, fishery: Fishery, measures: Sequence[Measure], set_paths: Iterable[str], context: Context
+    ) -> None:
+        self.fishery = fishery
+        self.context = context
+        self.clock = clock = context.clock
+        self.parameters = parameters = Parameters(Scope(context))
+        named = [Row(("parameters", name), value) for name, value in fishery.parameters.items()]
+        context.parameter_rows = {name: row for row, name in enumerate(fishery.parameters)}
+        context.parameter_values = parameters.block(named, Hints()).value
+        context.zone_sizes = {
+            zone.name: float(sum(zone.cover) if zone.cover else len(zone.cells)) for zone in fishery.zones
+        }
+
+        self.seascape = _seascape(fishery, measures)
+        self.activities = activities = Activities(fishery, measures, set_paths)
+        self.grounds = Grounds(activities, self.seascape)
+        self.fleets = Fleets(activities, self.grounds, self.seascape, parameters)
+        self.economics = Economics(activities, parameters)
+        self._gear_parameter = entity_field(parameters, Gear, "gears", fishery.gears, "parameter")
+        self._metier_parameter = entity_field(
+            parameters, Metier, "metiers", fishery.metiers, "gear_parameter"
+        )
+        self._gear_parameter_memo = Memo(clock)
+
+        stocks = [Stock(population, parameters) for population in fishery.populations]
+        self.captures = {stock.name: self.capture(stock, self.gear_parameter) for stock in stocks}
+        self.stocks = {stock.name: stock for stock in stocks if stock.spec.simulated and stock.spec.zones}
+        self.habitats = {
+            name: Habitat(stock, fishery.mixing, self.seascape, self.grounds, activities.segments, clock)
+            for name, stock in self.stocks.items()
+        }
+        context.zones_of = {
+            name: {zone: index for index, zone in enumerate(stock.spec.zones)}
+            for name, stock in self.stocks.items()
+        }
+        self._catches_memos = {name: Memo(clock) for name in self.stocks}
+
+    def capture(self, stock: Stock, gear_parameter: Callable[[], Array]) -> Capture:
+        return Capture(stock.traits, self.activities, self.grounds, self.parameters, gear_parameter)
+
+    def gear_parameter(self) -> Array:
+        """[run, métier]"""
+        return self._gear_parameter_memo(
+            self._own_or_gears, self._metier_parameter.value(), self._gear_parameter.value()
+        )
+
+    def _own_or_gears(self, of_metier: Array, of_gear: Array) -> Array:
+        return otherwise(of_metier, of_gear[:, self.activities.gear_of_metier])
+
+    def catches(self, stock: str) -> Mask:
+        """[run, activity]: whether it can catch this stock on this month's usual grounds."""
+
+        def meets(capture: Array, spread: Array) -> Mask:
+            reach = self.grounds.reach(self.clock.month, self.habitats[stock].covers)
+            return np.asarray((capture.any(axis=2) & reach).take(self.activities.segment, axis=1))
+
+        return self._catches_memos[stock](
+            meets, self.captures[stock].value(), self.grounds.usual_spread(self.clock.month)
+        )
+
+
+def world_of(fishery: Fishery, measures: Sequence[Measure], set_paths: Iterable[str] = ()) -> World:
+    """A world of one run, to look at."""
+    return World(fishery, measures, set_paths, Context(0, np.zeros(1, dtype=np.int64)))
+
+
+def _seascape(fishery: Fishery, measures: Sequence[Measure]) -> Seascape:
+    inhabited = {zone for population in fishery.populations for zone in population.zones}
+    inhabited |= {zone for metier in fishery.metiers for season in metier.seasons for zone in season.zones}
+    managed = {zone for measure in measures for zone in (measure.zone, *getattr(measure, "rotation", ()))}
+    return Seascape(
+        fishery.grid,
+        [zone for zone in fishery.zones if zone.name in inhabited],
+        [zone for zone in fishery.zones if zone.name in managed],
+    )
