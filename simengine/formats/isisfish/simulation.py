@@ -1,0 +1,115 @@
+"""The choices that a simulation export adds to its region, in parameters.properties."""
+
+import re
+
+import javaproperties
+
+from simengine.errors import InputError, Problem
+from simengine.formats.isisfish.archive import PROPERTIES
+from simengine.formats.isisfish.escapes import storable
+from simengine.formats.isisfish.matrices import Label, Matrix, numbers_in
+from simengine.formats.isisfish.region import Data, Region, some
+from simengine.schema import MAX_YEARS
+
+_MIXING = {"defaultsimulator": "zone", "simulatoreffortbycell": "cell"}
+
+
+class Simulation:
+    """Without properties, as for a region export, everything is simulated."""
+
+    def __init__(self, region: Region, properties: str | None) -> None:
+        self._region = region
+        try:
+            loaded = javaproperties.loads(properties or "")
+        except ValueError as error:
+            raise InputError(Problem(PROPERTIES, f"This file cannot be read: {error}.")) from None
+        self._values = {storable(key): storable(value).strip() for key, value in loaded.items()}
+        if properties is not None and "populations" not in self._values:
+            region.note((), f"{PROPERTIES} does not say which populations to simulate, so all are.")
+        self.populations = self._chosen("populations", "POPULATION")
+        self.strategies = self._chosen("strategies", "STRATEGY")
+        self.rules = self._listed("rules")
+        self.description = self._values.get("description", "")
+
+    def _listed(self, key: str) -> list[str]:
+        return [name.strip() for name in self._values.get(key, "").split(",") if name.strip()]
+
+    def _chosen(self, key: str, table: str) -> set[str]:
+        """The ids of the entities that a list names. Names may hold the comma that separates them."""
+        rows = self._region.database.all(table)
+        if key not in self._values:
+            return {row.id for row in rows}
+        ids = {row.text("NAME").strip(): row.id for row in reversed(rows)}
+        ids |= {row.text("NAME"): row.id for row in reversed(rows)}
+        longest = min(max((name.count(",") for name in ids), default=0), 10) + 1
+        pieces, chosen, unknown, start = self._values[key].split(","), set(), [], 0
+        while start < len(pieces):
+            for count in range(longest, 0, -1):
+                name = ",".join(pieces[start : start + count])
+                if found := ids.get(name) or ids.get(name.strip()):
+                    chosen.add(found)
+                    break
+            else:
+                unknown += [name] if name.strip() else []
+            start += count
+        if unknown:
+            self._region.note((key,), f"The simulation names {key} that the region lacks: {some(unknown)}.")
+        return chosen
+
+    def initial_numbers(self, population: str) -> Matrix | None:
+        key = f"population.{population}.number"
+        if not self._values.get(key):
+            return None
+        try:
+            values = numbers_in(self._values[key])
+        except ValueError as error:
+            raise InputError(Problem(f"{PROPERTIES}, {key}", str(error))) from None
+        return Matrix(values, [[Label()] * size for size in values.shape]) if values.size else None
+
+    def settings(self) -> Data:
+        self._note_java()
+        return {"mixing": self._mixing(), "months": self._months()}
+
+    def _mixing(self) -> str:
+        simulator = self._values.get("simulatorName", "")
+        if mixing := _MIXING.get(simulator.casefold().removesuffix(".java")):
+            return mixing
+        mixing = "cell" if "cell" in simulator.casefold() else "zone"
+        cause = f"The simulator '{simulator}' is not known" if simulator else "The export names no simulator"
+        self._region.note(
+            ("mixing",), f"{cause}, so fishing meets fish by {mixing}. Check that this is meant."
+        )
+        return mixing
+
+    def _months(self) -> int | None:
+        for key, length in (("numberOfMonths", 1), ("numberOfYear", 12)):
+            if not (written := self._values.get(key)):
+                continue
+            if not re.fullmatch(r"-?[0-9]{1,10}", written):
+                raise InputError(Problem(f"{PROPERTIES}, {key}", f"'{written[:40]}' is not a whole number."))
+            asked = int(written) * length
+            if (months := min(max(asked, 1), 12 * MAX_YEARS)) != asked:
+                self._region.note(("months",), f"{asked} is not allowed here, and became {months}.")
+            return months
+        return None
+
+    def _note_java(self) -> None:
+        note = self._region.note
+        for rule in self.rules:
+            note(
+                ("measures",),
+                f"The Java rule '{rule}' is not carried over. State it as a measure or as forcing.",
+            )
+        for plan in self._listed("plans"):
+            note((), f"The simulation plan '{plan}' is not carried over. State it as a design.")
+        for key in ("preScript", "generatedPreScript"):
+            if self._values.get(key):
+                note((), f"The Java pre-script ({key}) is not carried over. State its changes as overrides.")
+        for key, what in (
+            ("sensitivityanalysis", "sensitivity analysis"),
+            ("optimization", "optimisation"),
+            ("objective", "objective function"),
+            ("exports", "list of export scripts"),
+        ):
+            if listed := self._listed(key):
+                note((), f"The {what} ({some(listed)}) is not carried over.")
