@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from simengine.errors import InputError, Problem, did_you_mean
@@ -14,9 +15,11 @@ from simengine.tables import Table
 if TYPE_CHECKING:
     import xarray as xr
 
-# Each module defines MODEL. They are imported on demand, as they bring compiled kernels with them.
+# A model is a package whose module `model` defines MODEL. Those are imported on demand, as they bring
+# compiled kernels with them.
 MODULES = {
-    "mixed": "simengine.mixed.model",
+    module.parent.name.replace("_", "-"): f"simengine.{module.parent.name}.model"
+    for module in sorted(Path(__file__).parent.glob("*/model.py"))
 }
 
 
@@ -39,6 +42,10 @@ class Model:
     # Raises InputError if the request cannot start, without running it.
     check_request: Callable[[Any, RunRequest], None]
     simulate: Callable[[Any, RunRequest, Progress], "xr.Dataset"]
+    # A copy of the document with these parameters set, by path.
+    with_values: Callable[[Any, Mapping[str, float]], Document]
+    # Whether a run can go on from the end of another, given as `RunRequest.start`.
+    continues: bool = False
 
 
 def model_named(name: object) -> Model:
@@ -54,4 +61,6 @@ def simulate(
 ) -> "xr.Dataset":
     """Run a document of any model. `simengine.results` describes the dataset."""
     model = model_named(document.model)
+    if request is not None and request.start is not None and not model.continues:
+        raise InputError(f"A run of the model '{model.name}' cannot start from the end of another.")
     return model.simulate(document, request or RunRequest(), progress or (lambda done: None))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,12 +10,23 @@ from numpy.typing import NDArray
 from simengine.errors import InputError, did_you_mean
 from simengine.schema import MAX_YEARS, Document, ForcingRow, Scenario
 
-Array = NDArray[np.float64]
+if TYPE_CHECKING:
+    import xarray as xr
+
+Array = NDArray[np.floating]
 Indices = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
 # Told the share of the work done, from 0 to 1. It cancels the run by raising.
 Progress = Callable[[float], None]
+
+
+class Checkpoints(Protocol):
+    """Where a long run keeps its state, to resume from if it is interrupted. Quick models ignore it."""
+
+    def load(self) -> bytes | None: ...
+
+    def save(self, state: bytes) -> None: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +51,7 @@ class RunRequest:
 
     `replicates` gives each run's replicate number, which with `seed` decides its random numbers. By
     default every row of a design is replicate 0. `margins` of None records the model's usual ones.
+    `start` is an earlier result whose end this run goes on from, for models that can.
     """
 
     scenario: str | None = None
@@ -48,6 +61,8 @@ class RunRequest:
     seed: int = 0
     replicates: Sequence[int] | None = None
     margins: Sequence[Margin] | None = None
+    start: "xr.Dataset | None" = None
+    checkpoints: Checkpoints | None = None
 
     def __post_init__(self) -> None:
         if self.years is not None and not 1 <= self.years <= MAX_YEARS:

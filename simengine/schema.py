@@ -17,7 +17,8 @@ class Hints:
 
     `refers_to` is the collection whose names the field holds; `keys` gives the same for each level of
     a mapping. `formula` is the vocabulary of a formula in this field. `per` says what a list of numbers
-    runs over. `minimum` and `maximum` bound every number in the field.
+    runs over. `minimum` and `maximum` bound every number in the field. A `structural` field, such as a
+    size or a map, cannot differ between the runs of a batch.
     """
 
     unit: str = ""
@@ -28,6 +29,7 @@ class Hints:
     per: Literal["", "class", "month"] = ""
     minimum: float | None = None
     maximum: float | None = None
+    structural: bool = False
 
 
 def field(default: Any, description: str, *, title: str | None = None, **options: Any) -> Any:

@@ -1,17 +1,23 @@
-"""The papers' fisheries, as documents."""
+"""The papers' fisheries, as documents. Each is a module here whose `data()` gives it."""
 
 from importlib import import_module
+from pkgutil import iter_modules
 
 from simengine.documents import validate
 from simengine.errors import InputError, did_you_mean
 from simengine.schema import Document
 
-# Each is a module here, named with "_" for "-", whose `data()` gives the document.
-NAMES = ("mixed-2005",)
+_FIRST = ("mixed-2005", "mixed-2004")
+_FOUND = [module.name.replace("_", "-") for module in iter_modules(__path__)]
+NAMES = (*(name for name in _FIRST if name in _FOUND), *(name for name in _FOUND if name not in _FIRST))
 
 
-def example(name: str) -> Document:
+def module_name(name: str) -> str:
     if name not in NAMES:
         hint = did_you_mean(name, NAMES) or f" There are: {', '.join(NAMES)}."
         raise InputError(f"There is no example '{name}'.{hint}")
-    return validate(import_module(f"{__name__}.{name.replace('-', '_')}").data())
+    return name.replace("-", "_")
+
+
+def example(name: str) -> Document:
+    return validate(import_module(f"{__name__}.{module_name(name)}").data())

@@ -33,9 +33,9 @@ class Activities:
             dimension: {entity.name: index for index, entity in enumerate(getattr(fishery, collection))}
             for dimension, collection in COLLECTION_OF.items()
         }
-        set_paths = [paths.split(path) for path in set_paths if path.startswith("/")]
-        self.owners = self._pairs("fleet", set_paths)  # (strategy, fleet)
-        self.repertoire = self._pairs("metier", set_paths)  # (strategy, métier)
+        split_paths = [paths.split(path) for path in set_paths if path.startswith("/")]
+        self.owners = self._pairs("fleet", split_paths)  # (strategy, fleet)
+        self.repertoire = self._pairs("metier", split_paths)  # (strategy, métier)
         self.owner_of = {
             "strategy": _indices(strategy for strategy, _ in self.owners),
             "fleet": _indices(fleet for _, fleet in self.owners),

@@ -2,6 +2,7 @@
 
 from simengine import paths
 from simengine.errors import InputError, Problem
+from simengine.mixed.editing import with_values
 from simengine.mixed.errors import structural_errors
 from simengine.mixed.oddities import oddities
 from simengine.mixed.rules import Policy, paths_in_rules
@@ -51,4 +52,5 @@ MODEL = Model(
     parameters=parameters,
     check_request=check_request,
     simulate=simulate,
+    with_values=with_values,
 )

@@ -26,7 +26,7 @@ class Habitat:
         self.stock = stock
         self.by_cell = mixing == "cell"
         in_zone = np.array([seascape.covers(zone) for zone in stock.spec.zones])
-        self.covers = in_zone.any(axis=0)
+        self.covers = seascape.covers(*stock.spec.zones)
         self.patches = np.flatnonzero(self.covers)
         local = np.cumsum(self.covers) - 1
 

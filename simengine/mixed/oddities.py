@@ -63,7 +63,8 @@ def _population(population: Population) -> Findings:
         yield (*place, "zones"), "It has no zone to live in. Give one before a run."
     if population.price is None:
         yield (*place, "price"), "There is no price, so revenue and profit will be unknown."
-    if not any(np.any(each.catchability or 0) for each in (population, *population.seasons)):
+    catchabilities = (population.catchability, *(season.catchability for season in population.seasons))
+    if not any(np.any(each or 0) for each in catchabilities):
         yield (*place, "catchability"), "Catchability is 0, so the stock is never caught."
     if reason := _why_no_recruits(population):
         yield (*place, reason[0]), f"{reason[1]}, so no young ever recruit."

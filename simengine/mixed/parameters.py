@@ -104,8 +104,7 @@ class Parameters:
         """Each place that a path reaches, with its targets. A segment `*` stands for any."""
         segments = paths.split(pattern)
         if "*" not in segments:
-            targets = self.resolve(pattern)
-            return [(targets[0].block.rows[targets[0].row].place, targets)]
+            return [(self.places(pattern)[0][0], self.resolve(pattern))]
         found = []
         for place in self._targets:
             fits = all(wanted in ("*", own) for wanted, own in zip(segments, place, strict=False))
@@ -148,6 +147,10 @@ class Parameters:
         if message := out_of_range(targets[0].block.hints, lowest, highest):
             raise InputError(Problem(path, message))
         return targets
+
+    def places(self, path: str) -> list[tuple[Place, Target]]:
+        """Where in the document each of a path's targets stands."""
+        return [(target.block.rows[target.row].place, target) for target in self.resolve(path)]
 
     def listed(self) -> list[paths.Parameter]:
         """Each parameter with its first month's value. Classes are listed where they are likely to differ."""

@@ -6,6 +6,7 @@ from typing import Any
 from simengine import paths
 from simengine.documents import validate
 from simengine.formula.syntax import respelled
+from simengine.mixed.editing import container
 from simengine.mixed.references import Place, all_fields, entity_positions
 from simengine.mixed.spec import Fishery
 from simengine.schema import Hints
@@ -18,7 +19,7 @@ def rename(fishery: Fishery, collection: str, old: str, new: str) -> Fishery:
     """InputError if the result is not valid, as when the new name is taken."""
     data = fishery.given()
     for place, value in _changes(fishery, collection, old, new):
-        _container(data, place)[place[-1]] = value
+        container(data, place)[place[-1]] = value
     for entity in data.get(collection, []):
         if entity["name"] == old:
             entity["name"] = new
@@ -31,16 +32,6 @@ def dependents(fishery: Fishery, collection: str, name: str) -> list[str]:
     """The paths of the fields, in other entities, that name this one."""
     places = (place for place, _ in _changes(fishery, collection, name, name + "'"))
     return [paths.join(*place) for place in places if place[:2] != (collection, name)]
-
-
-def _container(data: Any, place: Place) -> Any:
-    for segment in place[:-1]:
-        data = (
-            data[segment]
-            if isinstance(data, dict)
-            else next(item for item in data if item["name"] == segment)
-        )
-    return data
 
 
 def _changes(fishery: Fishery, collection: str, old: str, new: str) -> Iterator[tuple[Place, Any]]:

@@ -141,7 +141,11 @@ class Scope:
             return np.float64(getattr(self.context.clock, name))
         if name in RANDOM:
             return partial(self._draw, name, place, axes)
-        own = {"parameter": self._parameter, "past": self._past, "cells_in": self._cells_in}
+        own: dict[str, Callable[..., Any]] = {
+            "parameter": self._parameter,
+            "past": self._past,
+            "cells_in": self._cells_in,
+        }
         return partial(own.get(name) or self.functions[name], axes)
 
     def _parameter(self, axes: int, call: Call, name: str) -> Array:

@@ -1,6 +1,5 @@
 """Measures on what the gear keeps, and on what is done with the catch."""
 
-from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -24,7 +23,11 @@ class GearChange(Rule[measures.GearChange]):
         )
 
         def gear_parameter() -> Array:
-            return memo(partial(np.where, changes), self.number("value"), self.world.gear_parameter())
+            return memo(
+                lambda new, old: np.where(changes, new, old),
+                self.number("value"),
+                self.world.gear_parameter(),
+            )
 
         self._changed = {
             name: self.world.capture(stock, gear_parameter) for name, stock in self.world.stocks.items()
