@@ -35,9 +35,8 @@ def register(subparsers: Any) -> None:
 
 
 def import_fishery(arguments: argparse.Namespace) -> None:
-    from simengine.formats.isisfish import import_zip
-
     from simengine import documents
+    from simengine.formats.isisfish import import_zip
 
     check_output(arguments.output, [arguments.file])
     imported = import_zip(read_file(arguments.file), arguments.file)

@@ -4,6 +4,8 @@ import argparse
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
+from math import inf
 from typing import TYPE_CHECKING
 
 from fisheryapp.cli.console import DIGEST_LINES, digest
@@ -21,13 +23,15 @@ EXAMPLE_PREFIX = "example:"
 
 @dataclass(frozen=True)
 class Inputs:
-    """`origins` gives, for each path that a forcing or design file sets, where it does so."""
+    """What the input options name. `forcing_lines` has the line of each of the request's forcing rows."""
 
     source: str
     document: "Document"
     model: "Model"
     request: "RunRequest"
-    origins: dict[str, list[str]]
+    forcing_file: str | None
+    forcing_lines: list[int]
+    design_file: str | None
 
     @contextmanager
     def naming_files(self) -> Iterator[None]:
@@ -40,8 +44,40 @@ class Inputs:
             raise type(error)(map(self._located, error.problems)) from None
 
     def _located(self, problem: Problem) -> Problem:
-        origin = " and ".join(self.origins.get(problem.place, [self.source]))
+        origin = " and ".join(self._origins(problem.place)) or self.source
         return Problem(f"{origin}: {problem.place}" if problem.place else origin, problem.message)
+
+    def _origins(self, path: str) -> list[str]:
+        """The places that set a path: those with a value out of range if there are any, else all."""
+        rows = zip(self.forcing_lines, self.request.forcing, strict=True)
+        forced = {line: row.value for line, row in rows if row.path == path}
+        design = self.request.design
+        designed = (
+            design.values[:, design.paths.index(path)].tolist() if design and path in design.paths else []
+        )
+        lines, in_design = list(forced), len(designed) > 0
+        if len(lines) + in_design > 1 and path in self._ranges:
+            low, high = self._ranges[path]
+            wrong = [line for line in lines if not low <= forced[line] <= high]
+            wrong_design = any(not low <= value <= high for value in designed)
+            if wrong or wrong_design:
+                lines, in_design = wrong, wrong_design
+        origins = [f"{self.forcing_file}: {_lines(lines)}"] if lines else []
+        return origins + [str(self.design_file)] * in_design
+
+    @cached_property
+    def _ranges(self) -> dict[str, tuple[float, float]]:
+        try:
+            parameters = self.model.parameters(self.document)
+        except InputError:
+            return {}
+        return {
+            each.path: (
+                -inf if each.minimum is None else each.minimum,
+                inf if each.maximum is None else each.maximum,
+            )
+            for each in parameters
+        }
 
 
 def add_source(parser: argparse.ArgumentParser) -> None:
@@ -109,30 +145,23 @@ def load_inputs(arguments: argparse.Namespace) -> Inputs:
     from simengine.registry import model_named
     from simengine.request import RunRequest
 
-    origins: dict[str, list[str]] = {}
     forcing, design = [], None
     if arguments.forcing is not None:
         with open_table(arguments.forcing, arguments) as sheet:
             forcing = read_forcing_with_lines(sheet)
-        lines: dict[str, list[int]] = {}
-        for line, row in forcing:
-            lines.setdefault(row.path, []).append(line)
-        origins = {path: [f"{arguments.forcing}: {_lines(numbers)}"] for path, numbers in lines.items()}
     if arguments.design is not None:
         with open_table(arguments.design, arguments) as sheet:
             design = read_design(sheet)
-        for path in design.paths:
-            origins.setdefault(path, []).append(arguments.design)
     request = RunRequest(
         arguments.scenario, arguments.years, [row for _, row in forcing], design, arguments.seed
     )
     document = load_document(arguments.source, arguments.skip_java_rules, lines_shown(arguments))
     model = model_named(document.model)
     digest("warning", model.warnings(document), arguments.source, lines_shown(arguments))
-    return Inputs(arguments.source, document, model, request, origins)
+    lines = [line for line, _ in forcing]
+    return Inputs(arguments.source, document, model, request, arguments.forcing, lines, arguments.design)
 
 
 def _lines(numbers: list[int]) -> str:
     first, *others = numbers
-    listed = ", ".join(map(str, others[:11])) + (", ..." if len(others) > 11 else "")
-    return f"line {first} (and {listed})" if others else f"line {first}"
+    return f"line {first} (and {len(others)} more)" if others else f"line {first}"

@@ -12,7 +12,7 @@ import numpy as np
 from simengine.errors import InputError, Problem
 from simengine.formats.tables import Sheet, TableOptions, read_sheet
 from simengine.formats.tables.labels import folded, month_number
-from simengine.formats.tables.layout import is_comment, is_prose, without_footnotes
+from simengine.formats.tables.layout import holds_remarks, is_comment, is_prose, left_out, without_footnotes
 from simengine.formats.tables.numbers import is_number
 from simengine.formats.tables.sheet import (
     MAX_CELLS,
@@ -31,8 +31,8 @@ if TYPE_CHECKING:
 Content = bytes | str | Sheet
 
 FORCING_COLUMNS = ("year", "month", "path", "value")
-# Columns that only number a design's rows; R and pandas write one without a name.
-_ROW_NUMBERS = ("", "run", "id", "index")
+# Columns that only number a design's rows. A first column without a name, as from R or pandas, is one too.
+_ROW_NUMBERS = ("run", "id", "index")
 
 
 def read_forcing(content: Content, source: str = "", options: TableOptions | None = None) -> list[ForcingRow]:
@@ -48,10 +48,7 @@ def read_forcing_with_lines(
     if missing := [name for name in FORCING_COLUMNS if name not in columns]:
         message = f"Forcing has the columns year, month, path and value; this lacks {', '.join(missing)}."
         raise sheet.error(f"line {header.line}", message)
-    for name in [name for name in columns if name not in FORCING_COLUMNS]:
-        sheet.warnings.append(
-            Problem(header.place(columns[name]), f"The column {quoted(name)} was left out.")
-        )
+    sheet.warnings += [left_out(header, columns[name]) for name in columns if name not in FORCING_COLUMNS]
     _check_widths(sheet, header, body)
     year, month, path, value = (columns[name] for name in FORCING_COLUMNS)
     years = _parsed(sheet, body, year, _year)
@@ -73,15 +70,15 @@ def read_design(content: Content, source: str = "", options: TableOptions | None
     header, body = _records(sheet, sheet.rows, has_paths)
     if sheet.one_column and len(header.cells) == 1:
         header, body = _records(sheet, sheet.one_column, has_paths)
-    columns = {
-        name: column
-        for name, column in _columns(sheet, header, _composed).items()
-        if folded(name) not in _ROW_NUMBERS
-    }
-    for name, column in columns.items() or [("", 0)]:
-        if not name.startswith("/"):
+    columns = {}
+    for name, column in _columns(sheet, header, _composed).items():
+        if name.startswith("/"):
+            columns[name] = column
+        elif not has_paths(header) or not (folded(name) in _ROW_NUMBERS or holds_remarks(body, column)):
             message = f"A design's columns are paths, such as /fleets/trawlers/vessels, not {quoted(name)}."
             raise sheet.error(header.place(column), message)
+        elif folded(name) not in _ROW_NUMBERS:
+            sheet.warnings.append(left_out(header, column))
     if not body:
         raise sheet.error(f"line {header.line}", "The design has no rows: give one for each run.")
     _check_widths(sheet, header, body)
@@ -132,7 +129,7 @@ def _records(sheet: Sheet, rows: list[Row], likeness: Callable[[Row], int]) -> t
 def _is_note(row: Row) -> bool:
     """Words, and not a record that was written with another separator."""
     text = row.cells[0]
-    return is_prose(row) and text[0].isalpha() and not any(mark in text for mark in ",;\t|/")
+    return is_prose(row) and text[0].isalpha() and " " in text and not any(mark in text for mark in ",;\t|/")
 
 
 def _columns(sheet: Sheet, header: Row, name_of: Callable[[str], str]) -> dict[str, int]:

@@ -66,11 +66,16 @@ def _decode_as(content: bytes, encoding: str) -> str:
 def _legacy(content: bytes, first: int) -> tuple[str, list[Problem]]:
     readings = {name: content.decode(page, errors="replace") for page, name in _CODE_PAGES.items()}
     oddities = {name: _oddities(text) for name, text in readings.items()}
-    name = min(oddities, key=oddities.__getitem__)
+    # Mac and DOS put different letters on the same bytes, so the commoner letters decide between them.
+    rare = {
+        name: 0 if "Windows" in name else sum(map(text.count, "ìòÅÄÇÉÖ")) for name, text in readings.items()
+    }
+    name = min(readings, key=lambda name: (oddities[name], rare[name]))
     text = readings[name]
     place = f"line {len(content[: first + 1].splitlines())}"
     word = re.split(r"[\n\r\t,;]", text[max(0, first - 20) : first])[-1]
     word += re.split(r"[\n\r\t,;]", text[first : first + 20])[0]
+    word = word.strip()
     if _NOT_TEXT.search(text.rstrip("\0")):
         return text, []
     if oddities[name]:
@@ -86,4 +91,4 @@ def _legacy(content: bytes, first: int) -> tuple[str, list[Problem]]:
 def _oddities(text: str) -> int:
     """How often the text does what western European words do not."""
     strange = sum(character not in _USUAL for character in re.findall(r"[^\x00-\x7f]", text))
-    return strange + len(re.findall(r"[À-ÿ]{4}|[a-z][À-Þ][a-z]|[a-z][‘“…²³°µ£€][a-z]", text))
+    return strange + len(re.findall(r"[À-ÿ]{4}|[a-z][À-Þ][a-z]|[A-Za-z][‘“”–—…²³£€][a-z]", text))

@@ -66,7 +66,9 @@ def area_in_degrees(
     geometry: BaseGeometry, transformer: "Transformer | None" = None
 ) -> tuple[BaseGeometry, list[str]]:
     """The polygons of a geometry, as `Shape` wants them, and what had to be done to them."""
-    pieces, warnings = [], []
+    pieces: list[BaseGeometry] = []
+    warnings: list[str] = []
+    fault = ""
     if not np.isfinite(shapely.get_coordinates(geometry)).all():
         raise InputError("A coordinate is not a number.")
     for polygon in polygons(shapely.force_2d(geometry)):
@@ -76,14 +78,16 @@ def area_in_degrees(
         holes = [ring + (360 * round((middle - ring[:, 0].mean()) / 360), 0) for ring in rings[1:]]
         piece = shapely.Polygon(rings[0], holes)
         if not piece.is_valid:
-            warnings.append(f"The polygon was invalid, and was repaired: {shapely.is_valid_reason(piece)}.")
+            fault = fault or shapely.is_valid_reason(piece)
             piece = shapely.make_valid(piece, method="structure", keep_collapsed=False)
         pieces += polygons(cut_at_180(piece))
     whole = pieces[0] if len(pieces) == 1 else shapely.MultiPolygon(pieces)
     if not whole.is_valid:
-        warnings.append("The polygon was invalid, and was repaired: its parts overlap.")
+        fault = fault or "its parts overlap"
         whole = shapely.union_all(pieces)
-    return whole, list(dict.fromkeys(warnings))[:3]
+    if fault:
+        warnings.append(f"The polygon was invalid, and was repaired: {fault}.")
+    return whole, list(dict.fromkeys(warnings))
 
 
 def cut_at_180(geometry: BaseGeometry) -> BaseGeometry:

@@ -24,8 +24,9 @@ def without_title(rows: list[Row], is_label: Callable[[str], bool] = lambda text
         if width == 1:
             title = is_prose(rows[start + 1])
         else:
-            # A header may lack its corner cell, but no more.
-            title = len(row.filled) < width - 1 or len(row.cells) == 1 or is_comment(row)
+            # A header may lack its corner cell, but no more; "Catch, 2015" is a title with a comma in it.
+            dated = len(row.cells) < width and any(map(is_number, row.cells))
+            title = len(row.filled) < width - 1 or len(row.cells) == 1 or dated or is_comment(row)
         if not title:
             return rows[start:]
     return rows[min(MAX_TITLE_ROWS, len(rows) - 1) :]
@@ -38,6 +39,14 @@ def without_footnotes(sheet: Sheet, rows: list[Row], is_note: Callable[[Row], bo
     for row in rows[end:][:MAX_TITLE_ROWS]:
         sheet.warnings.append(Problem(f"line {row.line}", f"{quoted(row.filled[0])} was left out."))
     return rows[:end]
+
+
+def holds_remarks(body: list[Row], column: int) -> bool:
+    return not any(is_number(row.at(column)) for row in body)
+
+
+def left_out(header: Row, column: int) -> Problem:
+    return Problem(header.place(column), f"The column {quoted(header.at(column))} was left out.")
 
 
 def first_column(rows: list[Row]) -> int:

@@ -8,12 +8,29 @@ import numpy as np
 
 from simengine.errors import InputError, Problem, did_you_mean
 from simengine.formats.tables.labels import Labels, folded
-from simengine.formats.tables.layout import first_column, is_prose, without_footnotes, without_title
+from simengine.formats.tables.layout import (
+    first_column,
+    holds_remarks,
+    is_prose,
+    left_out,
+    without_footnotes,
+    without_title,
+)
 from simengine.formats.tables.numbers import is_number
 from simengine.formats.tables.read import TableOptions, read_sheet
-from simengine.formats.tables.sheet import MAX_PROBLEMS, MAX_TITLE_ROWS, Row, Sheet, quoted
+from simengine.formats.tables.sheet import (
+    MAX_CELLS,
+    MAX_PROBLEMS,
+    MAX_TITLE_ROWS,
+    Row,
+    Sheet,
+    quoted,
+    too_many_cells,
+)
 from simengine.request import Array
 
+# For each row or column of the file, the text that may be its label and the place of that text.
+_Cells = dict[int, tuple[str, str]]
 _TOTALS = ("all", "total", "totals", "sum", "grand total")
 
 
@@ -42,6 +59,7 @@ class _Reading:
     down: _Axis
     across: _Axis
     transposed: bool
+    warnings: list[Problem]
 
     @property
     def problems(self) -> list[Problem]:
@@ -64,16 +82,24 @@ def read_matrix(
     sheet = read_sheet(content, source, options)
     down, across = Labels(rows), Labels(columns)
     table = _table(sheet, sheet.rows, down, across)
-    readings = list(_readings(table, down, across))
-    if sheet.one_column and 1 in (len(down), len(across)) and all(each.problems for each in readings):
-        column = _readings(_table(sheet, sheet.one_column, down, across), down, across)
-        readings += [each for each in column if not each.problems]
+    readings = list(_readings(sheet, table, down, across))
+    if sheet.one_column and 1 in (len(down), len(across)) and not _mostly_text(table[0].cells[1:]):
+        column = _readings(sheet, _table(sheet, sheet.one_column, down, across), down, across)
+        fitting = [each for each in column if not each.problems]
+        if fitting and not all(each.problems for each in readings):
+            row = next(row for row in table if len(row.cells) > 1)
+            message = (
+                f"{quoted(','.join(row.cells))} may be one number or two cells. "
+                "Add a header, or name the separator: ';' for one number, ',' for two cells."
+            )
+            raise sheet.error(f"line {row.line}", message)
+        readings += fitting
     best = max(readings, key=lambda each: (not each.problems, each.down.matched + each.across.matched))
     if best.problems:
         raise InputError(best.problems[:MAX_PROBLEMS], sheet.source)
     spots = [(best.body[row], column) for row in best.down.indices for column in best.across.indices]
     values = np.reshape(sheet.numbers(spots, blank), (len(best.down.indices), len(best.across.indices)))
-    warnings = [*sheet.warnings, *best.across.warnings, *best.down.warnings]
+    warnings = [*sheet.warnings, *best.warnings, *best.across.warnings, *best.down.warnings]
     return Matrix(values.T if best.transposed else values, best.transposed, list(dict.fromkeys(warnings)))
 
 
@@ -82,10 +108,10 @@ def _table(sheet: Sheet, rows: list[Row], down: Labels, across: Labels) -> list[
         return not is_number(text) and (down.find(text) is not None or across.find(text) is not None)
 
     for start, row in enumerate(rows[:MAX_TITLE_ROWS]):
-        if all(map(is_number, row.filled[1:] or row.filled)):
-            break
-        if sum(map(is_name, row.cells)) > 1:
+        if any(map(is_name, row.filled[1:])) and not any(map(is_number, row.filled[1:])):
             rows = rows[start:]
+            break
+        if is_number(row.filled[0]) or is_name(row.filled[0]):
             break
     rows = without_title(rows, is_name)
     if len(rows) > 1 and len(rows[1].filled) > 1:
@@ -93,63 +119,80 @@ def _table(sheet: Sheet, rows: list[Row], down: Labels, across: Labels) -> list[
     return rows
 
 
-def _readings(table: list[Row], rows: Labels, columns: Labels) -> Iterator[_Reading]:
+def _readings(sheet: Sheet, table: list[Row], rows: Labels, columns: Labels) -> Iterator[_Reading]:
     """Each way to lay the expected labels over the table, the most natural first."""
     left, top = first_column(table), table[0]
-    right = max(len(row.cells) for row in table)
+    filled = range(left, max(len(row.cells) for row in table))
+    if len(table) * len(filled) > MAX_CELLS:
+        raise InputError(too_many_cells().problems, sheet.source)
     # Text can only be a label, whereas numbers may be labels or values.
-    headers = [True] if _has_text(top.cells[left + 1 :] or top.cells[left:]) else [False, True]
-    for transposed, has_header, has_labels in product((False, True), headers, (False, True)):
+    named = _mostly_text(top.cells[left + 1 :] or top.cells[left:])
+    strangers = [
+        column
+        for column in filled[1:]
+        if named and rows.find(top.at(column)) is None and columns.find(top.at(column)) is None
+    ]
+    remarks = {column for column in strangers if holds_remarks(table[1:], column)}
+    sides = (None, left, *strangers[:3])
+    for transposed, has_header, side in product((False, True), [True] if named else [False, True], sides):
         down, across = (columns, rows) if transposed else (rows, columns)
         body = table[has_header:]
-        if not has_labels and right - left > 1 and _mostly_text([row.at(left) for row in body]):
+        if side is None and len(filled) > 1 and _mostly_text([row.at(left) for row in body]):
             continue
-        if transposed and not has_header and not has_labels and 1 not in (len(rows), len(columns)):
+        if transposed and not has_header and side is None and 1 not in (len(rows), len(columns)):
             continue
-        start = left + has_labels
         # R writes no corner cell, so its header is one cell short.
-        shift = int(has_labels and len(top.cells) == right - 1 and across.find(top.at(left)) is not None)
-        heads = [(top.at(column - shift), top.place(column - shift)) for column in range(start, right)]
-        sides = [(row.at(left), row.place(left)) for row in body]
+        short = len(top.cells) == filled[-1] and across.find(top.at(left)) is not None
+        shift = int(short and side == left)
+        unread = set() if shift else remarks - {side}
+        heads = {
+            column: (top.at(column - shift), top.place(column - shift))
+            for column in filled
+            if column != side and column not in unread
+        }
+        labels = {index: (row.at(side or left), row.place(side or left)) for index, row in enumerate(body)}
         yield _Reading(
             body,
-            _by_name(sides, down, 0, "row") if has_labels else _in_order(sides, down, 0, "row"),
-            _by_name(heads, across, start, "column")
-            if has_header
-            else _in_order(heads, across, start, "column"),
+            (_in_order if side is None else _by_name)(labels, down, "row"),
+            (_by_name if has_header else _in_order)(heads, across, "column"),
             transposed,
+            [left_out(top, column) for column in sorted(unread) if top.at(column)],
         )
-
-
-def _has_text(cells: list[str]) -> bool:
-    return _mostly_text(cells) and any(cells)
 
 
 def _mostly_text(cells: list[str]) -> bool:
     return sum(bool(cell) and not is_number(cell) for cell in cells) > len(cells) / 2
 
 
-def _in_order(cells: list[tuple[str, str]], labels: Labels, start: int, kind: str) -> _Axis:
+def _in_order(by_index: _Cells, labels: Labels, kind: str) -> _Axis:
+    cells = list(by_index.values())
     problems, warnings = [], []
     if len(cells) != len(labels):
-        expected = f"{len(labels)} are expected ({_listed(labels.names)})"
-        problems.append(Problem("", f"The table has {len(cells)} {kind}s of numbers, but {expected}."))
+        expected = f"needs {len(labels)} ({_listed(labels.names)})"
+        problems.append(
+            Problem(
+                "", f"The table has {len(cells)} {kind}{'s' * (len(cells) != 1)} of numbers, but {expected}."
+            )
+        )
     elif len(labels) > 3 and [labels.find(text) for text, _ in cells] == list(range(len(labels))):
         message = f"These look like the {kind} labels, which leaves too few numbers. Label both directions."
         problems.append(Problem(cells[0][1], message))
     elif len(labels) > 1:
         warnings.append(Problem("", f"The {kind}s have no labels, and were read as {_listed(labels.names)}."))
-    return _Axis(list(range(start, start + len(cells))), 0, problems, warnings)
+    return _Axis(list(by_index), 0, problems, warnings)
 
 
-def _by_name(cells: list[tuple[str, str]], labels: Labels, start: int, kind: str) -> _Axis:
+def _by_name(by_index: _Cells, labels: Labels, kind: str) -> _Axis:
+    cells = list(by_index.values())
     if len(cells) == len(labels) == 1 and labels.find(cells[0][0]) is None and not is_number(cells[0][0]):
         text, place = cells[0]
-        return _Axis([start], 0, [], [Problem(place, f"{quoted(text)} was read as '{labels.names[0]}'.")])
+        return _Axis(
+            list(by_index), 0, [], [Problem(place, f"{quoted(text)} was read as '{labels.names[0]}'.")]
+        )
     found: dict[int, int] = {}
     problems: list[Problem] = []
     warnings = []
-    for index, (text, place) in enumerate(cells, start):
+    for index, (text, place) in by_index.items():
         position = labels.find(text)
         if position is not None and position not in found:
             found[position] = index
@@ -165,7 +208,9 @@ def _by_name(cells: list[tuple[str, str]], labels: Labels, start: int, kind: str
             break
     if missing := [name for position, name in enumerate(labels.names) if position not in found]:
         problems.append(Problem("", f"The table has no {kind} for: {_listed(missing)}."))
-    return _Axis([found[position] for position in sorted(found)], len(found), problems, warnings)
+    # A few numbers match numbered labels by chance.
+    matched = len(found) if len(found) > len(cells) / 2 or _mostly_text([text for text, _ in cells]) else 0
+    return _Axis([found[position] for position in sorted(found)], matched, problems, warnings)
 
 
 def _listed(names: list[str]) -> str:

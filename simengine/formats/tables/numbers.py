@@ -3,7 +3,10 @@
 import math
 import re
 
-_SPELLINGS = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
+_FULL_WIDTH = {chr(ord(each) + 0xFEE0): each for each in "0123456789.,+-%"}
+_SPELLINGS = str.maketrans(
+    _FULL_WIDTH | {"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"}
+)
 
 
 class Exact(str):

@@ -1,5 +1,6 @@
 """From the bytes of any table to its cells."""
 
+import re
 from dataclasses import dataclass
 
 from simengine.errors import InputError
@@ -51,6 +52,8 @@ def _read(content: bytes | str, options: TableOptions) -> Sheet:
     if isinstance(content, bytes) and content.startswith(_OLD_EXCEL):
         raise InputError("This is an old (.xls) or password-protected workbook. Save it as xlsx or CSV.")
     text, warnings = decode(content, options.encoding)
+    if text.lstrip().startswith("```"):  # copied from a page or a chat with its code fence
+        text = re.sub(r"(?m)^```\w*$", "", text)
     if is_semantic(text):
         sheet = read_semantic(text, options.decimal)
     else:
