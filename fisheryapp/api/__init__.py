@@ -1,0 +1,1 @@
+"""What every part of the REST API shares: errors, paging and schemas."""

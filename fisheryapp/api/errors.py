@@ -1,0 +1,89 @@
+"""The API's one error format: {"code", "detail", "errors": [{"place", "message"}]}."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from typing import Any
+
+from django.contrib.auth.decorators import login_not_required
+from django.core import exceptions as django_errors
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.views import defaults
+from django.views.decorators.csrf import csrf_exempt
+from rest_framework import exceptions
+from rest_framework.views import exception_handler
+
+from fisheryapp.errors import Conflict
+from simengine import paths
+from simengine.errors import InputError, Problem
+
+_TEXT = {"type": "string"}
+SCHEMA = {
+    "type": "object",
+    "required": ["code", "detail", "errors"],
+    "properties": {
+        "code": _TEXT,
+        "detail": _TEXT,
+        "errors": {
+            "type": "array",
+            "items": {"type": "object", "properties": {"place": _TEXT, "message": _TEXT}},
+        },
+    },
+}
+
+
+def error_response(status: int, code: str, detail: str, problems: Sequence[Problem] = ()) -> JsonResponse:
+    body = {"code": code, "detail": detail, "errors": [asdict(problem) for problem in problems]}
+    return JsonResponse(body, status=status)
+
+
+def handle(error: Exception, context: dict[str, Any]) -> HttpResponse | None:
+    if isinstance(error, exceptions.ValidationError):
+        error = InputError(_problems(error.detail))
+    if isinstance(error, InputError):
+        status, code = (409, "conflict") if isinstance(error, Conflict) else (400, "invalid")
+        return error_response(status, code, str(error), error.problems)
+    if isinstance(error, Http404 | django_errors.ObjectDoesNotExist):
+        error = exceptions.NotFound()
+    usual = exception_handler(error, context)
+    if usual is None:
+        return None
+    response = error_response(usual.status_code, usual.data["detail"].code, str(usual.data["detail"]))
+    for header in ("WWW-Authenticate", "Retry-After"):
+        if header in usual:
+            response[header] = usual[header]
+    return response
+
+
+def _problems(detail: Any, place: str = "") -> Iterator[Problem]:
+    if isinstance(detail, dict):
+        for key, inner in detail.items():
+            yield from _problems(inner, place if key == "non_field_errors" else place + paths.join(key))
+    elif isinstance(detail, list):
+        for inner in detail:
+            yield from _problems(inner, place)
+    else:
+        yield Problem(place, str(detail))
+
+
+@csrf_exempt
+@login_not_required
+def no_such_route(request: HttpRequest) -> JsonResponse:
+    return error_response(404, "not_found", "There is no such route. Every route ends with '/'.")
+
+
+def server_error(request: HttpRequest) -> HttpResponse:
+    if request.path.startswith("/api/"):
+        return error_response(500, "server_error", "Halieus failed. The server's log says why.")
+    return defaults.server_error(request)
+
+
+def describe_errors(result: dict[str, Any], **context: Any) -> dict[str, Any]:
+    """Add the error format to every operation of the OpenAPI schema."""
+    result["components"]["schemas"]["Error"] = SCHEMA
+    for operations in result["paths"].values():
+        for operation in operations.values():
+            operation["responses"]["4XX"] = {
+                "description": "The request is refused.",
+                "content": {"application/json": {"schema": {"$ref": "#/components/schemas/Error"}}},
+            }
+    return result

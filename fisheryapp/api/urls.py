@@ -1,0 +1,28 @@
+from django.urls import path, re_path
+from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
+from rest_framework.routers import DefaultRouter
+
+from fisheryapp.api.errors import no_such_route
+from fisheryapp.fisheries.api.entities import viewset_for
+from fisheryapp.fisheries.api.fisheries import FisheryViewSet
+from fisheryapp.fisheries.api.memberships import MembershipViewSet
+from fisheryapp.fisheries.models import ROWS
+from fisheryapp.imports.api import ImportViewSet
+from fisheryapp.runs.api import RunViewSet
+
+router = DefaultRouter()
+router.include_format_suffixes = False
+router.register("fisheries", FisheryViewSet, "fishery")
+router.register("memberships", MembershipViewSet, "membership")
+router.register("imports", ImportViewSet, "import")
+router.register("runs", RunViewSet, "run")
+for collection, row_type in ROWS.items():
+    router.register(collection, viewset_for(row_type), row_type._meta.model_name)
+
+app_name = "api"
+urlpatterns = [
+    *router.urls,
+    path("schema/", SpectacularAPIView.as_view(), name="schema"),
+    path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
+    re_path(r"", no_such_route),
+]

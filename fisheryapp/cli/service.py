@@ -1,0 +1,105 @@
+"""The commands that need Django: serve, worker, token and manage. Each loads it only when called."""
+
+import argparse
+import os
+from typing import Any
+
+from simengine.errors import InputError, did_you_mean
+
+DEFAULT_PORT = 8000
+
+
+def register(subparsers: Any) -> None:
+    serve = subparsers.add_parser("serve", help="start the web application and a worker")
+    serve.add_argument(
+        "--port", type=int, default=DEFAULT_PORT, help="default: %(default)s; 0 takes a free one"
+    )
+    serve.add_argument("--host", default="127.0.0.1", help="the address to listen on (default: %(default)s)")
+    serve.add_argument("--no-worker", action="store_true", help="leave the jobs to `halieus worker`")
+    serve.set_defaults(handler=_serve)
+
+    worker = subparsers.add_parser("worker", help="do queued runs and imports")
+    worker.add_argument("--parent", type=int, help=argparse.SUPPRESS)
+    worker.set_defaults(handler=_worker)
+    for command in (serve, worker):
+        command.add_argument(
+            "--processes", type=int, default=2, metavar="N", help="jobs at a time (default: %(default)s)"
+        )
+
+    token = subparsers.add_parser("token", help="print a user's API token")
+    token.add_argument("user", metavar="USER")
+    token.add_argument("--renew", action="store_true", help="revoke the present token and print a new one")
+    token.set_defaults(handler=_token)
+
+    manage = subparsers.add_parser("manage", help="run a Django command, such as changepassword")
+    manage.add_argument("arguments", nargs=argparse.REMAINDER)
+    manage.set_defaults(handler=_manage)
+
+
+def _start_django() -> None:
+    import django
+
+    os.environ["DJANGO_SETTINGS_MODULE"] = "fisheryapp.settings"
+    try:
+        django.setup()
+    except OSError as error:
+        raise InputError(f"The data folder cannot be used ({error}). Set HALIEUS_HOME to another.") from None
+
+
+def _start_with_database() -> None:
+    from django.db import OperationalError, connection
+
+    _start_django()
+    try:
+        connection.ensure_connection()
+    except OperationalError as error:
+        raise InputError(f"The database cannot be reached: {str(error).strip()}") from None
+
+
+def _processes(options: argparse.Namespace) -> int:
+    if options.processes < 1:
+        raise InputError(f"--processes must be 1 or more, not {options.processes}.")
+    return int(options.processes)
+
+
+def _serve(options: argparse.Namespace) -> int:
+    processes = 0 if options.no_worker else _processes(options)
+    _start_with_database()
+    from fisheryapp.server import serve
+
+    serve(options.host, options.port, processes)
+    return 0
+
+
+def _worker(options: argparse.Namespace) -> int:
+    processes = _processes(options)
+    _start_django()
+    from fisheryapp.jobs.worker import work
+
+    return work(processes, options.parent)
+
+
+def _token(options: argparse.Namespace) -> int:
+    _start_with_database()
+    from django.contrib.auth.models import User
+    from django.db import connection
+    from rest_framework.authtoken.models import Token
+
+    if Token._meta.db_table not in connection.introspection.table_names():
+        raise InputError("There are no users yet. Run `halieus serve` once, with the same HALIEUS_HOME.")
+    user = User.objects.filter(username=options.user).first()
+    if user is None:
+        hint = did_you_mean(options.user, User.objects.values_list("username", flat=True))
+        raise InputError(f"There is no user '{options.user}'.{hint}")
+    if options.renew:
+        Token.objects.filter(user=user).delete()
+    print(Token.objects.get_or_create(user=user)[0].key)
+    return 0
+
+
+def _manage(options: argparse.Namespace) -> int:
+    _start_django()
+    from django.core.management import execute_from_command_line
+
+    execute_from_command_line(["halieus manage", *options.arguments])
+    return 0

@@ -1,0 +1,1 @@
+"""Fisheries and their entities in the REST API."""

@@ -1,0 +1,213 @@
+"""The one way to change a fishery, for pages, admin, API and imports alike.
+
+Each function locks the fishery, validates the whole changed document, writes the rows that differ and
+records a revision, or raises InputError and stores nothing. `version` is the version that the author
+last saw: if the same thing has changed since, that is a Conflict. Callers check who may edit.
+"""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.utils import timezone
+
+from fisheryapp.errors import Conflict
+from fisheryapp.fisheries.models import ROWS, EntityRow, Fishery, Revision, Snapshot
+from fisheryapp.fisheries.rows import Data, Rows
+from simengine import documents, paths
+from simengine.errors import InputError, Problem
+from simengine.mixed import spec as mixed
+from simengine.schema import Document
+
+
+@dataclass
+class Draft:
+    """A fishery's document as plain data, to change in place."""
+
+    rows: Rows
+    data: Data
+    summary: str
+    renames: dict[tuple[str, str], str] = field(default_factory=dict)
+
+
+def create(document: Document, owner: User, summary: str = "Created", example: str | None = None) -> Fishery:
+    with transaction.atomic():
+        digest = Snapshot.objects.freeze(document)
+        fishery = Fishery.objects.create(
+            model=document.model, owner=owner, example=example, snapshot_id=digest
+        )
+        _commit(Draft(Rows(fishery), document.given(), summary), digest, owner)
+    return fishery
+
+
+def copy(document: Document, owner: User, name: str | None = None) -> Fishery:
+    data = document.given() | {"name": name or f"{document.name[:193]} (copy)"}
+    return create(documents.validate(data), owner, f"Copied from '{document.name}'")
+
+
+@contextmanager
+def edit(fishery: Fishery, author: User, summary: str) -> Iterator[Draft]:
+    """Change `draft.data` in any way; it is checked and stored as the block ends."""
+    with transaction.atomic():
+        rows = Rows(Fishery.objects.select_for_update().get(pk=fishery.pk))
+        draft = Draft(rows, rows.data(), summary)
+        yield draft
+        document = documents.validate(draft.data)
+        if document.model != fishery.model:
+            raise InputError(
+                Problem("/model", f"This fishery's model is '{fishery.model}', and cannot change.")
+            )
+        digest = Snapshot.objects.freeze(document)
+        if digest != rows.fishery.snapshot_id:
+            draft.data = document.given()
+            _commit(draft, digest, author)
+    fishery.refresh_from_db()
+
+
+def replace(
+    fishery: Fishery,
+    data: Mapping[str, Any],
+    author: User,
+    summary: str = "Replaced the document",
+    version: int | None = None,
+) -> None:
+    """Store a whole document. Entities keep their rows if they keep their names."""
+    with edit(fishery, author, summary) as draft:
+        _check_version(draft.rows.fishery.version, version, "The fishery")
+        draft.data = dict(data)
+
+
+def save_settings(
+    fishery: Fishery, changes: Mapping[str, Any], author: User, version: int | None = None
+) -> None:
+    """Change top-level fields of the document, such as its name or grid. None restores a default."""
+    with edit(fishery, author, "Changed the settings") as draft:
+        _check_version(draft.rows.fishery.settings_version, version, "The fishery")
+        draft.data = _without_nulls({**draft.data, **changes})
+
+
+def save_entity(
+    fishery: Fishery,
+    collection: str,
+    data: Mapping[str, Any],
+    author: User,
+    name: str | None = None,
+    version: int | None = None,
+    partial: bool = False,
+) -> EntityRow:
+    """Add an entity, or replace the one called `name`. A new name is followed wherever it is used.
+
+    With `partial`, fields that `data` leaves out stay as they are. None restores a default.
+    """
+    with edit(fishery, author, "") as draft:
+        if collection not in draft.rows.named:
+            raise InputError(f"A fishery of the model '{fishery.model}' has no {collection}.")
+        what = ROWS[collection]._meta.verbose_name
+        if name is None:
+            entity = _without_nulls(data)
+            draft.data.setdefault(collection, []).append(entity)
+            draft.summary = f"Added the {what} '{entity.get('name')}'"
+        else:
+            index = _find(draft, collection, name, version)
+            entity = _without_nulls({**draft.data[collection][index], **data} if partial else data)
+            draft.summary = f"Changed the {what} '{name}'"
+            new_name = entity.get("name")
+            draft.data[collection][index] = entity
+            if isinstance(new_name, str) and new_name != name:
+                _rename(draft, collection, index, name, new_name)
+                draft.summary = f"Renamed the {what} '{name}' to '{new_name}'"
+    return draft.rows.named[collection][entity["name"]]
+
+
+def delete_entity(
+    fishery: Fishery, collection: str, name: str, author: User, version: int | None = None
+) -> None:
+    what = f"the {ROWS[collection]._meta.verbose_name} '{name}'"
+    with edit(fishery, author, f"Deleted {what}") as draft:
+        index = _find(draft, collection, name, version)
+        if places := dependents(draft.rows.fishery, collection, name):
+            raise Conflict(Problem(place, f"This uses {what}, so it cannot be deleted.") for place in places)
+        del draft.data[collection][index]
+
+
+def dependents(fishery: Fishery, collection: str, name: str) -> list[str]:
+    """The paths that use an entity."""
+    document = fishery.document()
+    if not isinstance(document, mixed.Fishery):
+        return []
+    from simengine.mixed import renaming
+
+    return renaming.dependents(document, collection, name)
+
+
+@contextmanager
+def rehearsal() -> Iterator[None]:
+    """Edits in this block raise what they would raise, and are then undone."""
+    with transaction.atomic():
+        yield
+        transaction.set_rollback(True)
+
+
+def by_field(error: InputError, *entity: str) -> Iterator[tuple[str | None, str]]:
+    """(field, message) for a form of the entity at (collection, name). None is for problems elsewhere."""
+    for problem in error.problems:
+        segments = paths.split(problem.place) if problem.place.startswith("/") else []
+        if tuple(segments[: len(entity)]) == entity and len(segments) > len(entity):
+            name, *within = segments[len(entity) :]
+            yield name, str(Problem(" / ".join(within), problem.message))
+        else:
+            yield None, str(problem)
+
+
+def _without_nulls(data: Mapping[str, Any]) -> Data:
+    return {key: value for key, value in data.items() if value is not None}
+
+
+def _check_version(stored: int, seen: int | None, what: str) -> None:
+    if seen is not None and stored > seen:
+        raise Conflict(
+            f"{what} has changed since you read it: it is at version {stored}, and you had {seen}."
+        )
+
+
+def _find(draft: Draft, collection: str, name: str, version: int | None) -> int:
+    rows = draft.rows.named.get(collection, {})
+    what = f"The {ROWS[collection]._meta.verbose_name} '{name}'"
+    if name not in rows:
+        raise Conflict(f"{what} has been renamed or deleted.")
+    _check_version(rows[name].version, version, what)
+    return list(rows).index(name)
+
+
+def _rename(draft: Draft, collection: str, index: int, old: str, new: str) -> None:
+    if new in draft.rows.named[collection]:
+        message = f"There is already a {ROWS[collection]._meta.verbose_name} called '{new}'."
+        raise InputError(Problem(paths.join(collection, new, "name"), message))
+    draft.renames[collection, new] = old
+    document = draft.rows.fishery.document()
+    if isinstance(document, mixed.Fishery):
+        from simengine.mixed import renaming
+
+        before = document.given()[collection][index]
+        edited = draft.data[collection][index]
+        draft.data = renaming.rename(document, collection, old, new).given()
+        # The entity may name itself in a formula: fields that the author left alone follow the rename.
+        followed = draft.data[collection][index]
+        draft.data[collection][index] = {
+            key: followed[key] if key in before and value == before[key] else value
+            for key, value in edited.items()
+        }
+
+
+def _commit(draft: Draft, digest: str, author: User) -> None:
+    fishery = draft.rows.fishery
+    fishery.version += 1
+    fishery.snapshot_id = digest
+    fishery.modified = timezone.now()
+    draft.rows.write(draft.data, draft.renames)
+    Revision.objects.create(
+        fishery=fishery, version=fishery.version, author=author, summary=draft.summary, snapshot_id=digest
+    )

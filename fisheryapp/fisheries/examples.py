@@ -1,0 +1,17 @@
+"""The papers' fisheries, which every signed-in user can see."""
+
+from django.contrib.auth.models import User
+
+from fisheryapp.fisheries import editing
+from fisheryapp.fisheries.models import Fishery
+from simengine import examples
+
+
+def load_examples(owner: User) -> list[Fishery]:
+    """Add the examples that are missing, and return them. Those already there keep their edits."""
+    present = set(Fishery.objects.filter(example__isnull=False).values_list("example", flat=True))
+    return [
+        editing.create(examples.example(name), owner, "Loaded the example", example=name)
+        for name in examples.NAMES
+        if name not in present
+    ]

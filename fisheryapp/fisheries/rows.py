@@ -1,0 +1,111 @@
+"""A document's data to rows, and back. Callers hold the fishery's lock; see `editing`."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from django.db.models import BigIntegerField
+
+from fisheryapp.fisheries.models import ROWS, EntityRow, Fishery
+from simengine import paths
+from simengine.errors import InputError, Problem
+
+Data = dict[str, Any]
+Renames = Mapping[tuple[str, str], str]  # (collection, new name) -> old name
+
+
+def collections_of(model: str) -> list[str]:
+    """The collections that a model keeps as rows."""
+    return list(ROWS) if model == "mixed" else ["scenarios"]
+
+
+def _same(first: Any, second: Any) -> bool:
+    """Stricter than ==, which overlooks the order of a table's keys."""
+    return json.dumps(first) == json.dumps(second)
+
+
+class Rows:
+    """All the rows of one fishery, read with one query for each collection."""
+
+    def __init__(self, fishery: Fishery) -> None:
+        self.fishery = fishery
+        self.named: dict[str, dict[str, EntityRow]] = {
+            collection: {row.name: row for row in ROWS[collection].with_references().filter(fishery=fishery)}
+            for collection in collections_of(fishery.model)
+        }
+
+    def data(self) -> Data:
+        fishery = self.fishery
+        data = {"model": fishery.model, "name": fishery.name, **fishery.settings}
+        if fishery.description is not None:
+            data["description"] = fishery.description
+        for collection, rows in self.named.items():
+            if rows:
+                data[collection] = [row.given() for row in rows.values()]
+        return json.loads(json.dumps(data))  # a copy, so that edits to it leave the rows as they were read
+
+    def write(self, data: Data, renames: Renames) -> None:
+        """Make the rows say `data`, stamping those that differ with the fishery's version."""
+        before, self.named = self.named, {}
+        for collection, rows in before.items():
+            self._write_collection(collection, data.get(collection, []), rows, renames)
+        for collection in reversed(before):
+            kept = {row.pk for row in self.named[collection].values()}
+            if gone := [row.pk for row in before[collection].values() if row.pk not in kept]:
+                ROWS[collection]._default_manager.filter(pk__in=gone).delete()
+        self._write_fishery(data)
+
+    def _write_fishery(self, data: Data) -> None:
+        fishery = self.fishery
+        # A collection that was given as empty stays in the settings, as no row can say so.
+        elsewhere = {"model", "name", "description", *(name for name, rows in self.named.items() if rows)}
+        settings = {key: value for key, value in data.items() if key not in elsewhere}
+        before = self._own_fields()
+        fishery.name, fishery.description, fishery.settings = data["name"], data.get("description"), settings
+        if not _same(before, self._own_fields()):
+            fishery.settings_version = fishery.version
+        fishery.save()
+
+    def _own_fields(self) -> list[Any]:
+        settings = {key: value for key, value in self.fishery.settings.items() if key not in self.named}
+        return [self.fishery.name, self.fishery.description, settings]
+
+    def _write_collection(
+        self, collection: str, entities: list[Data], before: Mapping[str, EntityRow], renames: Renames
+    ) -> None:
+        row_type = ROWS[collection]
+        self.named[collection] = {}
+        added, changed = [], []
+        position = -1
+        for entity in entities:
+            old = before.get(renames.get((collection, entity["name"]), entity["name"]))
+            # Keeping a position that is still in order spares the rows after a deleted one.
+            position = max(position + 1, old.position if old else 0)
+            row = self._row(row_type, entity, position)
+            if old is None:
+                added.append(row)
+            else:
+                row.pk = old.pk
+                if _same(row.given(), old.given()):
+                    row.version = old.version
+                if (row.version, row.position) != (old.version, old.position):
+                    changed.append(row)
+            self.named[collection][row.name] = row
+        manager = row_type._default_manager
+        fields = [*row_type.columns(), "details", "position", "version"]
+        manager.bulk_create(changed, update_conflicts=True, unique_fields=["pk"], update_fields=fields)
+        manager.bulk_create(added)
+
+    def _row(self, row_type: type[EntityRow], entity: Data, position: int) -> EntityRow:
+        columns = row_type.columns()
+        row = row_type(fishery=self.fishery, position=position, version=self.fishery.version)
+        row.details = {key: value for key, value in entity.items() if key not in columns} or None
+        for name, column in columns.items():
+            value = entity.get(name)
+            if value is not None and column.is_relation:
+                value = self.named[column.related_model.collection][value]
+            elif isinstance(column, BigIntegerField) and value and abs(value) > column.MAX_BIGINT:
+                place = paths.join(row_type.collection, entity["name"], name)
+                raise InputError(Problem(place, "This number is too large."))
+            setattr(row, name, value)
+        return row

@@ -1,0 +1,1 @@
+"""Uploaded files, turned into fisheries by a worker."""

@@ -1,0 +1,35 @@
+from django import forms
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
+
+from fisheryapp.accounts.users import user_of
+from fisheryapp.forms import BootstrapForm
+from fisheryapp.imports.models import Import, queue_import
+from fisheryapp.jobs.views import cancel_and_show
+
+
+class UploadForm(BootstrapForm, forms.Form):
+    file = forms.FileField(
+        help_text="An ISIS-Fish region or simulation export (.zip), or a Halieus document (.json)."
+    )
+    name = forms.CharField(
+        max_length=200, required=False, help_text="Leave it empty to keep the name in the file."
+    )
+
+
+def upload(request: HttpRequest) -> HttpResponse:
+    form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
+    if form.is_valid():
+        return redirect(queue_import(form.cleaned_data["file"], user_of(request), form.cleaned_data["name"]))
+    return render(request, "imports/upload.html", {"form": form})
+
+
+def detail(request: HttpRequest, pk: int) -> HttpResponse:
+    job = get_object_or_404(Import.objects.visible_to(user_of(request)), pk=pk)
+    return render(request, "imports/detail.html", {"job": job})
+
+
+@require_POST
+def cancel(request: HttpRequest, pk: int) -> HttpResponse:
+    return cancel_and_show(Import.objects.controlled_by(user_of(request)), pk)

@@ -1,0 +1,12 @@
+from typing import Any
+
+from django.core.management import BaseCommand
+
+from fisheryapp.jobs.sweep import sweep
+
+
+class Command(BaseCommand):
+    help = "Queue again the jobs whose worker or message was lost. `halieus serve` does this by itself."
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        sweep()

@@ -1,0 +1,113 @@
+"""What every kind of job has. A subclass adds its inputs and outputs, and defines `work`."""
+
+import logging
+from typing import TYPE_CHECKING, Any, Self
+
+from django.conf import settings
+from django.db import IntegrityError, models, transaction
+from django.utils import timezone
+
+from fisheryapp.errors import Conflict
+from fisheryapp.fields import ExactJSONField
+from fisheryapp.jobs.broker import perform_task
+
+if TYPE_CHECKING:
+    from fisheryapp.jobs.attempts import Attempt
+
+logger = logging.getLogger(__name__)
+
+
+class Status(models.TextChoices):
+    QUEUED = "queued"
+    RUNNING = "running"
+    DONE = "done"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+
+
+class Failure(models.TextChoices):
+    INPUT = "input", "The input needs mending"
+    CRASH = "crash", "Halieus failed"
+
+
+ACTIVE = (Status.QUEUED, Status.RUNNING)
+
+
+class Job(models.Model):
+    owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    status = models.CharField(max_length=10, choices=Status, default=Status.QUEUED, db_index=True)
+    progress = models.FloatField(default=0.0, help_text="The share of the work done, from 0 to 1.")
+    failure = models.CharField(max_length=10, choices=Failure, blank=True)
+    error = models.TextField(blank=True)
+    log = ExactJSONField(default=list, blank=True)  # [{"level": "info" or "warning", "text": ...}]
+    created = models.DateTimeField(default=timezone.now)
+    started = models.DateTimeField(null=True, blank=True)
+    finished = models.DateTimeField(null=True, blank=True)
+    # While queued, when its message was last sent. While running, when its worker was last heard.
+    heartbeat = models.DateTimeField(default=timezone.now)
+    attempts = models.PositiveIntegerField(default=0)
+    idempotency_key = models.CharField(max_length=200, blank=True)
+
+    class Meta:
+        abstract = True
+        ordering = ["-id"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["owner", "idempotency_key"],
+                condition=~models.Q(idempotency_key=""),
+                name="%(app_label)s_%(class)s_once_per_key",
+            )
+        ]
+
+    def work(self, attempt: "Attempt") -> None:
+        """Do the job, and end with `attempt.finish`. An InputError blames the input; any other, us."""
+        raise NotImplementedError
+
+    def inputs(self) -> tuple[Any, ...]:
+        """What a repeated request must share with the first to count as the same."""
+        raise NotImplementedError
+
+    @property
+    def active(self) -> bool:
+        return self.status in ACTIVE
+
+    def stored(self) -> models.QuerySet[Self]:
+        """This job's row. State changes through conditional updates of it, as workers write too."""
+        return type(self)._default_manager.filter(pk=self.pk)
+
+    def earlier(self) -> Self | None:
+        """The job that was already queued under this one's idempotency key."""
+        if not self.idempotency_key:
+            return None
+        jobs = type(self)._default_manager
+        first = jobs.filter(owner=self.owner, idempotency_key=self.idempotency_key).first()
+        if first and first.inputs() != self.inputs():
+            raise Conflict("This idempotency key was already used for a different request.")
+        return first
+
+    def enqueue(self) -> Self:
+        """Store the job, and tell the workers on commit. A repeated request gives the first job back."""
+        try:
+            with transaction.atomic():
+                self.save()
+        except IntegrityError:
+            if first := self.earlier():
+                return first
+            raise
+        transaction.on_commit(self.send)
+        return self
+
+    def send(self) -> None:
+        try:
+            perform_task.delay(self._meta.label, self.pk)
+        except Exception as error:
+            logger.warning(
+                "%s %s waits for the sweep: the queue is down (%s)", self._meta.label, self.pk, error
+            )
+
+    def cancel(self) -> None:
+        """A running job stops at its next report of progress, and publishes nothing."""
+        self.stored().filter(status__in=ACTIVE).update(status=Status.CANCELLED, finished=timezone.now())
+        self.refresh_from_db()
+        if self.status != Status.CANCELLED:
+            raise Conflict(f"It is too late to cancel: the status is '{self.status}'.")

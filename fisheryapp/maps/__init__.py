@@ -1,0 +1,1 @@
+"""What the maps in the browser draw under the data."""

@@ -1,0 +1,1 @@
+"""Simulations of a frozen fishery, and their results."""

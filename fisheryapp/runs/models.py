@@ -1,0 +1,119 @@
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, Self
+from uuid import uuid4
+
+import numpy as np
+from django.contrib.auth.models import User
+from django.core.files.base import ContentFile
+from django.db import models
+from django.db.models import F, Q
+from django.urls import reverse
+
+import simengine
+from fisheryapp.errors import Conflict
+from fisheryapp.fields import ExactJSONField
+from fisheryapp.fisheries.models import Fishery, Snapshot
+from fisheryapp.fisheries.models.snapshot import document_of
+from fisheryapp.jobs.attempts import Attempt, Withdrawn
+from fisheryapp.jobs.files import delete_files
+from fisheryapp.jobs.models import Job, Status
+from simengine import registry
+from simengine.request import Design, RunRequest
+from simengine.schema import Document, ForcingRow
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+MAX_SEED = 2**53 - 1  # what every JSON client reads exactly
+EVENTS_LOGGED = 500  # the result file keeps them all
+
+
+class RunQuerySet(models.QuerySet["Run"]):
+    def visible_to(self, user: User) -> Self:
+        """All runs of a shared fishery. Of an example: one's own, and those of the example's owner."""
+        on_example = Q(fishery__example__isnull=False) & (Q(owner=user) | Q(owner=F("fishery__owner")))
+        return self.filter(Q(fishery__in=Fishery.objects.shared_with(user)) | on_example)
+
+    def controlled_by(self, user: User) -> Self:
+        """To cancel and delete."""
+        return self.visible_to(user).filter(Q(owner=user) | Q(fishery__in=Fishery.objects.editable_by(user)))
+
+    def for_listing(self) -> Self:
+        return self.select_related("owner", "fishery").defer("forcing", "design", "fishery__settings")
+
+
+class Run(Job):
+    fishery = models.ForeignKey(Fishery, models.CASCADE, related_name="runs")
+    fishery_version = models.PositiveIntegerField()
+    snapshot = models.ForeignKey(Snapshot, models.PROTECT)
+    scenario = models.CharField(max_length=200, blank=True)
+    years = models.PositiveIntegerField(null=True, blank=True)
+    seed = models.BigIntegerField(default=0)
+    forcing = ExactJSONField(default=list, blank=True)
+    design = ExactJSONField(null=True, blank=True)  # {"paths": [...], "values": [run][path]}
+    engine_version = models.CharField(max_length=50)
+    result = models.FileField(blank=True)
+
+    objects = RunQuerySet.as_manager()
+
+    def __str__(self) -> str:
+        return f"Run {self.pk}: {self.scenario or 'no scenario'}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("runs:detail", args=[self.pk])
+
+    @property
+    def fishery_changed(self) -> bool:
+        return self.snapshot_id != self.fishery.snapshot_id
+
+    def inputs(self) -> tuple[Any, ...]:
+        return self.fishery_id, self.scenario, self.years, self.seed, self.forcing, self.design
+
+    def document(self) -> Document:
+        """The fishery as it was when the run was queued."""
+        return document_of(self.snapshot_id)
+
+    def request(self) -> RunRequest:
+        design = self.design and Design(
+            tuple(self.design["paths"]), np.array(self.design["values"], dtype=float)
+        )
+        forcing = [ForcingRow.model_validate(row) for row in self.forcing]
+        return RunRequest(self.scenario or None, self.years, forcing, design, self.seed)
+
+    @contextmanager
+    def open_result(self) -> Iterator["xr.Dataset"]:
+        """The result, read lazily: finish with it inside the block."""
+        from simengine.formats import netcdf
+
+        with self.open_result_file() as file, netcdf.open_result(file) as result:
+            yield result
+
+    def open_result_file(self) -> Any:
+        if self.status != Status.DONE or not self.result.name:
+            raise Conflict(f"There is no result: the run's status is '{self.status}'.")
+        return self.result.storage.open(self.result.name)
+
+    def work(self, attempt: Attempt) -> None:
+        from simengine import results
+        from simengine.formats import netcdf
+
+        result = registry.simulate(self.document(), self.request(), attempt.progress)
+        for note in results.notes(result):
+            attempt.log(note, "warning")
+        events = results.events(result)
+        for event in events[:EVENTS_LOGGED]:
+            attempt.log(f"Year {event.year}, month {event.month}, {event.measure}: {event.text}")
+        if len(events) > EVENTS_LOGGED:
+            attempt.log(f"{len(events) - EVENTS_LOGGED} more events are in the result file.")
+        # No row names the file until it is whole, so half a result is never seen.
+        storage = self.result.storage
+        name = storage.save(f"results/{uuid4().hex}.nc", ContentFile(netcdf.to_bytes(result)))
+        try:
+            attempt.finish(result=name, engine_version=simengine.__version__)
+        except Withdrawn:
+            storage.delete(name)
+            raise
+
+
+models.signals.post_delete.connect(delete_files, Run)

@@ -1,0 +1,55 @@
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.views.decorators.http import require_POST
+
+from fisheryapp.accounts.users import user_of
+from fisheryapp.fisheries.pages import render_tab, visible_fishery
+from fisheryapp.jobs.models import Status
+from fisheryapp.jobs.views import cancel_and_show
+from fisheryapp.maps.grids import grid_of
+from fisheryapp.runs import tables
+from fisheryapp.runs.forms import RunForm
+from fisheryapp.runs.models import Run
+from fisheryapp.runs.queueing import queue_as_new_scenario, queue_run
+from simengine.errors import InputError
+
+PER_PAGE = 50
+
+
+def run_list(request: HttpRequest, pk: int) -> HttpResponse:
+    fishery = visible_fishery(request, pk)
+    runs = Run.objects.visible_to(user_of(request)).filter(fishery=fishery).for_listing()
+    page = Paginator(runs, PER_PAGE).get_page(request.GET.get("page"))
+    return render_tab(request, fishery, "Runs", "runs/list.html", page=page)
+
+
+def new(request: HttpRequest, pk: int) -> HttpResponse:
+    fishery, user = visible_fishery(request, pk), user_of(request)
+    posted = (request.POST, request.FILES) if request.method == "POST" else ()
+    form = RunForm(fishery.document(), fishery.is_editable_by(user), *posted)
+    if form.is_valid():
+        try:
+            if name := form.cleaned_data.get("keep_as"):
+                return redirect(queue_as_new_scenario(fishery, user, form.run_request(), name))
+            return redirect(queue_run(fishery, user, form.run_request()))
+        except InputError as error:
+            for line in str(error).splitlines():
+                form.add_error(None, line)
+    unstocked = fishery.population_set.filter(initial_numbers__isnull=True).exclude(simulated=False)
+    return render_tab(request, fishery, "Runs", "runs/new.html", form=form, unstocked=unstocked)
+
+
+def detail(request: HttpRequest, pk: int) -> HttpResponse:
+    user = user_of(request)
+    run = get_object_or_404(Run.objects.visible_to(user).select_related("fishery", "owner"), pk=pk)
+    contents = tables.contents(run) | {"grid": grid_of(run.document())} if run.status == Status.DONE else None
+    can_cancel = Run.objects.controlled_by(user).filter(pk=pk).exists()
+    return render_tab(
+        request, run.fishery, "Runs", "runs/detail.html", job=run, contents=contents, can_cancel=can_cancel
+    )
+
+
+@require_POST
+def cancel(request: HttpRequest, pk: int) -> HttpResponse:
+    return cancel_and_show(Run.objects.controlled_by(user_of(request)), pk)

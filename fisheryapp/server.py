@@ -1,0 +1,74 @@
+"""`halieus serve`: the web server, with a worker beside it and the sweep."""
+
+import logging
+import signal
+import socket
+import threading
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from functools import partial
+from typing import Any
+
+import waitress
+from django.conf import settings
+from django.core.wsgi import get_wsgi_application
+from django.db import connections
+
+from fisheryapp.fisheries.models import Snapshot
+from fisheryapp.jobs.sweep import sweep
+from fisheryapp.jobs.worker import ChildWorker
+from fisheryapp.startup import prepare
+from simengine.errors import InputError
+
+SWEEP_SECONDS = 15
+THREADS = 8
+
+logger = logging.getLogger(__name__)
+announce = partial(print, flush=True)
+
+
+def serve(host: str, port: int, worker_processes: int) -> None:
+    """Serve until Ctrl-C or SIGTERM."""
+    for stop in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stop, signal.default_int_handler)
+    with suppress(KeyboardInterrupt), ExitStack() as cleanup:
+        # The port comes first, so that a clash cannot bury the password that is shown only once.
+        listener = cleanup.enter_context(_listen(host, port))
+        prepare(announce)
+        chores: list[Callable[[], None]] = [sweep, Snapshot.objects.prune]
+        if worker_processes:
+            worker = ChildWorker(worker_processes)
+            cleanup.callback(worker.stop)
+            worker.keep_alive()
+            chores.append(worker.keep_alive)
+        stopping = threading.Event()
+        cleanup.callback(stopping.set)
+        threading.Thread(target=_repeat, args=(chores, stopping), daemon=True).start()
+        server = waitress.create_server(get_wsgi_application(), sockets=[listener], **_waitress_options())
+        address = f"[{host}]" if ":" in host else host
+        announce(f"Halieus is at http://{address}:{listener.getsockname()[1]}/ (Ctrl-C stops it)")
+        server.run()
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    try:
+        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except (OSError, OverflowError) as error:
+        raise InputError(f"Cannot listen on {host}, port {port}: {error}. Try another --port.") from None
+
+
+def _waitress_options() -> dict[str, Any]:
+    options: dict[str, Any] = {"threads": THREADS, "max_request_body_size": settings.MAX_UPLOAD_BYTES}
+    if settings.BEHIND_HTTPS_PROXY:
+        options |= {"trusted_proxy": "*", "trusted_proxy_headers": {"x-forwarded-for", "x-forwarded-proto"}}
+    return options
+
+
+def _repeat(chores: list[Callable[[], None]], stopping: threading.Event) -> None:
+    while not stopping.wait(SWEEP_SECONDS):
+        for chore in chores:
+            try:
+                chore()
+            except Exception:
+                logger.exception("%s failed, and will be tried again", chore.__name__)
+        connections.close_all()

@@ -1,0 +1,17 @@
+from django.contrib import admin
+from django.urls import include, path
+
+from fisheryapp.health import health
+from fisheryapp.maps.views import coastline
+
+urlpatterns = [
+    path("", include("fisheryapp.fisheries.urls")),
+    path("", include("fisheryapp.runs.urls")),
+    path("imports/", include("fisheryapp.imports.urls")),
+    path("accounts/", include("fisheryapp.accounts.urls")),
+    path("maps/coastline/", coastline, name="coastline"),
+    path("api/v1/", include("fisheryapp.api.urls")),
+    path("admin/", admin.site.urls),
+    path("health/", health, name="health"),
+]
+handler500 = "fisheryapp.api.errors.server_error"

@@ -1,0 +1,24 @@
+// Colours that stay apart for colour-blind readers.
+
+// Okabe and Ito's palette, with their yellow darkened to show on white.
+const CATEGORIES = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#222222", "#a89c00"];
+// Five stops of viridis, from light to dark.
+const RAMP = [[253, 231, 37], [94, 201, 98], [33, 145, 140], [59, 82, 139], [68, 1, 84]];
+
+export const CATEGORY_COUNT = CATEGORIES.length;
+
+export function categoryColour(index) {
+  return CATEGORIES[index % CATEGORY_COUNT];
+}
+
+/** A linear scale: {low, high, colour(value), gradient}. `stops` are [red, green, blue]. */
+export function colourScale(low, high, stops = RAMP) {
+  const colour = (value) => {
+    const share = high > low ? Math.min(1, Math.max(0, (value - low) / (high - low))) : 0;
+    const position = share * (stops.length - 1);
+    const index = Math.min(Math.floor(position), stops.length - 2);
+    const mixed = stops[index].map((from, band) => from + (stops[index + 1][band] - from) * (position - index));
+    return `rgb(${mixed.map(Math.round)})`;
+  };
+  return { low, high, colour, gradient: `linear-gradient(to right, ${stops.map((stop) => `rgb(${stop})`)})` };
+}

@@ -1,0 +1,153 @@
+// The one map: a grid over the coastline, with values by cell and zones. The page includes parts/leaflet.html.
+import { categoryColour, colourScale } from "./colours.js";
+import { Grid } from "./grid.js";
+import { element, formatNumber, getJson } from "./page.js";
+
+const COASTLINE_URL = "/maps/coastline/";
+const LAND = "#e9e4d4";
+const SMALLEST_RULED_CELL = 7; // pixels
+
+/** Paints only the cells in view, on canvas tiles, so that a large grid stays quick. */
+const CellLayer = L.GridLayer.extend({
+  initialize(grid) {
+    this.grid = grid;
+    this.colourOf = () => null;
+    this.canvases = new Map();
+    this.on("tileunload", ({ tile }) => this.canvases.delete(tile));
+  },
+
+  // The world is not repeated, so a grid can run on past the 180th meridian.
+  _wrapCoords: (coords) => coords,
+
+  createTile(coords) {
+    const canvas = Object.assign(document.createElement("canvas"), { width: 256, height: 256 });
+    this.canvases.set(canvas, coords);
+    this.paintTile(canvas, coords);
+    return canvas;
+  },
+
+  paint(colourOf) {
+    this.colourOf = colourOf;
+    for (const [canvas, coords] of this.canvases) this.paintTile(canvas, coords);
+  },
+
+  paintTile(canvas, coords) {
+    const { grid, _map: map } = this;
+    const origin = coords.scaleBy(this.getTileSize());
+    const [top, left] = grid.locate(map.unproject(origin, coords.z));
+    const [bottom, right] = grid.locate(map.unproject(origin.add(this.getTileSize()), coords.z));
+    const pixel = (row, column) => map.project(grid.corner(row, column), coords.z).subtract(origin).round();
+    const [first, last] = [Math.max(left, 0), Math.min(right, grid.columns - 1)];
+    const xs = Array.from({ length: last - first + 2 }, (_, offset) => pixel(0, first + offset).x);
+    const pen = canvas.getContext("2d");
+    pen.clearRect(0, 0, canvas.width, canvas.height);
+    pen.strokeStyle = "rgb(15 52 65 / 9%)";
+    for (let row = Math.max(bottom, 0); row <= Math.min(top, grid.rows - 1); row++) {
+      const [y, foot] = [pixel(row + 1, 0).y, pixel(row, 0).y];
+      for (let column = first; column <= last; column++) {
+        const cell = row * grid.columns + column;
+        const [x, width] = [xs[column - first], xs[column - first + 1] - xs[column - first]];
+        pen.fillStyle = this.colourOf(cell) ?? (grid.land.has(cell) ? LAND : "transparent");
+        pen.fillRect(x, y, width, foot - y);
+        if (width >= SMALLEST_RULED_CELL) pen.strokeRect(x + 0.5, y + 0.5, width, foot - y);
+      }
+    }
+  },
+});
+
+export class GridMap {
+  /** `grid` is what fisheryapp.maps.grids.grid_of gives. `ready` resolves once the coastline is drawn. */
+  constructor(target, grid) {
+    this.grid = new Grid(grid);
+    this.bounds = L.latLngBounds(this.grid.corner(0, 0), this.grid.corner(grid.rows, grid.columns));
+    this.leaflet = L.map(target, { preferCanvas: true, zoomSnap: 0.25, scrollWheelZoom: false, fadeAnimation: false });
+    this.leaflet.attributionControl.setPrefix(false).addAttribution("Leaflet · coastline: GSHHG");
+    this.leaflet.fitBounds(this.bounds, { padding: [12, 12] });
+    // The wheel scrolls the page until the map is clicked or focused.
+    this.leaflet.on("focus", () => this.leaflet.scrollWheelZoom.enable());
+    this.leaflet.on("blur", () => this.leaflet.scrollWheelZoom.disable());
+
+    this.cells = new CellLayer(this.grid).addTo(this.leaflet);
+    this.leaflet.createPane("land").style.zIndex = 300;
+    this.outlines = L.layerGroup().addTo(this.leaflet);
+    L.rectangle(this.bounds, { color: "#53656c", weight: 1, fill: false, interactive: false }).addTo(this.leaflet);
+    this.legend = this.#box("bottomleft");
+    this.readout = this.#box("topright");
+    this.describe = () => "";
+    this.leaflet.on("mousemove click", ({ latlng }) => this.#read(latlng));
+    this.leaflet.on("mouseout", () => this.readout.replaceChildren());
+    // With the keyboard, the arrows move the map and the cell at its centre is read out.
+    this.leaflet.on("keyup", () => this.#read(this.leaflet.getCenter()));
+    this.ready = this.#drawLand();
+  }
+
+  /** Colour cells by a Map of cell to number. Pass a `scale` to keep it fixed from call to call. */
+  showValues(values, { title, units, scale }) {
+    scale ??= colourScale(0, [...values.values()].reduce((most, value) => Math.max(most, value ?? 0), 0));
+    this.cells.paint((cell) => ((values.get(cell) ?? null) === null ? null : scale.colour(values.get(cell))));
+    this.describe = (cell) => (values.has(cell) ? `${formatNumber(values.get(cell))} ${units}` : "");
+    const ramp = element("div", "map-ramp");
+    ramp.style.background = scale.gradient;
+    const ends = [scale.low, scale.high].map((value) => element("span", "", formatNumber(value)));
+    this.legend.replaceChildren(`${title} (${units})`, ramp, element("div", "d-flex justify-content-between", ...ends));
+  }
+
+  /** Tint and outline zones, each {name, cells}, with a legend. */
+  showZones(zones) {
+    const holders = new Map();
+    zones.forEach(({ cells }, index) => {
+      for (const cell of cells) holders.set(cell, [...(holders.get(cell) ?? []), index]);
+    });
+    // Where zones overlap, the smallest shows.
+    const smallest = (indices) => indices.reduce((a, b) => (zones[b].cells.length < zones[a].cells.length ? b : a));
+    this.cells.paint((cell) => (holders.has(cell) ? `${categoryColour(smallest(holders.get(cell)))}66` : null));
+    this.describe = (cell) => (holders.get(cell) ?? []).map((index) => zones[index].name).join(", ");
+    this.outlineZones(zones);
+    this.legend.replaceChildren(
+      ...zones.map(({ name }, index) => {
+        const swatch = element("span", "map-swatch");
+        swatch.style.background = categoryColour(index);
+        return element("div", "", swatch, name);
+      }),
+    );
+  }
+
+  /** Outline zones, each {cells, colour?}, over whatever the cells show. */
+  outlineZones(zones) {
+    this.outlines.clearLayers();
+    zones.forEach(({ cells, colour }, index) => {
+      const style = { color: colour ?? categoryColour(index), weight: 2, interactive: false };
+      L.polyline(this.grid.outline(cells), style).addTo(this.outlines);
+    });
+  }
+
+  #box(position) {
+    const box = element("div", "map-box");
+    L.DomEvent.disableScrollPropagation(box);
+    Object.assign(L.control({ position }), { onAdd: () => box }).addTo(this.leaflet);
+    return box;
+  }
+
+  #read(point) {
+    const cell = this.grid.cellAt(point);
+    if (cell === null) return this.readout.replaceChildren();
+    const { lat, lng } = point.wrap();
+    const degrees = (value, signs) => `${Math.abs(value).toFixed(2)}°${signs[Number(value < 0)]}`;
+    const place = `Cell ${cell} · ${degrees(lat, "NS")} ${degrees(lng, "EW")}`;
+    this.readout.replaceChildren(element("div", "fw-semibold", this.describe(cell)), place);
+  }
+
+  async #drawLand() {
+    const around = this.leaflet.getBounds().pad(0.6);
+    const box = [
+      Math.max(Math.floor(around.getWest()), -720),
+      Math.max(Math.floor(around.getSouth()), -90),
+      Math.min(Math.ceil(around.getEast()), 1080),
+      Math.min(Math.ceil(around.getNorth()), 90),
+    ];
+    this.leaflet.setMaxBounds(around).setMinZoom(Math.max(0, this.leaflet.getZoom() - 1));
+    const land = await getJson(COASTLINE_URL, { box: box.join() });
+    const style = { color: "#a79f86", weight: 0.8, fillColor: LAND, fillOpacity: 0.9 };
+    L.geoJSON(land, { style, pane: "land", interactive: false }).addTo(this.leaflet);
+  }
+}

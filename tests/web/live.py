@@ -1,0 +1,116 @@
+"""A real `halieus serve`, with a home, a port, a database and a queue of its own."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import ExitStack, closing, contextmanager
+from uuid import uuid4
+
+import psycopg2
+import redis
+
+HALIEUS = [sys.executable, "-m", "fisheryapp.cli"]
+DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+
+
+def eventually(ask, seconds=180):
+    """What `ask` gives once that is true."""
+    deadline = time.monotonic() + seconds
+    while not (answer := ask()):
+        assert time.monotonic() < deadline, f"{ask.__qualname__} stayed false for {seconds} s"
+        time.sleep(0.2)
+    return answer
+
+
+class Server:
+    def __init__(self, folder, environment):
+        self.folder, self.environment = folder, environment
+        self.process = self.password = self._token = None
+
+    def start(self):
+        with (self.folder / "serve.log").open("w") as log:
+            command = [*HALIEUS, "serve", "--port", "0"]
+            self.process = subprocess.Popen(command, env=self.environment, stdout=log, stderr=log)
+
+        def address():
+            assert self.process.poll() is None, self.output()
+            return re.search(r"Halieus is at (http://\S+)/ ", self.output())
+
+        self.url = eventually(address)[1]
+        if printed := re.search(r"Password: (\S+)", self.output()):
+            self.password = printed[1]
+
+    def stop(self):
+        if self.process:
+            self.process.terminate()
+            self.process.wait(30)
+
+    def output(self):
+        return (self.folder / "serve.log").read_text()
+
+    def halieus(self, *arguments):
+        """What a command prints, in this installation."""
+        done = subprocess.run(
+            [*HALIEUS, *map(str, arguments)], env=self.environment, capture_output=True, text=True
+        )
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    def api(self, route, data=None, files=None):
+        """GET, or POST if there is something to send, as the administrator. JSON is decoded."""
+        self._token = self._token or self.halieus("token", "admin").strip()
+        headers, body = {"Authorization": f"Token {self._token}"}, None
+        if files:
+            headers["Content-Type"], body = _multipart(data or {}, files)
+        elif data is not None:
+            headers["Content-Type"], body = "application/json", json.dumps(data).encode()
+        with DIRECT.open(urllib.request.Request(f"{self.url}/api/v1/{route}", body, headers)) as response:
+            return json.load(response) if "json" in response.headers["Content-Type"] else response.read()
+
+    def finished(self, route):
+        """The job at `route`, which must end as done."""
+        eventually(lambda: self.api(route)["status"] not in ("queued", "running"))
+        job = self.api(route)
+        assert job["status"] == "done", (job["error"], self.output())
+        return job
+
+
+def _multipart(data, files):
+    from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
+
+    with ExitStack() as stack:
+        opened = {name: stack.enter_context(path.open("rb")) for name, path in files.items()}
+        return MULTIPART_CONTENT, encode_multipart(BOUNDARY, data | opened)
+
+
+def _administer(url, statement):
+    with closing(psycopg2.connect(url)) as connection:
+        connection.autocommit = True
+        connection.cursor().execute(statement)
+
+
+def forget_queue(name):
+    if url := os.environ.get("REDIS_URL"):
+        with redis.Redis.from_url(url) as client:
+            for key in client.scan_iter(f"{name}:*"):
+                client.delete(key)
+
+
+@contextmanager
+def live_server(folder):
+    name = f"halieus_live_{uuid4().hex}"
+    environment = os.environ | {"HALIEUS_HOME": str(folder / "home"), "HALIEUS_QUEUE": name}
+    with ExitStack() as cleanup:
+        if url := os.environ.get("DATABASE_URL"):
+            _administer(url, f"CREATE DATABASE {name}")
+            cleanup.callback(_administer, url, f"DROP DATABASE {name} WITH (FORCE)")
+            environment["DATABASE_URL"] = re.sub(r"(://[^/?]*)[^?]*", rf"\1/{name}", url, count=1)
+        cleanup.callback(forget_queue, name)
+        server = Server(folder, environment)
+        cleanup.callback(server.stop)
+        server.start()
+        yield server
