@@ -1,8 +1,12 @@
 """What an ISIS-Fish region becomes, tidy or not."""
 
+import numpy as np
 import pytest
 
 from simengine.formats.isisfish import import_zip
+from simengine.mixed.model import MODEL
+from simengine.request import RunRequest
+from simengine.results import query
 from tests.isisfish.builder import (
     label,
     matrix,
@@ -72,6 +76,27 @@ def test_fishing(export):
     assert fleet.given()["practices"] == {"trawling": {"operations_per_day": 3}}
     assert strategy.metier_share["potting"] == [0] * 5 + [0.75] * 3 + [0] * 4
     assert (strategy.inactive_days, strategy.trip_days) == (10, [1] * 5 + [2] * 3 + [1] * 4)
+
+
+def test_the_imported_fishery_catches_what_the_catch_equation_gives(export):
+    """Crabs are first fished in June, by 2-day trips from one of the two cells of their zone."""
+    growth = np.linalg.matrix_power([[0.9, 0.1], [0, 1]], 5)
+    numbers = np.array([80000, 40000]) @ growth * np.exp(-0.24 * 5 / 12)
+    km = 2 * 6378.388 * np.arcsin(np.cos(np.radians(46)) * np.sin(np.radians(0.5)))
+    fishing_days = (30 - 10) / 2 * (48 - km / 20) / 24
+    f = np.array([1e-4, 4e-4]) * 10 * 0.75 * fishing_days / 2
+    caught = numbers * f / (f + 0.02) * (1 - np.exp(-f - 0.02))
+
+    export.properties |= {"numberOfMonths": "6", "populations": "crab"}
+    result = MODEL.simulate(imported(export)[0], RunRequest(), lambda share: None)
+    catch = query(result, "catch_weight", ["population"])
+    assert catch.values.tolist() == pytest.approx([caught @ (2e-4 * np.array([10, 14]) ** 3)])
+
+
+def test_accents_match_however_they_are_composed(export):
+    export.row("STRATEGY", "all year")["NAME"] = "\u00e9t\u00e9"
+    export.properties["strategies"] = "e\u0301te\u0301"
+    assert imported(export)[0].strategies[0].simulated
 
 
 def test_a_region_is_all_simulated_and_asks_for_initial_numbers():

@@ -232,6 +232,7 @@ def test_one_parameter_name_with_two_defaults_gives_two_parameters():
         ("int i; for (i = 0; i < 3; i++) {} return i;", "'i'"),
         ("double s = 0; for (int i = 0; i < (int) group.getAge(); i++) s++; return s;", "differs by class"),
         ("int i = 0; double x = i++; return i;", "i++"),
+        ("switch (group.getId()) { case null: return 1; } return 2;", "null"),
         ("return N.sumAll();", "numbers"),
         ("return 100000 * 100000;", "overflow"),
         ("if (group.getId() > 0) return 1;", "always return"),

@@ -48,6 +48,8 @@ def _imported(content: bytes) -> Imported:
         other.used = False
 
     region = Region(database)
+    for warning in export.warnings:
+        region.note((), warning)
     simulation, equations = Simulation(region, export.properties), Equations(region)
     data = {
         "name": clean_name(header.text("NAME"), "ISIS-Fish region"),

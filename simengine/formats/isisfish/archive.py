@@ -1,6 +1,5 @@
 """Take the dump and the simulation's properties out of an ISIS-Fish zip."""
 
-import codecs
 import gzip
 import io
 import lzma
@@ -10,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import PurePosixPath
 
 from simengine.errors import InputError, Problem
+from simengine.formats.text import decode
 
 DUMP, PROPERTIES = "data-backup.sql.gz", "parameters.properties"
 MAX_DUMP_BYTES = 256 * 2**20
@@ -28,6 +28,7 @@ class Export:
     dump: str
     properties: str | None
     java_files: list[str]
+    warnings: list[str]
 
 
 def unpack(content: bytes) -> Export:
@@ -46,14 +47,16 @@ def unpack(content: bytes) -> Export:
         folders = ", ".join(members[path].filename for path in dumps[:5])
         raise InputError(f"This zip holds {len(dumps)} regions ({folders}). Import one at a time.")
     properties = members.get(dumps[0].with_name(PROPERTIES))
+    warnings: list[str] = []
     return Export(
-        _text(archive, members[dumps[0]], MAX_DUMP_BYTES),
-        _text(archive, properties, MAX_PROPERTIES_BYTES) if properties else None,
+        _text(archive, members[dumps[0]], MAX_DUMP_BYTES, warnings),
+        _text(archive, properties, MAX_PROPERTIES_BYTES, warnings) if properties else None,
         sorted(each.filename for path, each in members.items() if path.suffix == ".java"),
+        warnings,
     )
 
 
-def _text(archive: zipfile.ZipFile, member: zipfile.ZipInfo, limit: int) -> str:
+def _text(archive: zipfile.ZipFile, member: zipfile.ZipInfo, limit: int, warnings: list[str]) -> str:
     def refusal(cause: str) -> InputError:
         return InputError(Problem(member.filename, cause))
 
@@ -73,10 +76,13 @@ def _text(archive: zipfile.ZipFile, member: zipfile.ZipInfo, limit: int) -> str:
         raise refusal(f"This file is damaged and cannot be unpacked ({error}).") from None
     if len(data) > limit:
         raise refusal(f"This file unpacks to more than {limit / 2**20:g} MB, which is the limit.")
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16", "replace")
     try:
-        return data.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        # Java's own encoding for properties, and its default on Western Windows.
-        return data.decode("cp1252", "replace")
+        text, found = decode(data)
+    except InputError as error:
+        raise InputError(_within(member, error.problems)) from None
+    warnings += map(str, _within(member, found))
+    return text
+
+
+def _within(member: zipfile.ZipInfo, problems: list[Problem]) -> list[Problem]:
+    return [Problem(f"{member.filename}, {each.place}".removesuffix(", "), each.message) for each in problems]

@@ -12,7 +12,7 @@ MAX_STATEMENTS = 2_000_000
 
 _TEXT = r"[^']*+(?:''[^']*+)*+"
 _TABLE = r'(?:"?\w++"?\.)?"?(\w++)"?'
-_GAP = re.compile(r"(?:[\s;]++|--[^\n]*+|/\*.*?\*/)*+", re.DOTALL)
+_GAP = re.compile(r"(?:[\s;]++|--[^\n]*+|/\*.*?(?:\*/|\Z))*+", re.DOTALL)
 _STATEMENT = re.compile(r"""(?:[^;'"]++|'[^']*+'|"[^"]*+")*+;""")
 _CREATE = re.compile(rf"CREATE\s+(?:\w+\s+){{0,3}}TABLE\s+(?:IF NOT EXISTS\s+)?{_TABLE}\s*\(", re.IGNORECASE)
 _INSERT = re.compile(rf"INSERT\s+INTO\s+{_TABLE}\s*+(?:\(([^()]*+)\)\s*+)?VALUES\s*+\(", re.IGNORECASE)
@@ -48,7 +48,7 @@ def read_dump(sql: str) -> dict[str, Table]:
 
 class _Reader:
     def __init__(self, sql: str) -> None:
-        self._sql = sql.replace("\0", "\ufffd")
+        self._sql = sql
         self._tables: dict[str, Table] = {}
         self._lobs: dict[str, list[tuple[int, str]]] = {}
         self._values = self._lob_characters = 0

@@ -1,6 +1,7 @@
 """The choices that a simulation export adds to its region, in parameters.properties."""
 
 import re
+import unicodedata
 
 import javaproperties
 
@@ -14,6 +15,11 @@ from simengine.schema import MAX_YEARS
 _MIXING = {"defaultsimulator": "zone", "simulatoreffortbycell": "cell"}
 
 
+def _composed(text: str) -> str:
+    """One spelling of each accent, so that names match the dump's whichever system saved them."""
+    return unicodedata.normalize("NFC", storable(text))
+
+
 class Simulation:
     """Without properties, as for a region export, everything is simulated."""
 
@@ -23,7 +29,7 @@ class Simulation:
             loaded = javaproperties.loads(properties or "")
         except ValueError as error:
             raise InputError(Problem(PROPERTIES, f"This file cannot be read: {error}.")) from None
-        self._values = {storable(key): storable(value).strip() for key, value in loaded.items()}
+        self._values = {_composed(key): _composed(value).strip() for key, value in loaded.items()}
         if properties is not None and "populations" not in self._values:
             region.note((), f"{PROPERTIES} does not say which populations to simulate, so all are.")
         self.populations = self._chosen("populations", "POPULATION")
@@ -39,8 +45,8 @@ class Simulation:
         rows = self._region.database.all(table)
         if key not in self._values:
             return {row.id for row in rows}
-        ids = {row.text("NAME").strip(): row.id for row in reversed(rows)}
-        ids |= {row.text("NAME"): row.id for row in reversed(rows)}
+        ids = {_composed(row.text("NAME")).strip(): row.id for row in reversed(rows)}
+        ids |= {_composed(row.text("NAME")): row.id for row in reversed(rows)}
         longest = min(max((name.count(",") for name in ids), default=0), 10) + 1
         pieces, chosen, unknown, start = self._values[key].split(","), set(), [], 0
         while start < len(pieces):
@@ -57,7 +63,7 @@ class Simulation:
         return chosen
 
     def initial_numbers(self, population: str) -> Matrix | None:
-        key = f"population.{population}.number"
+        key = f"population.{_composed(population)}.number"
         if not self._values.get(key):
             return None
         try:

@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from simengine.formats.isisfish.java import calls
+from simengine.formats.isisfish.java.control import counting, one_of, without_last_break
 from simengine.formats.isisfish.java.expressions import condition, expression
-from simengine.formats.isisfish.java.operators import arithmetic, compared, converted, expect, numeric
+from simengine.formats.isisfish.java.operators import arithmetic, converted, expect, numeric
+from simengine.formats.isisfish.java.remarks import on_one_line, remarked
 from simengine.formats.isisfish.java.scope import (
     NULL,
     NUMBERS,
@@ -42,7 +44,6 @@ from simengine.formats.isisfish.java.tree import (
     op,
     reads,
     shifted,
-    statements_in,
     text,
 )
 
@@ -84,8 +85,8 @@ class Reader:
                 made = [] if ended else self._statement(node)
                 block += made
                 ended, previous = ended or leaves(made), node if made else None
-            elif previous is not None and _on_one_line(previous, node):
-                block, previous = _remarked(block, node), None
+            elif previous is not None and on_one_line(previous, node):
+                block, previous = remarked(block, node), None
             else:
                 block += comments(node)
         return block
@@ -137,9 +138,7 @@ class Reader:
             if comment.start_byte < first.start_byte:
                 body = [*comments(comment), *body]
             else:
-                body = (
-                    _remarked(body, comment) if _on_one_line(first, comment) else [*body, *comments(comment)]
-                )
+                body = remarked(body, comment) if on_one_line(first, comment) else [*body, *comments(comment)]
         return [*comments(field(node, "condition")), If(test, body, self._branch(second))]
 
     def _declaration(self, node: Java) -> Block:
@@ -266,7 +265,7 @@ class Reader:
 
     def _counting_loop(self, node: Java) -> Block:
         scope = self.scope
-        counter, first, stride, symbol, limit = _counting(scope, node)
+        counter, first, stride, symbol, limit = counting(scope, node)
         start, bound = expect(expression(scope, first), "int"), expect(expression(scope, limit), "int")
         changed = written_to(field(node, "body"))
         # An array keeps its length when its items change.
@@ -296,7 +295,7 @@ class Reader:
         scope = self.scope
         subject = expression(scope, field(node, "condition"))
         groups = parts(field(node, "body"))
-        branches: list[tuple[list[Node], Block]] = []
+        branches: list[tuple[Node, Block]] = []
         default, labels = Block(), list[Java]()
         for position, group in enumerate(groups):
             labels += [child for child in parts(group) if child.type == "switch_label"]
@@ -308,75 +307,13 @@ class Reader:
                 child for each in reached for child in each.named_children if child.type != "switch_label"
             ]
             with scope.block(conditional=True):
-                body = _without_last_break(self._sequence(nodes))
+                body = without_last_break(self._sequence(nodes))
             if any(not parts(label) for label in labels):
                 default = body
             else:
                 cases = [expression(scope, case) for label in labels for case in parts(label)]
-                branches.append(([compared("==", subject, case).node for case in cases], body))
+                branches.append((one_of(subject, cases), body))
             labels = []
-        for tests, body in reversed(branches):
-            listed = op("in", tests[0].args[0], op("list", *(test.args[1] for test in tests)))
-            same_subject = len(tests) > 1 and all(test.args[0] == tests[0].args[0] for test in tests)
-            default = [
-                If(listed if same_subject else op("or", *tests) if tests[1:] else tests[0], body, default)
-            ]
+        for test, body in reversed(branches):
+            default = [If(test, body, default)]
         return default
-
-
-def _counting(scope: Scope, node: Java) -> tuple[str, Java, int, str, Java]:
-    """The counter, start, stride, comparison and limit of `for (int i = a; i < b; i++)`."""
-    refusal = Untranslatable("a for loop does not count in whole steps up or down to a limit")
-    starts, updates = node.children_by_field_name("init"), node.children_by_field_name("update")
-    test = node.child_by_field_name("condition")
-    if len(starts) != 1 or len(updates) != 1 or test is None or test.type != "binary_expression":
-        raise refusal
-    counter, symbol = source(field(test, "left")), source(field(test, "operator"))
-    start, outer = starts[0], scope.local(counter)
-    if start.type == "local_variable_declaration" and len(start.children_by_field_name("declarator")) == 1:
-        java_type, start = declared_type(source(field(start, "type"))), field(start, "declarator")
-    elif outer and start.type == "assignment_expression" and source(field(start, "operator")) == "=":
-        java_type = outer.type
-    else:
-        raise refusal
-    if java_type != "int" or len(parts(start)) != 2 or source(parts(start)[0]) != counter:
-        raise refusal
-    i = re.escape(counter)
-    update = "".join(source(updates[0]).split())
-    step = re.fullmatch(rf"{i}([+-])\1|([+-])\2{i}|{i}(?:([+-])=|={i}([+-]))([1-9]\d{{0,8}})", update)
-    if step is None:
-        raise refusal
-    stride = int((step[1] or step[2] or step[3] or step[4]) + (step[5] or "1"))
-    if symbol not in (("<", "<=") if stride > 0 else (">", ">=")):
-        raise refusal
-    return counter, parts(start)[1], stride, symbol, field(test, "right")
-
-
-def _without_last_break(block: Block) -> Block:
-    block = [each for each in block if not (isinstance(each, Jump) and each.word == "break")]
-    inner = list(statements_in(block))
-    in_loops = {id(each) for loop in inner if isinstance(loop, For) for each in statements_in(loop.body)}
-    if any(isinstance(each, Jump) and each.word == "break" and id(each) not in in_loops for each in inner):
-        raise Untranslatable("a case of a switch breaks under a condition")
-    return block
-
-
-def _on_one_line(statement: Java, comment: Java) -> bool:
-    parent = comment.parent
-    assert parent is not None
-    between = slice(statement.end_byte - parent.start_byte, comment.end_byte - parent.start_byte)
-    return b"\n" not in (parent.text or b"")[between]
-
-
-def _remarked(block: Block, comment: Java) -> Block:
-    """The block with a comment that followed its last statement."""
-    lines = comments(comment)
-    if len(lines) != 1 or not block:
-        return [*block, *lines]
-    last = block[-1]
-    if isinstance(last, If):
-        branch = "orelse" if last.orelse else "body"
-        return [*block[:-1], replace(last, **{branch: _remarked(getattr(last, branch), comment)})]  # type: ignore[arg-type]
-    if isinstance(last, Assign | Jump) and not last.remark:
-        return [*block[:-1], replace(last, remark=lines[0].text)]
-    return [*block, *lines]
