@@ -12,7 +12,7 @@ from django.urls import reverse
 
 import simengine
 from fisheryapp.errors import Conflict
-from fisheryapp.fields import ExactJSONField
+from fisheryapp.fields import CompressedJSONField
 from fisheryapp.fisheries.models import Fishery, Snapshot
 from fisheryapp.fisheries.models.snapshot import document_of
 from fisheryapp.jobs.attempts import Attempt, Withdrawn
@@ -50,8 +50,8 @@ class Run(Job):
     scenario = models.CharField(max_length=200, blank=True)
     years = models.PositiveIntegerField(null=True, blank=True)
     seed = models.BigIntegerField(default=0)
-    forcing = ExactJSONField(default=list, blank=True)
-    design = ExactJSONField(null=True, blank=True)  # {"paths": [...], "values": [run][path]}
+    forcing = CompressedJSONField(default=list, blank=True)
+    design = CompressedJSONField(null=True, blank=True)  # {"paths": [...], "values": [run][path]}
     engine_version = models.CharField(max_length=50)
     result = models.FileField(blank=True)
 

@@ -67,6 +67,6 @@ def contents(run: Run) -> dict[str, Any]:
             "maps": offer(HEADLINE_MAPS, {"cell"}),
             "populations": result["population"].values.tolist() if "population" in result.coords else [],
             "years": int(result["year"].max()),
-            "stepsPerYear": int(result["month"].max()) if int(result["year"].max()) > 1 else 12,
+            "stepsPerYear": int(result["month"].max()),
             "runs": result.sizes["run"],
         }

@@ -59,3 +59,10 @@ def test_deleting_lists_what_uses_it(client, fishery):
     )
     client.post(page_of(unused).replace("change", "delete"), {"post": "yes"})
     assert fishery.revisions.first().summary == f"Deleted the scenario '{unused.name}'"
+
+
+def test_the_list_of_one_fishery_shows_nothing_of_another(client, fishery, ann):
+    editing.save_entity(editing.copy(fishery.document(), ann), "ports", {"name": "p", "cell": 0}, ann)
+    assert (
+        client.get(f"/admin/fisheries/port/?fishery__id__exact={fishery.pk}").context["cl"].result_count == 0
+    )

@@ -97,6 +97,7 @@ def test_other_errors_have_the_same_format(api, client):
     places(api.get(f"{V1}nothing/"), 404)
     places(api.get(f"{V1}runs/x/"), 404)
     places(api.put(f"{V1}runs/1/"), 405)
+    assert places(api.get(f"{V1}zones/?fishery={10**30}")) == ["/fishery"]
     assert places(api.get(f"{V1}runs/?status=nice")) == ["/status"]
 
 

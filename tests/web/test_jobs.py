@@ -14,7 +14,7 @@ from simengine import documents, registry
 from simengine.errors import SimulationError
 from simengine.request import RunRequest
 from simengine.schema import ForcingRow
-from tests.web.live import forget_queue
+from tests.web.live import eventually, forget_queue
 
 
 @pytest.fixture
@@ -112,6 +112,17 @@ def test_a_lost_worker_is_replaced_and_can_no_longer_write(run, sent, work):
     attempts.claim(Run, run.pk)
     with pytest.raises(attempts.Withdrawn):
         lost.finish(result="late.nc")
+
+
+@pytest.mark.django_db(transaction=True)
+def test_a_long_step_without_progress_is_not_taken_for_lost(sent, run, monkeypatch):
+    monkeypatch.setattr(attempts, "HEARTBEAT_SECONDS", 0.05)
+    attempt = attempts.Attempt(attempts.claim(Run, run.pk))
+    fall_silent(run)
+    with attempt.beating():
+        eventually(lambda: run.stored().get().heartbeat > run.created, seconds=20)
+    sweep.sweep()
+    assert run.stored().get().status == "running"
 
 
 def test_a_job_that_keeps_killing_its_worker_fails(run, sent):

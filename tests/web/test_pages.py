@@ -6,6 +6,7 @@ from django.test.utils import CaptureQueriesContext
 
 from fisheryapp.fisheries import editing
 from fisheryapp.runs.models import Run
+from simengine import examples
 
 
 @pytest.fixture(autouse=True)
@@ -78,3 +79,18 @@ def test_the_coastline_is_clipped_to_the_region(client, box, on_land, at_sea):
 @pytest.mark.parametrize("box", ["", "1,2,3", "0,0,nan,1", "5,0,1,1", "0,0,1e9,1"])
 def test_a_senseless_box_is_refused(client, box):
     assert client.get(f"/maps/coastline/?box={box}").status_code == 400
+
+
+@pytest.mark.parametrize("name", examples.NAMES)
+def test_every_example_of_every_model_is_shown_edited_and_run(client, ann, work, name):
+    fishery = editing.create(examples.example(name), ann)
+    editing.save_entity(fishery, "scenarios", {"name": "draft"}, ann)
+    editing.save_entity(fishery, "scenarios", {"name": "mine"}, ann, "draft")
+    page = client.post(f"/fisheries/{fishery.pk}/runs/new/", {"scenario": "mine", "years": 1}).url
+    run = work(Run.objects.get())
+    assert run.status == "done", run.error
+    for each in ("/", fishery.get_absolute_url(), page):
+        assert client.get(each).status_code == 200
+    for series in client.get(page).context["contents"]["series"]:
+        assert client.get(f"/api/v1/runs/{run.pk}/table/?name={series['name']}&by=time").json()["results"]
+    editing.delete_entity(fishery, "scenarios", "mine", ann)

@@ -81,10 +81,15 @@ class EntityForm(EditingForm):
         return {field.name for field in self.instance._meta.fields}  # the document has validated them
 
 
+class FisheryFilter(admin.RelatedOnlyFieldListFilter):
+    def has_output(self) -> bool:
+        return True  # with only one choice, Django would drop the filter and show another fishery's rows
+
+
 class EntityAdmin(EditingAdmin):
     form = EntityForm
     list_display = ["name", "fishery"]
-    list_filter = [("fishery", admin.RelatedOnlyFieldListFilter)]
+    list_filter = [("fishery", FisheryFilter)]
     list_select_related = ["fishery"]
     search_fields = ["name"]
     show_full_result_count = False

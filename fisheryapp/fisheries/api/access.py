@@ -1,7 +1,8 @@
 """Who may do what, for the API. What a user cannot see does not exist for them."""
 
 from django.contrib.auth.models import User
-from django.db.models import QuerySet
+from django import forms
+from django.db.models import BigIntegerField, QuerySet
 from django_filters import rest_framework as filters
 from drf_spectacular.utils import OpenApiParameter, extend_schema_field
 from rest_framework import serializers
@@ -31,6 +32,11 @@ class VisibleFisheryField(serializers.PrimaryKeyRelatedField):
 @extend_schema_field(int)
 class IdFilter(filters.NumberFilter):
     """Unlike a choice among rows, it does not tell which ids exist."""
+
+    field_class = forms.IntegerField
+
+    def __init__(self, field_name: str) -> None:
+        super().__init__(field_name, min_value=1, max_value=BigIntegerField.MAX_BIGINT)
 
 
 def require_editor(fishery: Fishery, user: User) -> None:

@@ -11,14 +11,15 @@ export function categoryColour(index) {
   return CATEGORIES[index % CATEGORY_COUNT];
 }
 
-/** A linear scale: {low, high, colour(value), gradient}. `stops` are [red, green, blue]. */
-export function colourScale(low, high, stops = RAMP) {
+/** `stops` are [red, green, blue]. A `power` below 1 keeps a few large values from washing out the rest. */
+export function colourScale(low, high, { stops = RAMP, power = 1 } = {}) {
   const colour = (value) => {
     const share = high > low ? Math.min(1, Math.max(0, (value - low) / (high - low))) : 0;
-    const position = share * (stops.length - 1);
+    const position = share ** power * (stops.length - 1);
     const index = Math.min(Math.floor(position), stops.length - 2);
     const mixed = stops[index].map((from, band) => from + (stops[index + 1][band] - from) * (position - index));
     return `rgb(${mixed.map(Math.round)})`;
   };
-  return { low, high, colour, gradient: `linear-gradient(to right, ${stops.map((stop) => `rgb(${stop})`)})` };
+  const ticks = [0, 0.5, 1].map((along) => low + (high - low) * along ** (1 / power));
+  return { colour, ticks, gradient: `linear-gradient(to right, ${stops.map((stop) => `rgb(${stop})`)})` };
 }

@@ -83,13 +83,14 @@ export class GridMap {
 
   /** Colour cells by a Map of cell to number. Pass a `scale` to keep it fixed from call to call. */
   showValues(values, { title, units, scale }) {
-    scale ??= colourScale(0, [...values.values()].reduce((most, value) => Math.max(most, value ?? 0), 0));
+    const highest = [...values.values()].reduce((most, value) => Math.max(most, value ?? 0), 0);
+    scale ??= colourScale(0, highest, { power: 0.5 });
     this.cells.paint((cell) => ((values.get(cell) ?? null) === null ? null : scale.colour(values.get(cell))));
     this.describe = (cell) => (values.has(cell) ? `${formatNumber(values.get(cell))} ${units}` : "");
     const ramp = element("div", "map-ramp");
     ramp.style.background = scale.gradient;
-    const ends = [scale.low, scale.high].map((value) => element("span", "", formatNumber(value)));
-    this.legend.replaceChildren(`${title} (${units})`, ramp, element("div", "d-flex justify-content-between", ...ends));
+    const ticks = scale.ticks.map((value) => element("span", "", formatNumber(value)));
+    this.legend.replaceChildren(`${title} (${units})`, ramp, element("div", "d-flex justify-content-between", ...ticks));
   }
 
   /** Tint and outline zones, each {name, cells}, with a legend. */
@@ -110,6 +111,15 @@ export class GridMap {
         return element("div", "", swatch, name);
       }),
     );
+  }
+
+  /** Bring cells into view, with some sea around them. */
+  fitCells(cells) {
+    const bounds = L.latLngBounds(this.grid.outline(cells).flat());
+    if (!bounds.isValid()) return;
+    const closest = this.leaflet.getBoundsZoom(this.bounds, false, L.point(24, 24)) + 2;
+    const fillsMuch = new Set(cells).size > (this.grid.columns * this.grid.rows) / 10;
+    this.leaflet.fitBounds(fillsMuch ? this.bounds : bounds.pad(0.2), { padding: [12, 12], maxZoom: closest, animate: false });
   }
 
   /** Outline zones, each {cells, colour?}, over whatever the cells show. */

@@ -15,7 +15,11 @@ drawInto(target, async () => {
     views.push(...sets.map(([, names]) => names));
   }
   const map = new GridMap(target, grid);
-  const show = () => map.showZones((views[choice.selectedIndex] ?? []).map((name) => ({ name, cells: cellsOf.get(name) })));
+  function show() {
+    const shown = (views[choice.selectedIndex] ?? []).map((name) => ({ name, cells: cellsOf.get(name) }));
+    map.showZones(shown);
+    map.fitCells(shown.flatMap((zone) => zone.cells));
+  }
   choice.addEventListener("change", show);
   show();
   await map.ready;

@@ -15,10 +15,13 @@ async function getTable(name, by, where = []) {
 
 async function drawSeries(target, { name, isFlow, byPopulation }) {
   const split = byPopulation ? ["population"] : [];
-  const table = await getTable(name, [isFlow ? "year" : "time", ...split]);
-  const xOf = isFlow ? (row) => row.year : (row) => row.time / contents.stepsPerYear;
+  const inSteps = contents.years === 1;
+  const table = await getTable(name, [isFlow && !inSteps ? "year" : "time", ...split]);
+  const xOf = (row) => (inSteps ? row.time : (row.year ?? row.time / contents.stepsPerYear));
+  const stepTitle = contents.stepsPerYear === 12 ? "Month" : "Step";
+  const yearTitle = isFlow ? "Year" : "Years from the start";
   await plot(target, linesOf(table.results, xOf, split[0]), {
-    xTitle: isFlow ? "Year" : "Years from the start",
+    xTitle: inSteps ? stepTitle : yearTitle,
     yTitle: table.units,
     xaxis: { hoverformat: ".2~f", dtick: contents.years <= 12 ? 1 : undefined },
   });
