@@ -56,14 +56,24 @@ class Inputs:
             design.values[:, design.paths.index(path)].tolist() if design and path in design.paths else []
         )
         lines, in_design = list(forced), len(designed) > 0
-        if len(lines) + in_design > 1 and path in self._ranges:
-            low, high = self._ranges[path]
+        if len(lines) + in_design > 1:
+            low, high = self._range_of(path)
             wrong = [line for line in lines if not low <= forced[line] <= high]
             wrong_design = any(not low <= value <= high for value in designed)
             if wrong or wrong_design:
                 lines, in_design = wrong, wrong_design
         origins = [f"{self.forcing_file}: {_lines(lines)}"] if lines else []
         return origins + [str(self.design_file)] * in_design
+
+    def _range_of(self, path: str) -> tuple[float, float]:
+        from simengine.formats.tables.labels import folded
+
+        if path in self._ranges:
+            return self._ranges[path]
+        wanted = folded(path)
+        return next(
+            (bounds for known, bounds in self._ranges.items() if folded(known) == wanted), (-inf, inf)
+        )
 
     @cached_property
     def _ranges(self) -> dict[str, tuple[float, float]]:

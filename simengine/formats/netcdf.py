@@ -12,7 +12,7 @@ from simengine.errors import InputError
 
 # Below this, a chunk's index entry and lost compression cost more than reading a few more runs does.
 SMALLEST_CHUNK_VALUES = 2048
-COMPRESSION_LEVEL = 4
+COMPRESSION_LEVEL = 6
 
 
 def to_bytes(result: xr.Dataset) -> bytes:
@@ -40,8 +40,8 @@ def open_result(file: str | os.PathLike[str] | IO[bytes]) -> xr.Dataset:
 def _encoding(result: xr.Dataset, values: xr.Variable) -> dict[str, Any]:
     if values.dtype.kind not in "biuf" or not values.ndim or not values.size:
         return {}
-    # Maps repeat whole values across cells, which deflate finds only if their bytes stay together.
-    encoding = {"zlib": True, "complevel": COMPRESSION_LEVEL, "shuffle": "cell" not in values.dims}
+    # Whole values repeat across cells and zones, which deflate finds only if their bytes stay together.
+    encoding = {"zlib": True, "complevel": COMPRESSION_LEVEL, "shuffle": False}
     if values.dims[:2] != ("run", "time"):
         return encoding
     steps_per_year = np.count_nonzero(result["year"].values == result["year"].values[0])

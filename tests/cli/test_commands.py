@@ -145,10 +145,12 @@ def test_bad_input_exits_2_and_writes_nothing(halieus, arguments, message):
     assert {path.name: path.read_text() for path in Path().iterdir()} == files
 
 
-def test_a_forced_value_out_of_range_is_found_among_the_lines_of_its_path(halieus, vessels):
-    lines = (f"1,{month},{vessels[0]},{-1 if month == 7 else 1}\n" for month in range(1, 13))
+@pytest.mark.parametrize("spelling", [str, str.upper])
+def test_a_forced_value_out_of_range_is_found_among_the_lines_of_its_path(halieus, vessels, spelling):
+    path = spelling(vessels[0])
+    lines = (f"1,{month},{path},{-1 if month == 7 else 1}\n" for month in range(1, 13))
     Path("f.csv").write_text("year,month,path,value\n" + "".join(lines))
-    assert f"f.csv: line 8: {vessels[0]}: " in halieus(*RUN, "--forcing", "f.csv", status=2).err
+    assert f"f.csv: line 8: {path}: " in halieus(*RUN, "--forcing", "f.csv", status=2).err
 
 
 def test_ctrl_c_while_writing_keeps_the_older_file(halieus, monkeypatch):

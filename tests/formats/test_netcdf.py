@@ -6,8 +6,10 @@ import xarray as xr
 
 from simengine import results
 from simengine.errors import InputError
+from simengine.formats.inputs import read_forcing
 from simengine.formats.netcdf import open_result, to_bytes
 from simengine.mixed.tables import TABLES
+from simengine.registry import simulate
 from simengine.request import Margin, RunRequest
 from simengine.schema import Document
 
@@ -59,3 +61,11 @@ def test_reading_a_year_does_not_cost_more_in_a_longer_run():
 def test_another_file_is_refused():
     with pytest.raises(InputError, match="not a NetCDF-4 result"):
         open_result(io.BytesIO(b"year,value\n"))
+
+
+def test_ten_years_of_biscay_fit_in_10_mb(biscay, shared):
+    forcing = read_forcing((shared / "biscay/forcing-2015.csv").read_bytes())
+    original = simulate(biscay, RunRequest(years=10, forcing=forcing))
+    content = to_bytes(original)
+    assert len(content) <= 10_000_000
+    xr.testing.assert_identical(open_result(io.BytesIO(content)), original)
