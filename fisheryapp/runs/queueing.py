@@ -19,6 +19,9 @@ from simengine.schema import ForcingRow
 
 def queue_run(fishery: Fishery, owner: User, request: RunRequest, idempotency_key: str = "") -> Run:
     """Freeze the fishery as it is now and queue it, or raise InputError if the run could not start."""
+    for option in ("replicates", "margins", "start", "checkpoints"):
+        if getattr(request, option) is not None:
+            raise ValueError(f"A Run has no field for '{option}', and would quietly run without it.")
     design = request.design
     run = Run(
         owner=owner,

@@ -1,7 +1,7 @@
 """Who may do what, for the API. What a user cannot see does not exist for them."""
 
-from django.contrib.auth.models import User
 from django import forms
+from django.contrib.auth.models import User
 from django.db.models import BigIntegerField, QuerySet
 from django_filters import rest_framework as filters
 from drf_spectacular.utils import OpenApiParameter, extend_schema_field
