@@ -91,7 +91,7 @@ class Rows:
                 if (row.version, row.position) != (old.version, old.position):
                     changed.append(row)
             self.named[collection][row.name] = row
-        manager = row_type._default_manager
+        manager: Any = row_type._default_manager  # mypy's Django plugin crashes on an abstract model here
         fields = [*row_type.columns(), "details", "position", "version"]
         manager.bulk_create(changed, update_conflicts=True, unique_fields=["pk"], update_fields=fields)
         manager.bulk_create(added)
