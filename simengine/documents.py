@@ -95,6 +95,11 @@ def _message(detail: ErrorDetails, spec: type[BaseModel]) -> str:
     if detail["type"] == "extra_forbidden":
         key = str(detail["loc"][-1])
         return f"There is no such field.{did_you_mean(key, _fields_at(spec, detail['loc'][:-1]))}"
+    if detail["type"] == "union_tag_not_found":
+        return "Say what kind this is, in the field 'kind'."
+    if detail["type"] == "union_tag_invalid":
+        kind, kinds = detail["ctx"]["tag"], detail["ctx"]["expected_tags"].replace("'", "")
+        return f"There is no kind '{kind}'.{did_you_mean(kind, kinds.split(', ')) or f' There are: {kinds}.'}"
     if detail["type"] == "missing":
         return "This field is required."
     message = detail["msg"].removeprefix("Value error, ").replace("Input should", "This should")

@@ -99,7 +99,7 @@ def exhibits_of(result: xr.Dataset) -> Exhibits:
             for chart in described.get("charts", [])
         ],
         [
-            Film(**film, **{name: result.get(f"film{index}_{name}") for name in _LAYERS})  # type: ignore[misc]
+            Film(**film, **{name: result.get(f"film{index}_{name}") for name in _LAYERS})  # type: ignore[arg-type]
             for index, film in enumerate(described.get("films", []))
         ],
     )

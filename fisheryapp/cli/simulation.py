@@ -88,4 +88,4 @@ def _print_table(result: "xr.Dataset", table: str, by: list[str]) -> None:
 
 def _event_text(event: "Event") -> str:
     runs = "" if event.runs is None else f" (in {len(event.runs)} of the runs)"
-    return f"year {event.year}, month {event.month}: {event.measure}: {event.text}{runs}"
+    return event.text + runs

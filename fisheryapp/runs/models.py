@@ -103,7 +103,7 @@ class Run(Job):
             attempt.log(note, "warning")
         events = results.events(result)
         for event in events[:EVENTS_LOGGED]:
-            attempt.log(f"Year {event.year}, month {event.month}, {event.measure}: {event.text}")
+            attempt.log(event.text)
         if len(events) > EVENTS_LOGGED:
             attempt.log(f"{len(events) - EVENTS_LOGGED} more events are in the result file.")
         # No row names the file until it is whole, so half a result is never seen.

@@ -1,6 +1,16 @@
-"""The two-stock example of Pelletier and Mahévas (2005), Fish and Fisheries 6, 307-349."""
+"""The two-stock example of Pelletier and Mahévas (2005)."""
 
+from functools import partial
 from typing import Any
+
+from simengine.examples._two_stocks import (
+    HOURS_PER_DAY,
+    numbered_zone,
+    season,
+    two_fleets,
+    two_gears,
+    two_stocks,
+)
 
 DESCRIPTION = """\
 Two overfished stocks share a nursery, and two métiers fish them. Does a seasonal closure, a TAC or both \
@@ -11,69 +21,9 @@ Assumed: the map position, trips, travel time, mortality before recruitment and 
 Assumed and tuned to the paper's results: the zones, the May migrations of pop1, the operations per day and \
 the reading of the initial numbers. Agreement with the paper is therefore not an independent validation."""
 
-COLUMNS = 5
-ROWS = 4
 ZG3 = (11, 12, 16, 7, 6)
-HOURS_PER_DAY = 24  # the paper counts fishing time in hours, and the model in days
 
-
-def zone(name: str, numbers: tuple[int, ...], description: str) -> dict[str, Any]:
-    """A zone from cell numbers that read like a page: from 1 at the top left, row by row."""
-    cells = [(ROWS - 1 - (number - 1) // COLUMNS) * COLUMNS + (number - 1) % COLUMNS for number in numbers]
-    return {"name": name, "description": description, "cells": sorted(cells)}
-
-
-def season(name: str, first: int, last: int, **fields: Any) -> dict[str, Any]:
-    return {"name": name, "first_month": first, "last_month": last, **fields}
-
-
-def two_stocks() -> tuple[dict[str, Any], dict[str, Any]]:
-    """The biology that the 2004 and 2005 papers have in common."""
-    shared = {"larval_mortality": 0.8, "catchability_per_cell": True}
-    pop1 = {
-        "name": "pop1",
-        "ages": [0, 1, 2],
-        "growth": [5, 20, 30],
-        "weight_kg": [0.1, 0.5, 0.8],
-        "maturity": [0, 1, 1],
-        "natural_mortality": [0.8, 0.2, 0.2],
-        "catchability": [0, 1.25e-6, 2.5e-6],
-        "recruitment_spread": [0.25, 0.5, 0.25],
-    }
-    pop2 = {
-        "name": "pop2",
-        "ages": [0, 1, 2, 3],
-        "growth": [10, 30, 50, 90],
-        "weight_kg": [0.3, 1.2, 1.9, 2.5],
-        "maturity": [0, 0, 1, 1],
-        "fecundity": [0, 0, 2, 3],
-        "natural_mortality": [0.8, 0.2, 0.2, 0.2],
-        "catchability": [0, 1.25e-6, 2e-6, 2.5e-6],
-        "recruitment_spread": [0.5, 0.5],
-    }
-    return pop1 | shared, pop2 | shared
-
-
-def two_gears(first: float, second: float) -> list[dict[str, Any]]:
-    return [
-        {
-            "name": "gear1",
-            "standardisation": first,
-            "selectivity": {"pop1": [0, 1, 1], "pop2": [0.5, 1, 1, 1]},
-        },
-        {
-            "name": "gear2",
-            "standardisation": second,
-            "selectivity": {"pop1": [0, 0, 1], "pop2": [0, 0, 1, 1]},
-        },
-    ]
-
-
-def two_fleets(first: float, second: float) -> list[dict[str, Any]]:
-    return [
-        {"name": "fleet1", "vessels": first, "trip_days": 5, "trips_per_month": 4},
-        {"name": "fleet2", "vessels": second, "trip_days": 14, "trips_per_month": 2},
-    ]
+zone = partial(numbered_zone, 4)
 
 
 def _populations() -> list[dict[str, Any]]:

@@ -1,21 +1,21 @@
 """Evaluate a formula over arrays, by walking its tree. Nothing here hands user text to Python."""
 
 import ast
+import math
 import operator
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache, reduce
+from functools import reduce
 from typing import Any
 
 import numpy as np
 
-from simengine.errors import did_you_mean
 from simengine.formula import values
 from simengine.formula.functions import FUNCTIONS
-from simengine.formula.syntax import FormulaError, tree_of
+from simengine.formula.parsed import Formula, callee
+from simengine.formula.syntax import FormulaError
 from simengine.formula.values import Mask, Value, both, choose, either, items, negate, number, text, truth
-from simengine.formula.vocabulary import COMMON, Vocabulary, argument_range
 
 # Bounds on one evaluation. Elements are counted for one run, so a batch fails only if its runs would.
 MAX_OPERATIONS = 200_000
@@ -48,59 +48,6 @@ class Call:
     site: tuple[int, ...]
 
 
-class Formula:
-    def __init__(self, source: str) -> None:
-        self.body = tree_of(source).body
-        if isinstance(last := self.body[-1], ast.Expr):
-            self.body[-1] = ast.copy_location(ast.Return(last.value), last)
-        nodes = [node for statement in self.body for node in ast.walk(statement)]
-        self._calls = [node for node in nodes if isinstance(node, ast.Call)]
-        callees = {id(call.func) for call in self._calls}
-        names = [node for node in nodes if isinstance(node, ast.Name) and id(node) not in callees]
-        self._assigned = {name.id for name in names if isinstance(name.ctx, ast.Store)}
-        self._read = {name.id: name.lineno for name in names if isinstance(name.ctx, ast.Load)}
-        self._returns = any(isinstance(node, ast.Return) and node.value for node in nodes)
-        # Every value and function that it may ask its model for.
-        self.names = frozenset(self._read) | {_callee(call) for call in self._calls}
-
-    def check(self, vocabulary: Vocabulary, variables: Iterable[str] = ()) -> None:
-        """Raise FormulaError for a name or a call that this kind of formula does not have."""
-        known = {*COMMON.values, *vocabulary.values, *self._assigned, *variables}
-        for name, line in self._read.items():
-            if name not in known:
-                raise FormulaError(f"The name '{name}' is not known here.{did_you_mean(name, known)}", line)
-        signatures = COMMON.signatures | vocabulary.signatures
-        for call in self._calls:
-            name = _callee(call)
-            if name not in signatures:
-                raise FormulaError(
-                    f"There is no function '{name}' here.{did_you_mean(name, signatures)}", call.lineno
-                )
-            fewest, most = argument_range(signatures[name])
-            if not fewest <= len(call.args) <= most:
-                raise FormulaError(
-                    f"Wrong number of arguments: write {signatures[name].replace('=', '')}.", call.lineno
-                )
-        if vocabulary.returns and not self._returns:
-            raise FormulaError("The formula gives no value: end it with 'return ...'.", self.body[-1].lineno)
-
-    def literals(self, function: str, position: int = 0) -> list[tuple[str | None, int]]:
-        """That argument of each call of `function`, with its line; None if it is not a text in quotes."""
-        arguments = [call.args[position] for call in self._calls if _callee(call) == function]
-        found = [(getattr(node, "value", None), node.lineno) for node in arguments]
-        return [(value if isinstance(value, str) else None, line) for value, line in found]
-
-
-@lru_cache(maxsize=8192)
-def parse(source: str) -> Formula:
-    return Formula(source)
-
-
-def _callee(call: ast.Call) -> str:
-    assert isinstance(call.func, ast.Name)
-    return call.func.id
-
-
 class Evaluation:
     """One evaluation, for all elements of `shape` and any number of runs at once.
 
@@ -114,9 +61,11 @@ class Evaluation:
         self.variables = dict(variables or {})
         self._lookup = lookup
         self._axes = len(shape) + 1
-        self._elements = int(np.prod(shape))
+        self._elements = math.prod(shape)
         self._operations = self._work = self._line = 0
         self._visits: Counter[ast.Call] = Counter()
+        self._constants: dict[ast.AST, Value] = {}
+        self._looked_up: dict[str, Value] = {}
         self._result: Value = None
         self._broken: Mask = False
         self._continued: Mask = False
@@ -131,6 +80,7 @@ class Evaluation:
         return result.reshape((1,) * (self._axes - result.ndim) + result.shape)
 
     def run(self, formula: Formula, mask: Mask = True) -> None:
+        self._constants = formula.constants
         try:
             with np.errstate(all="ignore"):
                 self._block(formula.body, truth(mask))
@@ -210,21 +160,23 @@ class Evaluation:
     def _current(self, name: str) -> Value:
         if name in self.variables:
             return self.variables[name]
-        try:
-            value = np.float64(np.pi) if name == "pi" else self._lookup(name)
-        except KeyError:
-            return None
-        return None if callable(value) else value
+        if name not in self._looked_up:
+            try:
+                value = np.float64(np.pi) if name == "pi" else self._lookup(name)
+            except KeyError:
+                value = None
+            self._looked_up[name] = None if callable(value) else value
+        return self._looked_up[name]
 
     def _value(self, node: ast.expr, mask: Mask) -> Value:
+        if type(node) is ast.Constant:
+            return self._constants[node]
+        if type(node) is ast.Name:
+            if (value := self._current(node.id)) is None:
+                raise FormulaError(f"'{node.id}' has no value yet.")
+            return value
         self._charge(1)
         match node:
-            case ast.Constant(value=constant):
-                return constant if isinstance(constant, str | bool) else np.float64(constant)  # type: ignore[arg-type]
-            case ast.Name():
-                if (value := self._current(node.id)) is None:
-                    raise FormulaError(f"'{node.id}' has no value yet.")
-                return value
             case ast.BinOp():
                 left, right = number(self._value(node.left, mask)), number(self._value(node.right, mask))
                 return _ARITHMETIC[type(node.op)](left, right)
@@ -259,6 +211,7 @@ class Evaluation:
     def _connective(self, node: ast.BoolOp, mask: Mask) -> Mask:
         is_and = isinstance(node.op, ast.And)
         undecided: Mask = True
+        self._charge(len(node.values))
         for operand in node.values:
             if (reached := both(mask, undecided)) is False:
                 break
@@ -268,6 +221,7 @@ class Evaluation:
 
     def _compare(self, node: ast.Compare, mask: Mask) -> Mask:
         holds: Mask = True
+        self._charge(len(node.ops) - 1)
         left = self._value(node.left, mask)
         for comparison, operand in zip(node.ops, node.comparators, strict=True):
             right = self._value(operand, mask)
@@ -286,9 +240,10 @@ class Evaluation:
         return values.index_of(listed, item)
 
     def _call(self, node: ast.Call, mask: Mask) -> Value:
-        name = _callee(node)
+        name = callee(node)
         if node.args and isinstance(terms := node.args[0], ast.GeneratorExp):
             return self._sum(terms.elt, terms.generators, mask)
+        self._charge(len(node.args))
         arguments = [self._value(argument, mask) for argument in node.args]
         if name in _NUMERIC:
             return _NUMERIC[name](*map(number, arguments))

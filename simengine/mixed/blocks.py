@@ -2,28 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from simengine.formula import parse
 from simengine.mixed.clock import Memo
-from simengine.mixed.references import Place
-from simengine.mixed.scope import RANDOM, Scope, lifted
+from simengine.mixed.rows import Row, RowFormulas
+from simengine.mixed.scope import Scope, lifted
 from simengine.request import Array, Indices, Mask
 from simengine.schema import Hints
 
 When = tuple[int | None, int | None]  # year and month; None is every one
-
-
-class Row(NamedTuple):
-    """`given` is a number, a list, a formula, or None for "not given", which reads as NaN."""
-
-    place: Place
-    given: Any
-    constants: Mapping[str, Any] = {}
 
 
 class Block:
@@ -46,69 +36,78 @@ class Block:
         self.shape = shape
         self.columns = shape[-1] if shape else 1
         self._scope = scope
+        self._context = scope.context
         self._clock = scope.context.clock
-        self._formulas = [index for index, row in enumerate(rows) if isinstance(row.given, str)]
-        sources = {rows[index].given for index in self._formulas}
-        for source in sources:
-            scope.context.expect(source)
-        self._names = frozenset[str]().union(*(parse(source).names for source in sources))
+        self._formulas = RowFormulas(rows, scope, shape, hints.minimum)
+        self._names = self._formulas.names
         self._by_row = {name: read for name, read in (by_row or {}).items() if name in self._names}
         self._monthly = hints.per == "month" and any(isinstance(row.given, list) for row in rows)
         self._fixed: list[tuple[int, int | slice, Array]] = []
         self._forced: dict[When, dict[tuple[int, int], float]] = defaultdict(dict)
-        self._ruled: tuple[Array, ...] = ()
+        self._follows_years = False
+        # What rules have set, this month and for good. NaN is what they have left alone.
+        self._ruled: Array | None = None
         self._kept: Array | None = None
         self._given_memo, self._forcing_memo, self._memo = (Memo(self._clock) for _ in range(3))
-        self._constant: Array | None = None
+        self._constant: tuple[Array, Array] | None = None
+        self._by_month: dict[int, tuple[int, tuple[Array, Array] | None]] = {}
 
     def fix(self, row: int, column: int | None, values: Array) -> None:
         """Set a value for the whole run; `values` is [run]."""
         self._fixed.append((row, slice(None) if column is None else column, values))
 
-    def force(self, when: When, row: int, column: int | None, value: float) -> None:
-        forced = self._forced[when]
+    def force(self, row: int, column: int | None, values: Mapping[When, float]) -> None:
         for each in range(self.columns) if column is None else (column,):
-            forced[row, each] = value
+            for when, value in values.items():
+                self._forced[when][row, each] = value
+        self._follows_years |= any(year for year, _ in values)
 
     def rule(self, row: int, column: int | None, values: Array, runs: Mask, keep: bool) -> None:
         """Set `values` [run, class or 1] in the `runs`, until `end_month` or, if kept, for good."""
-        self._constant = None
-        size = (self._scope.context.runs, len(self.rows), 1, self.columns)
-        layers = [self._ruled[0] if self._ruled else None, self._kept]
-        for position in (0, 1) if keep else (0,):
-            old = layers[position]
+
+        def written(old: Array | None) -> Array:
+            size = (self._context.runs, len(self.rows), 1, self.columns)
             layer = np.full(size, np.nan) if old is None else old.copy()
             part = layer[:, row, 0] if column is None else layer[:, row, 0, column : column + 1]
             np.copyto(part, values, where=runs[:, None])
-            layers[position] = layer
-        self._ruled, self._kept = (layers[0],), layers[1]  # type: ignore[assignment]
+            return layer
+
+        self._ruled, self._constant = written(self._ruled), None
+        if keep:
+            self._kept = written(self._kept)
+        self._context.revision += 1
 
     def end_month(self) -> None:
-        self._constant = None
-        self._ruled = () if self._kept is None else (self._kept,)
+        if self._ruled is not self._kept:
+            self._ruled, self._constant = self._kept, None
+            self._context.revision += 1
 
     def value(self) -> Array:
-        if self._constant is not None:
-            return self._constant
-        month, year = self._clock.month, self._clock.year
+        return (self._constant or self._this_month())[0]
+
+    def only(self) -> Array:
+        """The value of a block of one row, [run, *shape]."""
+        return (self._constant or self._this_month())[1]
+
+    def _this_month(self) -> tuple[Array, Array]:
+        context, month = self._context, self._clock.month
+        revision, values = self._by_month.get(month, (-1, None))
+        if values is not None and revision == context.revision:
+            return values
+        passing_reads = context.passing_reads
+        context.passing_reads += self._follows_years
         inputs = [*self._scope.inputs(self._names), *(read() for read in self._by_row.values())]
         given = self._given_memo(self._given, month if self._monthly else 1, *inputs)
         forcing = None
         if self._forced:
-            times = ((None, None), (None, month), (year, None), (year, month))
+            times = ((None, None), (None, month), (self._clock.year, None), (self._clock.year, month))
             forcing = self._forcing_memo(_merged, *map(self._forced.get, times))
-        value = self._memo(self._overridden, given, forcing, self._ruled[0] if self._ruled else None)
+        values = self._memo(self._overridden, given, forcing, self._ruled)
         if not (inputs or self._monthly or self._forced):
-            self._constant = value
-        return value
-
-    def only(self) -> Array:
-        """The value of a block of one row, [run, *shape]."""
-        return self._only_memo(_first_row, self.value())
-
-    @cached_property
-    def _only_memo(self) -> Memo:
-        return Memo(self._clock)
+            self._constant = values
+        elif context.passing_reads == passing_reads:
+            self._by_month[month] = context.revision, values
+        return values
 
     @cached_property
     def _table(self) -> Array:
@@ -128,44 +127,17 @@ class Block:
 
     def _given(self, month: int, *inputs: Any) -> Array:
         table = self._table[month - 1 : month]
-        if not self._formulas:
+        if not self._formulas.rows:
             return table
-        results = self._evaluated()
-        given = np.repeat(table, max(len(result) for result in results.values()), axis=0)
-        for index, result in results.items():
-            given[:, index] = lifted(result, 3)
-        evaluated = given[:, self._formulas]
-        if not np.isfinite(evaluated).all() or (evaluated < (self.hints.minimum or 0)).any():
-            for index, result in results.items():
-                self._scope.checked(result, self.rows[index].place, self.hints.minimum)
+        results = self._formulas.evaluate({name: read() for name, read in self._by_row.items()})
+        given = np.repeat(table, max(len(result) for _, result in results), axis=0)
+        for rows, result in results:
+            given[:, rows] = result if len(self.shape) == 2 else result.reshape(*result.shape[:2], 1, -1)
         return given
-
-    def _evaluated(self) -> dict[int, Array]:
-        """Each formula's result by row. Real fisheries repeat a few formulas many times over."""
-        by_row = {name: read() for name, read in self._by_row.items()}
-        known: dict[Any, Array] = {}
-        results = {}
-        for index in self._formulas:
-            place, source, constants = self.rows[index]
-            names = parse(source).names
-            own = {name: value for name, value in constants.items() if name in names}
-            own |= {name: lifted(value[:, index], len(self.shape) + 1) for name, value in by_row.items()}
-            key = (
-                source,
-                RANDOM.isdisjoint(names) or place,
-                *(np.asarray(each).tobytes() for each in own.values()),
-            )
-            if key not in known:
-                scope = (
-                    replace(self._scope, constants={**self._scope.constants, **own}) if own else self._scope
-                )
-                known[key] = scope.value(source, place, self.shape)
-            results[index] = known[key]
-        return results
 
     def _overridden(
         self, given: Array, forcing: tuple[Indices, Indices, Array] | None, ruled: Array | None
-    ) -> Array:
+    ) -> tuple[Array, Array]:
         value = given
         if self._fixed or forcing:
             runs = max([len(given), *(len(values) for _, _, values in self._fixed)])
@@ -176,11 +148,8 @@ class Block:
                 value[:, forcing[0], :, forcing[1]] = forcing[2][:, None, None]
         if ruled is not None:
             value = np.where(np.isnan(ruled), value, ruled)
-        return value.reshape(len(value), len(self.rows), *self.shape)
-
-
-def _first_row(value: Array) -> Array:
-    return np.ascontiguousarray(value[:, 0])
+        value = value.reshape(len(value), len(self.rows), *self.shape)
+        return value, np.ascontiguousarray(value[:, 0]) if len(self.rows) == 1 else value
 
 
 def _merged(*layers: dict[tuple[int, int], float] | None) -> tuple[Indices, Indices, Array] | None:

@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from simengine.mixed.activities import Activities, Grounds
-from simengine.mixed.blocks import Row
 from simengine.mixed.clock import Memo
 from simengine.mixed.effort import padded
 from simengine.mixed.parameters import Parameters
+from simengine.mixed.rows import Row
 from simengine.mixed.spec import Gear, MetierSeason
 from simengine.mixed.traits import Traits
 from simengine.request import Array, Indices

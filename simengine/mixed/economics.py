@@ -6,10 +6,11 @@ import numpy as np
 
 from simengine.mixed import kernels
 from simengine.mixed.activities import Activities
-from simengine.mixed.blocks import Block, Row, otherwise
+from simengine.mixed.blocks import Block, otherwise
 from simengine.mixed.clock import Memo
 from simengine.mixed.effort import HOURS_PER_DAY, Effort, Practised, entity_field
 from simengine.mixed.parameters import Parameters
+from simengine.mixed.rows import Row
 from simengine.mixed.spec import Fishery, Fleet
 from simengine.mixed.spec.fishing import VariableCosts
 from simengine.request import Array

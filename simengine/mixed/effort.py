@@ -8,9 +8,10 @@ import numpy as np
 
 from simengine.mixed import kernels
 from simengine.mixed.activities import Activities, Grounds
-from simengine.mixed.blocks import Block, Row, otherwise
+from simengine.mixed.blocks import Block, otherwise
 from simengine.mixed.clock import Memo
 from simengine.mixed.parameters import Parameters
+from simengine.mixed.rows import Row
 from simengine.mixed.seascape import Seascape
 from simengine.mixed.spec import Fleet, Gear, Metier, MetierSeason, Practice, Strategy
 from simengine.request import Array, Indices, Mask

@@ -13,8 +13,8 @@ from simengine.request import Array, Indices
 
 kernel = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
 
-# (1 - exp(-z)) / z = 1 - z/2! + z²/3! - ..., highest power first. It is exact to rounding for z <= 1.
-_SERIES = tuple((-1.0) ** power / math.factorial(power + 1) for power in reversed(range(18)))
+# (1 - exp(-z)) / z = 1 - z/2! + z²/3! - ..., which with these terms is exact to rounding for z <= 1.
+_SERIES = tuple((-1.0) ** power / math.factorial(power + 1) for power in range(18))
 
 
 @kernel
@@ -113,8 +113,9 @@ def pressure(
             row = caught[segment]
             if starts[segment] < starts[segment + 1] and row.any():
                 for link in range(starts[segment], starts[segment + 1]):
-                    amount, local = effort[grounds[link]], total[run, patch[link]]
+                    amount = effort[grounds[link]]
                     if amount != 0:
+                        local = total[run, patch[link]]
                         for cls in range(len(row)):
                             local[cls] += amount * row[cls]
     return total
@@ -122,21 +123,48 @@ def pressure(
 
 @kernel
 def catch_rates(
-    density: Array, capture: Array, exposure: Array, starts: Indices, grounds: Indices, patch: Indices
+    effort: Array,
+    density: Array,
+    capture: Array,
+    exposure: Array,
+    starts: Indices,
+    grounds: Indices,
+    patch: Indices,
 ) -> Array:
-    """Fish caught per unit of a segment's effort, [run, segment, class]. density is [run, ground]."""
+    """Fish caught per unit of effort, [run, segment, class], for the segments whose effort is not 0.
+
+    effort is [run, segment] and density [run, ground].
+    """
     rates = np.zeros((exposure.shape[0], capture.shape[1], capture.shape[2]))
     for run in range(rates.shape[0]):
-        spread, caught = _run(density, run), _run(capture, run)
+        working, spread, caught, exposed = (
+            _run(effort, run),
+            _run(density, run),
+            _run(capture, run),
+            exposure[run],
+        )
         for segment in range(len(starts) - 1):
-            row, rate = caught[segment], rates[run, segment]
-            if starts[segment] < starts[segment + 1] and row.any():
-                for link in range(starts[segment], starts[segment + 1]):
-                    amount, local = spread[grounds[link]], exposure[run, patch[link]]
-                    for cls in range(len(row)):
-                        rate[cls] += amount * local[cls]
-                for cls in range(len(row)):
-                    rate[cls] *= row[cls]
+            first, end = starts[segment], starts[segment + 1]
+            if working[segment] == 0 or first == end or not caught[segment].any():
+                continue
+            rate = rates[run, segment]
+            # Four grounds at a time, so that the totals are read and written a quarter as often.
+            for link in range(first, end - 3, 4):
+                a, b, c, d = (
+                    exposed[patch[link]],
+                    exposed[patch[link + 1]],
+                    exposed[patch[link + 2]],
+                    exposed[patch[link + 3]],
+                )
+                wa, wb = spread[grounds[link]], spread[grounds[link + 1]]
+                wc, wd = spread[grounds[link + 2]], spread[grounds[link + 3]]
+                for cls in range(len(rate)):
+                    rate[cls] += wa * a[cls] + wb * b[cls] + wc * c[cls] + wd * d[cls]
+            for link in range(end - (end - first) % 4, end):
+                for cls in range(len(rate)):
+                    rate[cls] += spread[grounds[link]] * exposed[patch[link], cls]
+            for cls in range(len(rate)):
+                rate[cls] *= caught[segment, cls]
     return rates
 
 
@@ -165,9 +193,13 @@ def _decay(rate: Array, mean: Array, survival: Array) -> None:
     """
     steep = False
     for index in range(len(rate)):
-        z, value = rate[index], 0.0
-        for coefficient in _SERIES:
-            value = value * z + coefficient
+        z, c = rate[index], _SERIES
+        y = z * z * z
+        # Three short chains, written out: a loop here would not be vectorised.
+        first = c[0] + y * (c[3] + y * (c[6] + y * (c[9] + y * (c[12] + y * c[15]))))
+        second = c[1] + y * (c[4] + y * (c[7] + y * (c[10] + y * (c[13] + y * c[16]))))
+        third = c[2] + y * (c[5] + y * (c[8] + y * (c[11] + y * (c[14] + y * c[17]))))
+        value = first + z * (second + z * third)
         mean[index] = value
         survival[index] = 1 - z * value
         steep |= z > 1

@@ -143,7 +143,13 @@ class Catch:
     def rates(self) -> Array:
         """[run, segment, class]: fish caught per unit of standard effort."""
         return np.asarray(
-            kernels.catch_rates(self.effort.density, self.capture, self.exposure, *self.habitat.grounds)
+            kernels.catch_rates(
+                self.effort.by_segment,
+                self.effort.density,
+                self.capture,
+                self.exposure,
+                *self.habitat.grounds,
+            )
         )
 
     def within(self, zone: int) -> "Catch":
@@ -169,7 +175,7 @@ class Catch:
         pressure = self.pressure
         if portion is not None:
             effort, activities = self.effort, self.effort.activities
-            counted = np.ascontiguousarray(effort.standard[:, :, None] * portion)
+            counted: Array = np.ascontiguousarray(effort.standard[:, :, None] * portion)
             each = np.arange(activities.count)
             counted = kernels.transfer(
                 counted, each, activities.segment, np.ones(len(each)), activities.segments

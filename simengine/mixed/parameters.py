@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from simengine import paths
-from simengine.errors import InputError, Problem, SimulationError, did_you_mean
-from simengine.mixed.blocks import Block, Row
+from simengine.errors import PROBLEMS_SHOWN, InputError, Problem, SimulationError, did_you_mean
+from simengine.mixed.blocks import Block, When
 from simengine.mixed.references import Place
+from simengine.mixed.rows import Row
 from simengine.mixed.scope import Scope
 from simengine.request import Array
 from simengine.schema import ForcingRow, Hints, Spec, hints
@@ -138,9 +139,20 @@ class Parameters:
 
     def force(self, rows: Iterable[ForcingRow]) -> None:
         """A row that names a year or a month wins over one that does not; among equals, the later."""
+        by_path: dict[str, dict[When, float]] = defaultdict(dict)
         for row in rows:
-            for block, index, column in self._settable(row.path, row.value, row.value):
-                block.force((row.year, row.month), index, column, row.value)
+            by_path[row.path][row.year, row.month] = row.value
+        problems: list[Problem] = []
+        for path, values in by_path.items():
+            try:
+                for target in self._settable(path, min(values.values()), max(values.values())):
+                    target.block.force(target.row, target.column, values)
+            except InputError as error:
+                problems += error.problems
+                if len(problems) == PROBLEMS_SHOWN:
+                    break
+        if problems:
+            raise InputError(problems)
 
     def _settable(self, path: str, lowest: float, highest: float) -> list[Target]:
         targets = self.resolve(path)

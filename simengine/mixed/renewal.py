@@ -10,8 +10,8 @@ import numpy as np
 from simengine import randomness
 from simengine.formula import Call, values
 from simengine.mixed import kernels
-from simengine.mixed.blocks import Row
 from simengine.mixed.parameters import Parameters
+from simengine.mixed.rows import Row
 from simengine.mixed.scope import Scope, gather, located
 from simengine.mixed.spec import Population
 from simengine.mixed.traits import Traits

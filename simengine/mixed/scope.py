@@ -9,13 +9,14 @@ import numpy as np
 
 from simengine import paths, randomness
 from simengine.errors import Problem, SimulationError, did_you_mean
-from simengine.formula import Call, Evaluation, FormulaError, parse, values
+from simengine.formula import Call, Evaluation, Formula, FormulaError, parse, values
 from simengine.mixed.clock import Clock
 from simengine.mixed.references import Place
 from simengine.request import Array, Indices
 
 RANDOM = frozenset({"uniform", "normal", "lognormal"})
 _CLOCK = ("month", "year", "step", "days_in_month")
+_PASSING = RANDOM | {"year", "step", "past"}
 
 
 @dataclass
@@ -27,6 +28,10 @@ class Context:
     first_run: int = 0  # the batch's place in the whole request
     numbered: bool = False  # whether the request has several runs, so that messages must say which
     clock: Clock = field(default_factory=Clock)
+    # A value serves again in the same month of later years, unless working it out moved `passing_reads`,
+    # or a rule has since moved `revision`.
+    passing_reads: int = 0
+    revision: int = 0
     parameter_rows: dict[str, int] = field(default_factory=dict)
     parameter_values: Callable[[], Array] = lambda: np.zeros((1, 0))
     zones_of: dict[str, dict[str, int]] = field(default_factory=dict)
@@ -100,6 +105,7 @@ class Scope:
             found.append(self.context.parameter_values())
         if "past" in names or not RANDOM.isdisjoint(names):
             found.append(clock.step)
+        self.context.passing_reads += not _PASSING.isdisjoint(names)
         return found
 
     def evaluation(
@@ -109,7 +115,7 @@ class Scope:
 
     def value(
         self,
-        source: str,
+        source: str | Formula,
         place: Place,
         shape: tuple[int, ...],
         variables: dict[str, Any] | None = None,
@@ -117,7 +123,8 @@ class Scope:
     ) -> Array:
         """The formula's result, which broadcasts against [run, *shape]. It may still hold NaN."""
         try:
-            result: Array = self.evaluation(place, shape, variables).value_of(parse(source), mask)
+            formula = parse(source) if isinstance(source, str) else source
+            result: Array = self.evaluation(place, shape, variables).value_of(formula, mask)
         except FormulaError as error:
             raise self.context.failure(place, str(error)) from None
         return result

@@ -6,9 +6,9 @@ import numpy as np
 
 from simengine.formula import parse
 from simengine.mixed import kernels
-from simengine.mixed.blocks import Row
 from simengine.mixed.clock import Memo
 from simengine.mixed.parameters import Parameters
+from simengine.mixed.rows import Row
 from simengine.mixed.spec import PopulationSeason
 from simengine.mixed.traits import Traits
 from simengine.request import Array, Indices

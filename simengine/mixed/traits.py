@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from simengine.formula import parse
-from simengine.mixed.blocks import Block, Row
+from simengine.mixed.blocks import Block
 from simengine.mixed.clock import Memo
 from simengine.mixed.parameters import Parameters
+from simengine.mixed.rows import Row
 from simengine.mixed.scope import Scope
 from simengine.mixed.spec import Population
 from simengine.request import Array

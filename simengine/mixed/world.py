@@ -5,13 +5,14 @@ from collections.abc import Callable, Iterable, Sequence
 import numpy as np
 
 from simengine.mixed.activities import Activities, Grounds
-from simengine.mixed.blocks import Row, otherwise
+from simengine.mixed.blocks import otherwise
 from simengine.mixed.capture import Capture
 from simengine.mixed.clock import Memo
 from simengine.mixed.economics import Economics
 from simengine.mixed.effort import Fleets, entity_field
 from simengine.mixed.mortality import Habitat
 from simengine.mixed.parameters import Parameters
+from simengine.mixed.rows import Row
 from simengine.mixed.scope import Context, Scope
 from simengine.mixed.seascape import Seascape
 from simengine.mixed.spec import Fishery, Gear, Measure, Metier

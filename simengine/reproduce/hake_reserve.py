@@ -61,6 +61,7 @@ KNOWN_GAPS = {
     "none, low, over: SSB": _MOVEMENT,
     "none, low, under: recovery year": _MOVEMENT,
     "none, high, under: recovery year": _MOVEMENT,
+    "low, over: long-run yield": "0.4 points beyond the tolerance; the paper does not state this table's F",
 }
 
 

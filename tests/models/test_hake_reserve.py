@@ -43,10 +43,11 @@ def test_the_paper_is_reproduced_but_for_the_known_gaps_and_one_near_miss():
     found = list(comparisons("hake-reserve"))
     assert all(each.holds for each in found if each.source == "Table 5")
     assert not [each for each in found if each.holds and each.known_gap]
-    unexplained = [
-        (each.source, each.what, each.ours) for each in found if not (each.holds or each.known_gap)
+    assert all(each.holds or each.known_gap for each in found)
+    misses = [
+        (each.source, each.what, each.ours) for each in found if each.source == "Table 7b" and not each.holds
     ]
-    assert unexplained == [("Table 7b", "low, over: long-run yield (%)", "16.43")]  # published: 11
+    assert misses == [("Table 7b", "low, over: long-run yield (%)", "16.43")]  # published: 11
 
 
 def test_every_scenario_of_the_example_runs_and_shows_its_figures():

@@ -9,10 +9,11 @@ import numpy as np
 
 from simengine.formula import Call
 from simengine.mixed import kernels
-from simengine.mixed.blocks import Block, Row
+from simengine.mixed.blocks import Block
 from simengine.mixed.effort import Effort
 from simengine.mixed.mortality import Catch
 from simengine.mixed.parameters import Target
+from simengine.mixed.rows import Row
 from simengine.mixed.rules import access, behaviour, custom, effort_limits, quotas, technical
 from simengine.mixed.rules.rule import Catches, Landed, Rule
 from simengine.mixed.scope import lifted, located
@@ -70,6 +71,7 @@ class Policy:
         self._ruled_blocks: set[Block] = set()
         self._rules = [RULES[measure.kind](measure, self) for measure in measures]
         self._by_stage = sorted(self._rules, key=lambda rule: rule.stage)
+        self._all_landed = {name: self._landed_in_full(stock) for name, stock in world.stocks.items()}
         for measure in measures:
             custom.check_paths(measure, self)
         self._traces_catch = any(
@@ -86,6 +88,20 @@ class Policy:
                     Row((*place, name, key), share) for key, share in sorted(getattr(measure, name).items())
                 ]
                 yield name, parameters.block(rows, hints(spec, name))
+
+    def _landed_in_full(self, stock: Stock) -> Array | None:
+        """It has the same form in every month, so a run is summed the same way whatever its batch does."""
+        discarding = [
+            rule
+            for rule in self._rules
+            if isinstance(rule, quotas.Quota | technical.MinimumSize) and stock in rule.stocks
+        ]
+        by_class = any(isinstance(rule, technical.MinimumSize) for rule in discarding)
+        return (
+            np.ones((1, self.world.activities.count, stock.traits.classes if by_class else 1))
+            if discarding
+            else None
+        )
 
     def _acting(self) -> Iterator[Rule[Any]]:
         return (rule for rule in self._by_stage if rule.acts)
@@ -107,7 +123,7 @@ class Policy:
         return self.world.habitats[stock.name].fish(effort, capture, trace or self._traces_catch)
 
     def landed_share(self, stock: Stock) -> Array | None:
-        landed = None
+        landed = self._all_landed[stock.name]
         for rule in self._acting():
             if (share := rule.landed_share(stock)) is not None:
                 landed = share if landed is None else landed * share

@@ -75,7 +75,7 @@ def leave_grounds(effort: Effort, left: Mask, obeying: Array, usual_spread: Arra
         stopped_share = lost_share * (room == 0)
     remaining = effort.over_grounds(spread)
     stopped_share = np.where((remaining == 0) & (lost_share > 0), 1.0, stopped_share)
-    spread = spread * ratio(np.ones(1), remaining).take(ground_segment, axis=1)
+    spread = spread * np.where(lost_share > 0, ratio(np.ones(1), remaining), 1).take(ground_segment, axis=1)
 
     lost = effort.days * stopped_share.take(segment, axis=1)
     return replace(

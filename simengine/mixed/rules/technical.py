@@ -22,9 +22,12 @@ class GearChange(Rule[measures.GearChange]):
             activities.gear_of_metier, [activities.position["gear"][gear] for gear in measure.gears]
         )
 
+        def changed(new: Array, usual: Array) -> Array:
+            return np.where(changes, new, usual)
+
         def gear_parameter() -> Array:
             return memo(
-                lambda new, old: np.where(changes, new, old),
+                changed,
                 self.number("value"),
                 self.world.gear_parameter(),
             )
