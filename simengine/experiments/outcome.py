@@ -1,0 +1,96 @@
+"""What an experiment found, in a form that pages, files and the API can show without knowing its kind."""
+
+import io
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass, field
+from typing import IO, Any
+
+import numpy as np
+import pandas as pd
+
+from simengine.exhibits import Chart, KeyFigure, Series
+from simengine.experiments.members import Column
+
+MAX_CHARTS = 24
+
+
+@dataclass(frozen=True)
+class Estimates(Series):
+    """A series with an interval around each value, or with names in place of its x values."""
+
+    low: Sequence[float | None] = ()
+    high: Sequence[float | None] = ()
+    names: Sequence[str] = ()
+
+
+@dataclass
+class Outcome:
+    """The first table is the main one. `fit` holds the values that a calibration would write back."""
+
+    tables: dict[str, pd.DataFrame]
+    key_figures: list[KeyFigure] = field(default_factory=list)
+    charts: list[Chart] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    fit: dict[str, float] = field(default_factory=dict)
+
+    def summary(self) -> dict[str, Any]:
+        """Everything but the tables' rows, as JSON data. A number that is not finite is None."""
+        notes = list(self.notes)
+        if len(self.charts) > MAX_CHARTS:
+            notes.append(f"Only {MAX_CHARTS} of {len(self.charts)} charts are drawn. The tables hold it all.")
+        described = {
+            "key_figures": [asdict(figure) for figure in self.key_figures],
+            "charts": [asdict(chart) for chart in self.charts[:MAX_CHARTS]],
+            "notes": notes,
+            "fit": self.fit,
+            "tables": [
+                {"name": name, "columns": list(table.columns), "rows": len(table)}
+                for name, table in self.tables.items()
+            ],
+        }
+        text = json.dumps(described, default=lambda array: array.tolist())
+        return dict(json.loads(text, parse_constant=lambda _: None))
+
+    def tables_to_bytes(self) -> bytes:
+        arrays: dict[str, Any] = {}
+        for name, table in self.tables.items():
+            arrays[name] = _packed(list(table.columns))
+            for index, (_, column) in enumerate(table.items()):
+                numeric = column.dtype.kind in "fi"
+                arrays[f"{name}.{index}"] = column.to_numpy() if numeric else _packed(column.tolist())
+        file = io.BytesIO()
+        np.savez_compressed(file, **arrays)
+        return file.getvalue()
+
+
+def _packed(items: list[Any]) -> Any:
+    return np.frombuffer(json.dumps(items).encode(), np.uint8)
+
+
+def read_table(file: IO[bytes], name: str) -> pd.DataFrame:
+    """One of the tables that `tables_to_bytes` wrote."""
+    with np.load(file) as stored:
+        names = json.loads(stored[name].tobytes())
+        arrays = (stored[f"{name}.{index}"] for index in range(len(names)))
+        columns = [
+            pd.Series(json.loads(array.tobytes()), dtype=object) if array.dtype == np.uint8 else array
+            for array in arrays
+        ]
+    return pd.DataFrame(dict(zip(names, columns, strict=True)))
+
+
+def rows_of(table: pd.DataFrame) -> Iterator[list[Any]]:
+    """Plain Python values, with None for what is unknown."""
+    for row in table.itertuples(index=False, name=None):
+        yield [None if isinstance(cell, float) and not np.isfinite(cell) else cell for cell in row]
+
+
+def described(columns: Sequence[Column]) -> pd.DataFrame:
+    """A row for each column: its output, and its label in every dimension that any of them has."""
+    labels = [dict(column.at) for column in columns]
+    dimensions = dict.fromkeys(dimension for at in labels for dimension in at)
+    return pd.DataFrame(
+        {"output": [column.output for column in columns]}
+        | {name: pd.Series([at.get(name) for at in labels], dtype=object) for name in dimensions}
+    )

@@ -1,0 +1,141 @@
+"""Carrying out a study: here, on threads, or a round at a time for workers elsewhere."""
+
+import os
+import threading
+import time
+from collections.abc import Iterable, MutableMapping
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from hashlib import sha256
+from itertools import count
+
+import numpy as np
+
+from simengine.errors import InputError
+from simengine.experiments.members import Answers, Members, merged
+from simengine.experiments.outcome import Outcome
+from simengine.experiments.pacing import FIRST_CHUNK_RUNS, chunk_runs_after
+from simengine.experiments.spec import Experiment
+from simengine.experiments.study import Study
+from simengine.request import Progress
+
+# Each chunk compiles the fishery anew, so a round is shared out only in parts of at least this much of one.
+LEAST_SHARE = 0.2
+
+
+class _Unanswered(BaseException):
+    def __init__(self, members: Members) -> None:
+        self.members = members
+
+
+def advance(study: Study[Experiment], rounds: Iterable[tuple[Members, Answers]]) -> Members | Outcome:
+    """Given the rounds so far, the members of the next, or the outcome if there is none."""
+    earlier = iter(rounds)
+
+    def recall(members: Members) -> Answers:
+        asked, answers = next(earlier, (None, None))
+        if asked is None or answers is None:
+            raise _Unanswered(members)
+        # Another machine's linear algebra may differ in the last digits.
+        if asked.rows.shape != members.rows.shape or not np.allclose(asked.rows, members.rows, 1e-4, 0):
+            raise InputError("The runs so far came from other software than this. Queue the experiment anew.")
+        return answers
+
+    try:
+        return study.conduct(recall)
+    except _Unanswered as unanswered:
+        return unanswered.members
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def run(
+    study: Study[Experiment],
+    workers: int | None = None,
+    chunk_runs: int | None = None,
+    progress: Progress = lambda done: None,
+    saved: MutableMapping[str, bytes] | None = None,
+) -> Outcome:
+    """Carry out a study in this process. Chunks go into `saved`, and those found there are not run again.
+
+    By default chunks grow or shrink to take a few seconds each, and every core works.
+    """
+    study.check_request(study.first_round())
+    runner = _Runner(study, workers or usable_cores(), chunk_runs, progress, saved)
+    try:
+        return study.conduct(runner.evaluate)
+    finally:
+        runner.stop()
+
+
+class _Stopped(BaseException):
+    pass
+
+
+class _Runner:
+    def __init__(
+        self,
+        study: Study[Experiment],
+        workers: int,
+        chunk_runs: int | None,
+        progress: Progress,
+        saved: MutableMapping[str, bytes] | None,
+    ) -> None:
+        self._study, self._workers, self._progress, self._saved = study, workers, progress, saved
+        self._fixed, self._paced = chunk_runs, FIRST_CHUNK_RUNS
+        self._pool = ThreadPoolExecutor(workers)
+        self._stopping = threading.Event()
+        self._rounds, self._runs_before = count(1), 0
+        self._identity = _identity(study) if saved is not None else b""
+
+    def stop(self) -> None:
+        self._stopping.set()
+        self._pool.shutdown(cancel_futures=True)
+
+    def evaluate(self, members: Members) -> Answers:
+        name = f"{sha256(self._identity + members.to_bytes()).hexdigest()[:24]}-{next(self._rounds)}-"
+        saved = self._saved if self._saved is not None else {}
+        done = {
+            int(key[len(name) :]): Answers.from_bytes(saved[key]) for key in saved if key.startswith(name)
+        }
+        running: dict[Future[tuple[Answers, float]], int] = {}
+        start = 0
+        while start < len(members) or running:
+            if start in done:
+                start += len(done[start])
+            elif start < len(members) and len(running) < self._workers:
+                later = (first for first in done if first > start)
+                stop = min(start + self._size(len(members)), len(members), *later)
+                running[self._pool.submit(self._chunk, members[start:stop])] = start
+                start = stop
+            else:
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    answers, seconds = future.result()
+                    done[first := running.pop(future)] = answers
+                    self._paced = chunk_runs_after(answers, seconds, self._paced)
+                    if self._saved is not None:
+                        self._saved[f"{name}{first}"] = answers.to_bytes()
+                self._progress((self._runs_before + sum(map(len, done.values()))) / self._study.size.runs)
+        self._runs_before += len(members)
+        return merged([done[first] for first in sorted(done)])
+
+    def _size(self, runs: int) -> int:
+        share = max(-(-runs // self._workers), int(LEAST_SHARE * self._paced))
+        return self._fixed or min(self._paced, share)
+
+    def _chunk(self, members: Members) -> tuple[Answers, float]:
+        def watch(done: float) -> None:
+            if self._stopping.is_set():
+                raise _Stopped
+
+        began = time.perf_counter()
+        return self._study.run_chunk(members, watch), time.perf_counter() - began
+
+
+def _identity(study: Study[Experiment]) -> bytes:
+    """All that decides a member's answer, so that saved chunks serve no other experiment."""
+    from simengine import __version__
+
+    parts = (__version__, study.document.model_dump_json(), study.spec.model_dump_json())
+    return sha256(repr(parts).encode()).digest()
