@@ -7,8 +7,10 @@ from typing import Any
 
 import dj_database_url
 
+from fisheryapp.environment import listed, positive, switch
 from fisheryapp.home import home_folder, secret_key
 from simengine import __version__
+from simengine.errors import InputError
 
 
 def _package_folder(name: str) -> Path:
@@ -17,15 +19,18 @@ def _package_folder(name: str) -> Path:
     return Path(spec.origin).parent
 
 
-def _listed(variable: str) -> list[str]:
-    return os.environ.get(variable, "").replace(",", " ").split()
-
-
 HALIEUS_HOME = home_folder()
 SECRET_KEY = os.environ.get("HALIEUS_SECRET_KEY") or secret_key(HALIEUS_HOME)
-DEBUG = os.environ.get("HALIEUS_DEBUG") == "1"
-ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *_listed("HALIEUS_HOSTS")]
+DEBUG = switch("HALIEUS_DEBUG")
+ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *listed("HALIEUS_HOSTS")]
+
 MAX_UPLOAD_BYTES = 200 * 2**20
+DATA_UPLOAD_MAX_MEMORY_SIZE = 32 * 2**20  # JSON takes up to 30 times its length in memory
+MAX_ACTIVE_JOBS = int(positive("HALIEUS_JOBS_PER_USER", 10_000))
+MAX_JOB_BYTES = int(positive("HALIEUS_JOB_MEMORY_GB", 12) * 2**30)
+MAX_JOB_SECONDS = positive("HALIEUS_JOB_HOURS", 24) * 3600
+# A job that shows no sign of life for this long is taken for lost. Heartbeats and sweeps follow from it.
+SILENCE_SECONDS = positive("HALIEUS_SILENCE_SECONDS", 60)
 
 INSTALLED_APPS = [
     "fisheryapp.accounts",
@@ -33,6 +38,8 @@ INSTALLED_APPS = [
     "fisheryapp.fisheries",
     "fisheryapp.imports",
     "fisheryapp.runs",
+    "fisheryapp.compare",
+    "fisheryapp.experiments",
     "django.contrib.admin",
     "django.contrib.auth",
     "django.contrib.contenttypes",
@@ -52,6 +59,9 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "fisheryapp.security.content_security_policy",
+    "fisheryapp.middleware.request_log",
+    "fisheryapp.middleware.size_limit",
+    "fisheryapp.middleware.DatabaseOutage",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -94,10 +104,27 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
         "timeout": 30,
         "init_command": "PRAGMA journal_mode=WAL",
     }
+else:
+    DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 10)
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 MEDIA_ROOT = HALIEUS_HOME / "files"
-DATA_UPLOAD_MAX_MEMORY_SIZE = MAX_UPLOAD_BYTES
+STORAGES: dict[str, Any] = {
+    "default": {"BACKEND": "fisheryapp.storage.DurableStorage"},
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
+if os.environ.get("HALIEUS_S3_BUCKET"):
+    if not find_spec("storages"):
+        raise InputError("HALIEUS_S3_BUCKET needs Halieus with its extra 's3': pip install '.[s3]'")
+    STORAGES["default"] = {
+        "BACKEND": "storages.backends.s3.S3Storage",
+        "OPTIONS": {
+            "bucket_name": os.environ["HALIEUS_S3_BUCKET"],
+            "endpoint_url": os.environ.get("HALIEUS_S3_ENDPOINT") or None,
+            "location": os.environ.get("HALIEUS_S3_PREFIX", "halieus").strip("/"),
+            "max_memory_size": 32 * 2**20,  # by default, a file of any size is read into memory
+        },
+    }
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [
     _package_folder("frontend") / "static",
@@ -113,7 +140,7 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
 ]
-BEHIND_HTTPS_PROXY = os.environ.get("HALIEUS_HTTPS") == "1"
+BEHIND_HTTPS_PROXY = switch("HALIEUS_HTTPS")
 if BEHIND_HTTPS_PROXY:
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = True
     SECURE_REDIRECT_EXEMPT = [r"^health/$"]
@@ -127,6 +154,9 @@ if os.environ.get("REDIS_URL"):
     CELERY_BROKER_TRANSPORT_OPTIONS = {
         "global_keyprefix": f"{CELERY_TASK_DEFAULT_QUEUE}:",
         "socket_connect_timeout": 5,
+        "socket_timeout": 30,
+        "socket_keepalive": True,
+        "visibility_timeout": SILENCE_SECONDS,
     }
 else:
     CELERY_BROKER_URL = f"sqla+sqlite:///{HALIEUS_HOME / 'queue.sqlite3'}"
@@ -135,6 +165,10 @@ else:
 # acknowledged as its job starts, and a long run cannot outlast Redis's visibility timeout.
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_TASK_SOFT_TIME_LIMIT = MAX_JOB_SECONDS
+CELERY_TASK_TIME_LIMIT = MAX_JOB_SECONDS + SILENCE_SECONDS  # for compiled code, which hears no signal
+CELERY_WORKER_MAX_MEMORY_PER_CHILD = MAX_JOB_BYTES // 4 // 1024  # kB; a process that grew is replaced
+CELERY_WORKER_PROC_ALIVE_TIMEOUT = 60
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
@@ -142,7 +176,7 @@ CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
-        "rest_framework.authentication.TokenAuthentication",
+        "fisheryapp.api.authentication.TokenAuthentication",
         "rest_framework.authentication.SessionAuthentication",
     ],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
@@ -171,8 +205,12 @@ SPECTACULAR_SETTINGS = {
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s [%(process)d] %(name)s: %(message)s"}},
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["console"], "level": "WARNING"},
-    "loggers": {"fisheryapp": {"level": "INFO"}, "waitress.queue": {"level": "ERROR"}},
+    "loggers": {
+        "fisheryapp": {"level": "DEBUG" if switch("HALIEUS_LOG_ALL_REQUESTS") else "INFO"},
+        "django.request": {"level": "ERROR"},  # refusals are in our own log of requests
+        "waitress.queue": {"level": "ERROR"},
+    },
 }

@@ -7,6 +7,8 @@ from fisheryapp.maps.views import coastline
 urlpatterns = [
     path("", include("fisheryapp.fisheries.urls")),
     path("", include("fisheryapp.runs.urls")),
+    path("", include("fisheryapp.compare.urls")),
+    path("", include("fisheryapp.experiments.urls")),
     path("imports/", include("fisheryapp.imports.urls")),
     path("accounts/", include("fisheryapp.accounts.urls")),
     path("maps/coastline/", coastline, name="coastline"),
@@ -14,4 +16,5 @@ urlpatterns = [
     path("admin/", admin.site.urls),
     path("health/", health, name="health"),
 ]
+handler400 = "fisheryapp.api.errors.bad_request"
 handler500 = "fisheryapp.api.errors.server_error"

@@ -3,6 +3,7 @@ from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitVie
 from rest_framework.routers import DefaultRouter
 
 from fisheryapp.api.errors import no_such_route
+from fisheryapp.experiments.api import ExperimentViewSet
 from fisheryapp.fisheries.api.entities import viewset_for
 from fisheryapp.fisheries.api.fisheries import FisheryViewSet
 from fisheryapp.fisheries.api.memberships import MembershipViewSet
@@ -16,6 +17,7 @@ router.register("fisheries", FisheryViewSet, "fishery")
 router.register("memberships", MembershipViewSet, "membership")
 router.register("imports", ImportViewSet, "import")
 router.register("runs", RunViewSet, "run")
+router.register("experiments", ExperimentViewSet, "experiment")
 for collection, row_type in ROWS.items():
     router.register(collection, viewset_for(row_type), row_type._meta.model_name)
 

@@ -11,7 +11,9 @@ from fisheryapp.fisheries.models import Fishery
 # A tab's label, and the name of a route that takes the fishery's id.
 TABS = {
     "Overview": "fisheries:overview",
+    "Compare": "compare:new",
     "Runs": "runs:list",
+    "Experiments": "experiments:list",
 }
 
 

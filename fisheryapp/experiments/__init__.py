@@ -1,0 +1,1 @@
+"""Experiments on the queue, in the API and in the browser."""

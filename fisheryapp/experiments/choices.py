@@ -1,0 +1,71 @@
+"""What the form of a new experiment offers to choose from."""
+
+import unicodedata
+from collections import Counter
+from dataclasses import asdict
+from functools import lru_cache
+from typing import Any
+
+from fisheryapp.fisheries.models.snapshot import document_of
+from simengine import paths, registry
+from simengine.schema import Document
+
+PARAMETERS_SHOWN, GROUPS_SHOWN = 40, 6
+# The document's collections whose names are the labels of a dimension.
+COLLECTION_OF = {
+    "population": "populations",
+    "zone": "zones",
+    "gear": "gears",
+    "metier": "metiers",
+    "strategy": "strategies",
+    "fleet": "fleets",
+}
+
+
+def _plain(text: str) -> str:
+    decomposed = unicodedata.normalize("NFKD", text.casefold().replace("_", " "))
+    return "".join(character for character in decomposed if not unicodedata.combining(character))
+
+
+@lru_cache(4)
+def _listed(digest: str) -> list[tuple[str, paths.Parameter]]:
+    """Each parameter with the text that searches read, the most general first."""
+    document = document_of(digest)
+    parameters = registry.model_named(document.model).parameters(document)
+    return [(_plain(each.path), each) for each in sorted(parameters, key=lambda each: each.path.count("/"))]
+
+
+def search_parameters(digest: str, text: str) -> dict[str, Any]:
+    """The parameters whose path has every word, and patterns that stand for many of them at once."""
+    words = _plain(text).replace("*", " ").split()[:20]
+    found = [parameter for plain, parameter in _listed(digest) if all(word in plain for word in words)]
+    patterns: Counter[str] = Counter()
+    for parameter in found:
+        segments = parameter.path.split("/")
+        if segments[-1].isdecimal():
+            patterns["/".join([*segments[:-1], "*"])] += 1
+        elif len(segments) == 4:
+            patterns["/".join([*segments[:2], "*", segments[3]])] += 1
+    every = [parameter.path for _, parameter in _listed(digest)]
+    shared = [pattern for pattern, count in patterns.items() if count > 1][:GROUPS_SHOWN]
+    return {
+        "count": len(found),
+        "groups": [{"path": pattern, "count": len(paths.matching(pattern, every))} for pattern in shared],
+        "results": [asdict(parameter) for parameter in found[:PARAMETERS_SHOWN]],
+    }
+
+
+def form_choices(document: Document) -> dict[str, Any]:
+    tables = registry.model_named(document.model).tables
+    labels = {
+        dimension: [entity.name for entity in entities if hasattr(entity, "name")]
+        for dimension, collection in COLLECTION_OF.items()
+        if isinstance(entities := getattr(document, collection, None), list)
+    }
+    return {
+        "tables": {
+            name: {"title": table.title, "dimensions": table.dimensions, "needs": table.needs}
+            for name, table in tables.items()
+        },
+        "labels": labels,
+    }

@@ -1,0 +1,186 @@
+"""An experiment is a job that others do: its pieces, which `pieces.py` hands out and carries out."""
+
+import json
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any, Self
+
+from django.contrib.auth.models import User
+from django.db import models, transaction
+from django.db.models import F, Q
+from django.db.models.functions import Substr
+from django.urls import reverse
+from django.utils import timezone
+
+import simengine
+from fisheryapp.errors import Conflict
+from fisheryapp.fields import CompressedJSONField
+from fisheryapp.fisheries.models import Fishery, Snapshot
+from fisheryapp.fisheries.models.snapshot import document_of
+from fisheryapp.jobs.attempts import Attempt
+from fisheryapp.jobs.files import delete_files
+from fisheryapp.jobs.models import Job, Status
+from simengine.errors import InputError, did_you_mean
+from simengine.experiments import spec as specs
+from simengine.experiments.members import Members
+from simengine.schema import Document
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from simengine.experiments.study import Study
+
+CACHED_STUDIES = 4
+
+
+class Kind(models.TextChoices):
+    REPLICATES = "replicates", "Uncertainty and risk"
+    DESIGN = "design", "Response curves"
+    SENSITIVITY = "sensitivity", "Sensitivity"
+    CALIBRATION = "calibration", "Calibration"
+    CLOSURE_SEARCH = "closure_search", "Closure search"
+
+
+class ExperimentQuerySet(models.QuerySet["Experiment"]):
+    def visible_to(self, user: User) -> Self:
+        """All those of a shared fishery. Of an example: one's own, and those of the example's owner."""
+        on_example = Q(fishery__example__isnull=False) & (Q(owner=user) | Q(owner=F("fishery__owner")))
+        return self.filter(Q(fishery__in=Fishery.objects.shared_with(user)) | on_example)
+
+    def controlled_by(self, user: User) -> Self:
+        """To cancel, resume and delete."""
+        return self.visible_to(user).filter(Q(owner=user) | Q(fishery__in=Fishery.objects.editable_by(user)))
+
+    def for_listing(self) -> Self:
+        return self.select_related("owner", "fishery").defer("spec", "summary", "fishery__settings")
+
+
+class Experiment(Job):
+    fishery = models.ForeignKey(Fishery, models.CASCADE, related_name="experiments")
+    fishery_version = models.PositiveIntegerField()
+    snapshot = models.ForeignKey(Snapshot, models.PROTECT)
+    kind = models.CharField(max_length=20, choices=Kind)
+    name = models.CharField(max_length=200, blank=True)
+    spec = CompressedJSONField()
+    engine_version = models.CharField(max_length=50)
+    runs = models.PositiveIntegerField(default=0, help_text="The runs planned; for a search, the most.")
+    runs_done = models.PositiveIntegerField(default=0)
+    runs_failed = models.PositiveIntegerField(default=0)
+    chunk_runs = models.PositiveIntegerField(default=1)  # the size of the next chunk
+    summary = CompressedJSONField(null=True, blank=True)
+    tables = models.FileField(blank=True)
+
+    objects = ExperimentQuerySet.as_manager()
+
+    def __str__(self) -> str:
+        return f"Experiment {self.pk}: {self.name or self.get_kind_display()}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("experiments:detail", args=[self.pk])
+
+    @property
+    def fishery_changed(self) -> bool:
+        return self.snapshot_id != self.fishery.snapshot_id
+
+    @property
+    def resumable(self) -> bool:
+        return self.status in (Status.CANCELLED, Status.FAILED)
+
+    def inputs(self) -> tuple[Any, ...]:
+        return self.fishery_id, self.spec
+
+    def document(self) -> Document:
+        """The fishery as it was when the experiment was queued."""
+        return document_of(self.snapshot_id)
+
+    def study(self) -> "Study[specs.Experiment]":
+        return _study(self.snapshot_id, json.dumps(self.spec))
+
+    def work(self, attempt: Attempt) -> None:
+        from fisheryapp.experiments.pieces import hand_over
+
+        hand_over(self)
+
+    def resume(self) -> None:
+        """Go on from the chunks that are done."""
+        if self.runs_done and self.engine_version != simengine.__version__:
+            raise Conflict(f"Its runs so far are from Halieus {self.engine_version}. Queue it anew.")
+        stopped = self.stored().filter(status__in=(Status.CANCELLED, Status.FAILED))
+        fresh = {"failure": "", "error": "", "finished": None, "heartbeat": timezone.now(), "attempts": 0}
+        resumed = stopped.update(status=Status.QUEUED, **fresh)
+        self.refresh_from_db()
+        if not resumed:
+            raise Conflict(f"There is nothing to resume: the status is '{self.status}'.")
+        transaction.on_commit(self.send)
+
+    def outcome(self) -> dict[str, Any]:
+        if self.status != Status.DONE:
+            raise Conflict(f"There is no result: the experiment's status is '{self.status}'.")
+        return dict(self.summary)
+
+    def table(self, name: str) -> "pd.DataFrame":
+        from simengine.experiments.outcome import read_table
+
+        names = [table["name"] for table in self.outcome()["tables"]]
+        if name not in names:
+            hint = did_you_mean(name, names) or f" There are: {', '.join(names)}."
+            raise InputError(f"There is no table '{name}'.{hint}")
+        with self.tables.storage.open(str(self.tables.name)) as file:
+            return read_table(file, name)
+
+
+@lru_cache(CACHED_STUDIES)
+def _study(digest: str, spec: str) -> "Study[specs.Experiment]":
+    from simengine.experiments.kinds import study_of
+
+    return study_of(document_of(digest), specs.validate(json.loads(spec)))
+
+
+class Round(models.Model):
+    """Runs that do not depend on one another. Chunks are cut from it as they are needed."""
+
+    experiment = models.ForeignKey(Experiment, models.CASCADE, related_name="rounds")
+    runs = models.PositiveIntegerField()
+    handed_out = models.PositiveIntegerField(default=0)
+    row_bytes = models.PositiveIntegerField()
+    members = models.BinaryField()
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"{self.runs} runs of experiment {self.experiment_id}"
+
+
+class Piece(Job):
+    """A chunk of a round's runs; or, without a round, the step that plans the next or concludes."""
+
+    experiment = models.ForeignKey(Experiment, models.CASCADE, related_name="pieces")
+    round = models.ForeignKey(Round, models.CASCADE, null=True, related_name="chunks")
+    first = models.PositiveIntegerField(default=0)
+    runs = models.PositiveIntegerField(default=0)
+    answers = models.BinaryField(null=True)
+
+    def __str__(self) -> str:
+        return f"Piece {self.pk} of experiment {self.experiment_id}"
+
+    def members(self) -> Members:
+        """Only this chunk's bytes leave the database."""
+        width = F("row_bytes")
+        part = Substr("members", width * self.first + 1, width * self.runs, output_field=models.BinaryField())
+        content = Round.objects.filter(chunks=self).values_list(part, flat=True).get()
+        return Members.from_bytes(bytes(content), self.runs)
+
+    def work(self, attempt: Attempt) -> None:
+        from fisheryapp.experiments.pieces import carry_out
+
+        carry_out(self, attempt)
+
+
+def _stop_pieces(sender: Any, instance: Experiment, **details: Any) -> None:
+    """Workers may have added rows since Django listed those to delete. Take the lock, and clear them too."""
+    instance.stored().update(status=Status.CANCELLED)
+    instance.rounds.all().delete()
+
+
+models.signals.pre_delete.connect(_stop_pieces, Experiment)
+models.signals.post_delete.connect(delete_files, Experiment)

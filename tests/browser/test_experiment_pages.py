@@ -1,0 +1,109 @@
+import pytest
+from playwright.sync_api import expect
+
+from simengine.examples import example
+from tests.browser.drawn import cell_pixels
+
+
+@pytest.fixture
+def fishery(server):
+    return server.api("fisheries/", {"document": example("mixed-2005").given(), "name": "To experiment on"})[
+        "id"
+    ]
+
+
+def begin(page, fishery, kind, years):
+    page.goto(f"/fisheries/{fishery}/")
+    page.get_by_role("link", name="Experiments").click()
+    page.get_by_role("link", name=kind, exact=True).click()
+    page.get_by_label("Years", exact=True).fill(str(years))
+
+
+def pick(page, picker, words, path):
+    page.get_by_role("searchbox", name=picker).fill(words)
+    page.get_by_role("button", name=f"{path} ").first.click()
+
+
+def finish(page, look, name):
+    look(page, f"{name}-form")
+    page.get_by_role("button", name="Queue the experiment").click()
+    expect(page.locator("#outcome")).to_be_visible()
+    look(page, name)
+
+
+def drawn(page, chart, axis):
+    return page.locator(f"#chart-{chart}").evaluate(f"plot => plot.data.map(trace => trace.{axis})")
+
+
+def test_replicates_show_a_fan_and_a_risk(page, look, fishery):
+    begin(page, fishery, "Uncertainty and risk", 5)
+    page.get_by_label("Recruitment noise").fill("0.5")
+    pick(page, "Find an uncertain parameter", "fleet1 vessels", "/fleets/fleet1/vessels")
+    page.get_by_label("Risk below").fill("3e8")
+    page.get_by_label("zg3-4", exact=True).check()
+    page.get_by_label("Replicates").fill("30")
+    page.get_by_role("button", name="Estimate the size").click()
+    expect(page.locator("#estimate")).to_contain_text("60 runs, about")
+    finish(page, look, "replicates")
+    low, high, median = drawn(page, 0, "y")[:3]
+    assert len(median) == 5 and low[-1] < median[-1] < high[-1]
+    expect(page.locator('[data-table="risks"] tbody tr')).to_have_count(2 * 5 * 2)
+
+
+def test_a_response_curve_over_all_fleets_has_its_msy(page, look, fishery):
+    begin(page, fishery, "Response curves", 8)
+    page.get_by_role("button", name="Queue the experiment").click()
+    expect(page.get_by_role("alert")).to_contain_text("Pick at least one parameter")
+    pick(page, "Find a parameter to vary", "vessels", "/fleets/*/vessels")
+    page.get_by_label("All move together").check()
+    page.get_by_label("From", exact=True).fill("0")
+    page.get_by_label("This is the yield").first.check()
+    page.get_by_label("Over the years").first.select_option("last")
+    finish(page, look, "msy")
+    assert drawn(page, 0, "x")[0][::4] == [0, 0.75, 1.5]
+    expect(page.locator("#key-figures")).to_contain_text("at MSY")
+
+
+def test_sensitivity_ranks_what_matters_first(page, look, fishery):
+    begin(page, fishery, "Sensitivity", 1)
+    pick(page, "Find a parameter to vary", "tac amount", "/measures/tac-210/amount")  # not in force
+    pick(page, "Find a parameter to vary", "vessels", "/fleets/fleet1/vessels")
+    page.get_by_label("Method").select_option("sobol")
+    page.get_by_label("Base samples").select_option("64")
+    finish(page, look, "sensitivity")
+    assert drawn(page, 0, "x")[0] == pytest.approx([1, 0], abs=0.1)
+    expect(page.locator("#chart-0 .ytick").first).to_have_text("/fleets/fleet1/vessels")
+
+
+def test_a_fit_is_drawn_applied_and_undone(page, look, server, fishery, tmp_path):
+    (tmp_path / "seen.csv").write_text("population,class,value\npop1,1,12e6\npop1,2,3e5\n")
+    begin(page, fishery, "Calibration", 1)
+    page.get_by_label("Observed file").set_input_files(tmp_path / "seen.csv")
+    pick(page, "Find a parameter to fit", "pop1 catchability", "/populations/pop1/catchability/*")
+    finish(page, look, "calibration")
+    assert drawn(page, 0, "y") == [[12e6, 3e5], pytest.approx([12e6, 3e5])]
+    before = server.api(f"fisheries/{fishery}/document/")
+    page.get_by_role("button", name="Apply the fit").click()
+    expect(page.get_by_text("The fit is in the fishery")).to_be_visible()
+    assert server.api(f"fisheries/{fishery}/document/") != before
+    page.get_by_role("button", name="Undo the fit").click()
+    expect(page.get_by_text("as it was before the fit")).to_be_visible()
+    assert server.api(f"fisheries/{fishery}/document/") == before
+
+
+def test_a_click_on_the_front_maps_a_design_and_saves_it(page, look, server, fishery):
+    begin(page, fishery, "Closure search", 5)
+    page.get_by_label("Budget, in cells").fill("3")
+    page.get_by_label("Most designs to try").fill("100")
+    finish(page, look, "search")
+    page.locator("#chart-0").scroll_into_view_if_needed()
+    point = page.locator("#chart-0 .scatterlayer .trace").nth(2).locator(".point").last.bounding_box()
+    page.mouse.click(point["x"] + point["width"] / 2, point["y"] + point["height"] / 2)
+    best = server.api(f"experiments/{page.url.split('/')[-2]}/table/")["results"][-1]
+    expect(page.get_by_label("Design on the front")).to_have_value(str(best["design"]))
+    assert cell_pixels(page) > 1000
+    page.get_by_label("Name of the new scenario").fill("<b>Best")
+    page.get_by_role("button", name="Save as a scenario").click()
+    expect(page.locator("#saved")).to_contain_text("Saved as the scenario “<b>Best”")
+    zone = server.api(f"fisheries/{fishery}/document/")["zones"][-1]
+    assert zone == {"name": "<b>Best", "cells": list(map(int, best["cells"].split()))}
