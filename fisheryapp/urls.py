@@ -6,6 +6,7 @@ from fisheryapp.maps.views import coastline
 
 urlpatterns = [
     path("", include("fisheryapp.fisheries.urls")),
+    path("", include("fisheryapp.editor.urls")),
     path("", include("fisheryapp.runs.urls")),
     path("", include("fisheryapp.compare.urls")),
     path("", include("fisheryapp.experiments.urls")),

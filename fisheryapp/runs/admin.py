@@ -8,4 +8,4 @@ from fisheryapp.runs.models import Run
 class RunAdmin(JobAdmin):
     list_display = [*JobAdmin.list_display, "fishery"]
     list_select_related = ["owner", "fishery"]
-    exclude = ["result", "forcing", "design"]
+    exclude = ["result", "forcing", "design", "start", "start_file", "checkpoint"]

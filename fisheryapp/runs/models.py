@@ -1,9 +1,9 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Self
 from uuid import uuid4
 
-import numpy as np
 from django.contrib.auth.models import User
 from django.core.files.base import ContentFile
 from django.db import models
@@ -18,9 +18,12 @@ from fisheryapp.fisheries.models.snapshot import document_of
 from fisheryapp.jobs.attempts import Attempt, Withdrawn
 from fisheryapp.jobs.files import delete_files
 from fisheryapp.jobs.models import Job, Status
+from fisheryapp.runs.checkpoints import StoredCheckpoints
 from simengine import registry
-from simengine.request import Design, RunRequest
-from simengine.schema import Document, ForcingRow
+from simengine.errors import InputError
+from simengine.formats.bundle import Bundle
+from simengine.request import RunRequest
+from simengine.schema import Document
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -52,6 +55,11 @@ class Run(Job):
     seed = models.BigIntegerField(default=0)
     forcing = CompressedJSONField(default=list, blank=True)
     design = CompressedJSONField(null=True, blank=True)  # {"paths": [...], "values": [run][path]}
+    replicates = models.PositiveIntegerField(default=1)
+    start = models.ForeignKey("self", models.SET_NULL, null=True, blank=True, related_name="+")
+    start_file = models.FileField(blank=True)  # the result that the run goes on from
+    start_digest = models.CharField(max_length=64, blank=True)  # its SHA-256
+    checkpoint = models.FileField(blank=True)
     engine_version = models.CharField(max_length=50)
     result = models.FileField(blank=True)
 
@@ -68,18 +76,24 @@ class Run(Job):
         return self.snapshot_id != self.fishery.snapshot_id
 
     def inputs(self) -> tuple[Any, ...]:
-        return self.fishery_id, self.scenario, self.years, self.seed, self.forcing, self.design
+        asked = self.fishery_id, self.scenario, self.years, self.seed, self.forcing, self.design
+        return *asked, self.replicates, self.start_digest
 
     def document(self) -> Document:
         """The fishery as it was when the run was queued."""
         return document_of(self.snapshot_id)
 
+    def bundle(self, with_start: bool = True) -> Bundle:
+        """Everything that decides the result."""
+        start = None
+        if with_start and self.start_file.name:
+            with self.start_file.storage.open(self.start_file.name) as file:
+                start = file.read()
+        asked = self.scenario or None, self.years, self.seed, self.replicates, self.forcing, self.design
+        return Bundle(self.document(), *asked, start, self.engine_version)
+
     def request(self) -> RunRequest:
-        design = self.design and Design(
-            tuple(self.design["paths"]), np.array(self.design["values"], dtype=float)
-        )
-        forcing = [ForcingRow.model_validate(row) for row in self.forcing]
-        return RunRequest(self.scenario or None, self.years, forcing, design, self.seed)
+        return self.bundle().request()
 
     @contextmanager
     def open_result(self) -> Iterator["xr.Dataset"]:
@@ -95,10 +109,20 @@ class Run(Job):
         return self.result.storage.open(self.result.name)
 
     def work(self, attempt: Attempt) -> None:
+        checkpoints = StoredCheckpoints(self)
+        try:
+            self._simulate(replace(self.request(), checkpoints=checkpoints), attempt)
+        except InputError:
+            checkpoints.discard()
+            raise
+        finally:
+            checkpoints.discard(if_status=(Status.DONE, Status.CANCELLED))
+
+    def _simulate(self, request: RunRequest, attempt: Attempt) -> None:
         from simengine import results
         from simengine.formats import netcdf
 
-        result = registry.simulate(self.document(), self.request(), attempt.progress)
+        result = registry.simulate(self.document(), request, attempt.progress)
         for note in results.notes(result):
             attempt.log(note, "warning")
         events = results.events(result)
@@ -116,4 +140,19 @@ class Run(Job):
             raise
 
 
+class Cross(models.Model):
+    """A margin that the run did not record, worked out later and kept for the next request."""
+
+    run = models.ForeignKey(Run, models.CASCADE, related_name="crosses")
+    margin = models.CharField(max_length=200)  # "table:dimension,dimension"
+    file = models.FileField()
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return self.margin
+
+
 models.signals.post_delete.connect(delete_files, Run)
+models.signals.post_delete.connect(delete_files, Cross)

@@ -1,6 +1,6 @@
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from fisheryapp.accounts.users import user_of
@@ -9,10 +9,10 @@ from fisheryapp.jobs.models import Status
 from fisheryapp.jobs.views import cancel_and_show
 from fisheryapp.maps.grids import grid_of
 from fisheryapp.runs import tables
-from fisheryapp.runs.forms import RunForm
+from fisheryapp.runs.forms import BundleForm, RunForm
 from fisheryapp.runs.models import Run
-from fisheryapp.runs.queueing import queue_as_new_scenario, queue_run
-from simengine.errors import InputError
+from fisheryapp.runs.queueing import queue_as_new_scenario, queue_bundle, queue_run
+from simengine.formats.bundle import read_bundle
 
 PER_PAGE = 50
 
@@ -27,17 +27,24 @@ def run_list(request: HttpRequest, pk: int) -> HttpResponse:
 def new(request: HttpRequest, pk: int) -> HttpResponse:
     fishery, user = visible_fishery(request, pk), user_of(request)
     posted = (request.POST, request.FILES) if request.method == "POST" else ()
-    form = RunForm(fishery.document(), fishery.is_editable_by(user), *posted)
+    form = RunForm(fishery, user, *posted, initial=request.GET.dict())
     if form.is_valid():
-        try:
+        with form.showing_errors():
+            asked, options = form.run_request(), form.queue_options()
             if name := form.cleaned_data.get("keep_as"):
-                return redirect(queue_as_new_scenario(fishery, user, form.run_request(), name))
-            return redirect(queue_run(fishery, user, form.run_request()))
-        except InputError as error:
-            for line in str(error).splitlines():
-                form.add_error(None, line)
+                return redirect(queue_as_new_scenario(fishery, user, asked, name, **options))
+            return redirect(queue_run(fishery, user, asked, **options))
     unstocked = fishery.population_set.filter(initial_numbers__isnull=True).exclude(simulated=False)
     return render_tab(request, fishery, "Runs", "runs/new.html", form=form, unstocked=unstocked)
+
+
+def repeat(request: HttpRequest) -> HttpResponse:
+    form = BundleForm(request.POST, request.FILES) if request.method == "POST" else BundleForm()
+    if form.is_valid():
+        file = form.cleaned_data["file"]
+        with form.showing_errors():
+            return redirect(queue_bundle(read_bundle(file.read(), file.name), user_of(request)))
+    return render(request, "runs/repeat.html", {"form": form})
 
 
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
