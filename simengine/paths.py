@@ -24,6 +24,8 @@ def join(*segments: str | int) -> str:
 def split(path: str) -> list[str]:
     if not path.startswith("/"):
         raise InputError(Problem(path, "A path starts with '/', as in /fleets/trawlers/vessels."))
+    if "~" not in path:
+        return path[1:].split("/")
     return [segment.replace("~1", "/").replace("~0", "~") for segment in path[1:].split("/")]
 
 

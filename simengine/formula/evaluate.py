@@ -100,36 +100,42 @@ class Evaluation:
             if mask is False:
                 break
             self._line = statement.lineno
-            mask = self._statement(statement, mask)
+            self._charge(1)
+            mask = _STATEMENTS[type(statement)](self, statement, mask)
         return mask
 
-    def _statement(self, node: ast.stmt, mask: Mask) -> Mask:
-        self._charge(1)
-        match node:
-            case ast.Assign():
-                self._assign(node.targets[0], self._value(node.value, mask), mask)
-            case ast.If():
-                condition = truth(self._value(node.test, mask))
-                taken = self._block(node.body, both(mask, condition))
-                return either(taken, self._block(node.orelse, both(mask, negate(condition))))
-            case ast.Return():
-                if node.value and (value := self._value(node.value, mask)) is not None:
-                    self._result = choose(mask, value, self._result)
-                return False
-            case ast.AugAssign():
-                old, change = number(self._value(node.target, mask)), number(self._value(node.value, mask))
-                self._assign(node.target, _ARITHMETIC[type(node.op)](old, change), mask)
-            case ast.For():
-                return self._loop(node, mask)
-            case ast.Expr():
-                self._value(node.value, mask)
-            case ast.Break():
-                self._broken = either(self._broken, mask)
-                return False
-            case ast.Continue():
-                self._continued = either(self._continued, mask)
-                return False
+    def _assignment(self, node: ast.Assign, mask: Mask) -> Mask:
+        self._assign(node.targets[0], self._value(node.value, mask), mask)
         return mask
+
+    def _update(self, node: ast.AugAssign, mask: Mask) -> Mask:
+        old, change = number(self._value(node.target, mask)), number(self._value(node.value, mask))
+        self._assign(node.target, _ARITHMETIC[type(node.op)](old, change), mask)
+        return mask
+
+    def _branch(self, node: ast.If, mask: Mask) -> Mask:
+        condition = truth(self._value(node.test, mask))
+        if condition is True or condition is False:
+            return self._block(node.body if condition else node.orelse, mask)
+        taken = self._block(node.body, both(mask, condition))
+        return either(taken, self._block(node.orelse, both(mask, negate(condition))))
+
+    def _return(self, node: ast.Return, mask: Mask) -> Mask:
+        if node.value and (value := self._value(node.value, mask)) is not None:
+            self._result = choose(mask, value, self._result)
+        return False
+
+    def _action(self, node: ast.Expr, mask: Mask) -> Mask:
+        self._value(node.value, mask)
+        return mask
+
+    def _break(self, node: ast.Break, mask: Mask) -> Mask:
+        self._broken = either(self._broken, mask)
+        return False
+
+    def _continue(self, node: ast.Continue, mask: Mask) -> Mask:
+        self._continued = either(self._continued, mask)
+        return False
 
     def _loop(self, node: ast.For, mask: Mask) -> Mask:
         outer = self._broken, self._continued
@@ -151,10 +157,11 @@ class Evaluation:
         if isinstance(target, ast.Subscript):
             old = items(self._value(target.value, mask))
             where = values.positions(self._value(target.slice, mask), len(old), mask)
-            value = tuple(choose(truth(where == index), value, item) for index, item in enumerate(old))
+            value = values.replaced(old, where, value)
             target = target.value
         assert isinstance(target, ast.Name)
-        self._charge(values.size_of(value))
+        if type(value) is tuple:
+            self._charge(values.size_of(value))
         self.variables[target.id] = value if mask is True else choose(mask, value, self._current(target.id))
 
     def _current(self, name: str) -> Value:
@@ -176,32 +183,31 @@ class Evaluation:
                 raise FormulaError(f"'{node.id}' has no value yet.")
             return value
         self._charge(1)
-        match node:
-            case ast.BinOp():
-                left, right = number(self._value(node.left, mask)), number(self._value(node.right, mask))
-                return _ARITHMETIC[type(node.op)](left, right)
-            case ast.Compare():
-                return self._compare(node, mask)
-            case ast.Call():
-                return self._call(node, mask)
-            case ast.BoolOp():
-                return self._connective(node, mask)
-            case ast.UnaryOp():
-                value = self._value(node.operand, mask)
-                if isinstance(node.op, ast.Not):
-                    return negate(truth(value))
-                return -number(value) if isinstance(node.op, ast.USub) else number(value)
-            case ast.List():
-                value = tuple(self._value(item, mask) for item in node.elts)
-                if any(item is None for item in value):
-                    raise FormulaError("This function gives no value.")
-                self._charge(values.size_of(value))
-                return value
-            case ast.Subscript():
-                value, index = items(self._value(node.value, mask)), self._value(node.slice, mask)
-                self._charge(values.size_of(value) if np.size(number(index)) > 1 else 0)
-                return values.pick(value, index, mask)
-        assert isinstance(node, ast.IfExp)
+        return _EXPRESSIONS[type(node)](self, node, mask)
+
+    def _arithmetic(self, node: ast.BinOp, mask: Mask) -> Value:
+        left, right = number(self._value(node.left, mask)), number(self._value(node.right, mask))
+        return _ARITHMETIC[type(node.op)](left, right)
+
+    def _unary(self, node: ast.UnaryOp, mask: Mask) -> Value:
+        value = self._value(node.operand, mask)
+        if isinstance(node.op, ast.Not):
+            return negate(truth(value))
+        return -number(value) if isinstance(node.op, ast.USub) else number(value)
+
+    def _list(self, node: ast.List, mask: Mask) -> Value:
+        value = tuple(self._value(item, mask) for item in node.elts)
+        if any(item is None for item in value):
+            raise FormulaError("This function gives no value.")
+        self._charge(values.size_of(value))
+        return value
+
+    def _item(self, node: ast.Subscript, mask: Mask) -> Value:
+        value, index = items(self._value(node.value, mask)), number(self._value(node.slice, mask))
+        self._charge(values.size_of(value) if index.size > 1 else 0)
+        return values.pick(value, index, mask)
+
+    def _conditional(self, node: ast.IfExp, mask: Mask) -> Value:
         condition = truth(self._value(node.test, mask))
         taken, other = both(mask, condition), both(mask, negate(condition))
         if taken is False or other is False:
@@ -211,7 +217,7 @@ class Evaluation:
     def _connective(self, node: ast.BoolOp, mask: Mask) -> Mask:
         is_and = isinstance(node.op, ast.And)
         undecided: Mask = True
-        self._charge(len(node.values))
+        self._charge(len(node.values) - 1)
         for operand in node.values:
             if (reached := both(mask, undecided)) is False:
                 break
@@ -221,17 +227,19 @@ class Evaluation:
 
     def _compare(self, node: ast.Compare, mask: Mask) -> Mask:
         holds: Mask = True
-        self._charge(len(node.ops) - 1)
+        if len(node.ops) > 1:
+            self._charge(len(node.ops))
         left = self._value(node.left, mask)
         for comparison, operand in zip(node.ops, node.comparators, strict=True):
             right = self._value(operand, mask)
-            if isinstance(comparison, ast.Eq | ast.NotEq):
+            kind = type(comparison)
+            if kind in _ORDERINGS:
+                outcome = truth(_ORDERINGS[kind](number(left), number(right)))
+            elif kind is ast.Eq or kind is ast.NotEq:
                 outcome = truth(values.equal(left, right))
-            elif isinstance(comparison, ast.In | ast.NotIn):
-                outcome = truth(self._index_of(right, left) >= 0)
             else:
-                outcome = truth(_ORDERINGS[type(comparison)](number(left), number(right)))
-            holds = both(holds, negate(outcome) if isinstance(comparison, ast.NotEq | ast.NotIn) else outcome)
+                outcome = truth(self._index_of(right, left) >= 0)
+            holds = both(holds, negate(outcome) if kind is ast.NotEq or kind is ast.NotIn else outcome)
             left = right
         return holds
 
@@ -306,3 +314,26 @@ class Evaluation:
             del self.variables[loop.target.id]
         # A running total adds in the same order whatever the number of runs; np.sum does not.
         return np.cumsum(terms + np.zeros_like(axis), axis=0)[-1]
+
+
+_STATEMENTS: dict[type, Callable[[Evaluation, Any, Mask], Mask]] = {
+    ast.Assign: Evaluation._assignment,
+    ast.AugAssign: Evaluation._update,
+    ast.If: Evaluation._branch,
+    ast.For: Evaluation._loop,
+    ast.Return: Evaluation._return,
+    ast.Expr: Evaluation._action,
+    ast.Break: Evaluation._break,
+    ast.Continue: Evaluation._continue,
+    ast.Pass: lambda evaluation, node, mask: mask,
+}
+_EXPRESSIONS: dict[type, Callable[[Evaluation, Any, Mask], Value]] = {
+    ast.BinOp: Evaluation._arithmetic,
+    ast.UnaryOp: Evaluation._unary,
+    ast.BoolOp: Evaluation._connective,
+    ast.Compare: Evaluation._compare,
+    ast.IfExp: Evaluation._conditional,
+    ast.List: Evaluation._list,
+    ast.Subscript: Evaluation._item,
+    ast.Call: Evaluation._call,
+}

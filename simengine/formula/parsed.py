@@ -73,6 +73,33 @@ class Formula:
         numbers = set(self._number_nodes)
         return repr([(type(node).__name__, node in numbers or _own_fields(node)) for node in self._nodes])
 
+    @cached_property
+    def step_marks(self) -> tuple[float, ...] | None:
+        """The numbers that `step` is compared with, if nothing else is done with it, as in `step != 0`.
+
+        The formula then gives the same at any two steps that lie alike among them.
+        """
+        aliases = [
+            node
+            for node in self._nodes
+            if isinstance(node, ast.Assign)
+            and isinstance(node.targets[0], ast.Name)
+            and getattr(node.value, "id", "") == "step"
+        ]
+        names = {"step"} | {getattr(node.targets[0], "id", "") for node in aliases}
+        harmless = {part for node in aliases for part in (node.value, node.targets[0])}
+        marks = []
+        for node in self._nodes:
+            if (
+                isinstance(node, ast.Compare)
+                and getattr(node.left, "id", "") in names
+                and all(other in self._number_nodes for other in node.comparators)
+            ):
+                harmless.add(node.left)
+                marks.append(float(self.constants[node.comparators[0]]))
+        uses = (node for node in self._nodes if isinstance(node, ast.Name) and node.id in names)
+        return tuple(sorted(marks)) if harmless.issuperset(uses) else None
+
     def with_numbers(self, arrays: Mapping[int, Any]) -> "Formula":
         """This formula with arrays in place of some of its `numbers`, given by position."""
         changed = copy(self)

@@ -45,6 +45,8 @@ def truth(value: Value) -> Mask:
     """A mask, reduced to True or False where all its elements agree."""
     if value is True or value is False:
         return value
+    if type(value) is np.bool_:
+        return bool(value)
     if not (isinstance(value, _NUMPY) and value.dtype.kind == "b"):
         value = number(value) != 0
     if value.size == 1:
@@ -74,9 +76,12 @@ def negate(mask: Mask) -> Mask:
 
 
 def equal(left: Value, right: Value) -> Value:
-    if is_text(left) != is_text(right):
+    if type(left) is np.float64 and type(right) is np.float64:
+        return left == right
+    texts = is_text(left)
+    if texts != is_text(right):
         raise FormulaError("A text cannot be compared with a number.")
-    return left == right if is_text(left) else number(left) == number(right)
+    return left == right if texts else number(left) == number(right)
 
 
 def choose(mask: Mask, chosen: Value, other: Value) -> Value:
@@ -107,6 +112,8 @@ def size_of(value: Value) -> int:
 def positions(index: Value, length: int, mask: Mask, what: str = "list") -> Any:
     """An index as whole numbers, checked wherever the mask holds and harmless elsewhere."""
     index = number(index)
+    if type(index) is np.float64 and 0 <= index < length and index.is_integer():
+        return np.int64(index)
     valid = (index >= 0) & (index < length) & (index == np.floor(index))
     if truth(valid) is True:
         return index.astype(np.int64)
@@ -127,6 +134,13 @@ def pick(values: tuple[Value, ...], index: Value, mask: Mask) -> Value:
     for position in np.unique(where):
         picked = choose(where == position, values[position], picked)
     return picked
+
+
+def replaced(values: tuple[Value, ...], where: Any, new: Value) -> tuple[Value, ...]:
+    """A list with `new` at the `positions` given."""
+    if where.size == 1:
+        return (*values[: where.item()], new, *values[where.item() + 1 :])
+    return tuple(choose(truth(where == position), new, item) for position, item in enumerate(values))
 
 
 def index_of(values: tuple[Value, ...], item: Value) -> Value:

@@ -112,13 +112,13 @@ class Block:
     @cached_property
     def _table(self) -> Array:
         """[month or 1, row, zone or 1, class or 1]: the plain numbers."""
-        plain = [row.given if isinstance(row.given, float | int) else np.nan for row in self.rows]
+        plain = [row.given if type(row.given) in (float, int) else np.nan for row in self.rows]
         table = np.empty(
             (12 if self._monthly else 1, len(self.rows), *(self.shape[:-1] or (1,)), self.columns)
         )
         table[:] = np.array(plain, dtype=float)[:, None, None]
         for index, row in enumerate(self.rows):
-            if isinstance(row.given, list):
+            if type(row.given) is list:
                 if self._monthly:
                     table[:, index, 0, 0] = row.given
                 else:

@@ -1,4 +1,4 @@
-"""The hot loops. tests/engine/twin.py holds a plain NumPy twin of each.
+"""The hot loops. tests/engine/twin.py holds their plain NumPy twin.
 
 Every array has a run axis first, of length 1 where the runs do not differ, and classes last. Each run's
 arithmetic is done in a fixed order, so its result does not depend on the other runs in the batch.
@@ -12,6 +12,8 @@ from numba import njit
 from simengine.request import Array, Indices
 
 kernel = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
+# Sums over classes may be taken in several lanes: still a fixed order, but one that the compiler picks.
+summing_kernel = njit(cache=True, nogil=True, fastmath={"contract", "reassoc"})
 
 # (1 - exp(-z)) / z = 1 - z/2! + z²/3! - ..., which with these terms is exact to rounding for z <= 1.
 _SERIES = tuple((-1.0) ** power / math.factorial(power + 1) for power in range(18))
@@ -54,7 +56,7 @@ def transfer(values: Array, source: Indices, target: Indices, share: Array, targ
     return result
 
 
-@njit(cache=True, nogil=True, fastmath={"contract", "reassoc"})
+@summing_kernel
 def weigh(values: Array, per_fish: Array) -> Array:
     """[run, item, class] times [run, class], summed over classes."""
     totals = np.empty((max(values.shape[0], per_fish.shape[0]), values.shape[1]))
@@ -65,6 +67,33 @@ def weigh(values: Array, per_fish: Array) -> Array:
             for cls in range(rows.shape[1]):
                 total += rows[item, cls] * weights[cls]
             totals[run, item] = total
+    return totals
+
+
+@summing_kernel
+def weigh_product(first: Array, second: Array, per_fish: Array) -> Array:
+    """As `weigh`, for the product of two arrays. The second has every run."""
+    totals = np.empty(second.shape[:2])
+    for run in range(totals.shape[0]):
+        rows, weights = _run(first, run), _run(per_fish, run)
+        for item in range(rows.shape[0]):
+            total = 0.0
+            for cls in range(rows.shape[1]):
+                total += rows[item, cls] * second[run, item, cls] * weights[cls]
+            totals[run, item] = total
+    return totals
+
+
+@kernel
+def pooled(values: Array) -> Array:
+    """[run, item, class] to [run, 1, class]."""
+    totals = np.zeros((values.shape[0], 1, values.shape[2]))
+    for run in range(values.shape[0]):
+        total = totals[run, 0]
+        for item in range(values.shape[1]):
+            row = values[run, item]
+            for cls in range(len(row)):
+                total[cls] += row[cls]
     return totals
 
 
@@ -168,7 +197,7 @@ def catch_rates(
     return rates
 
 
-@njit(cache=True, nogil=True, fastmath={"contract", "reassoc"})
+@summing_kernel
 def add_ground_rates(
     rates: Array, capture: Array, exposure: Array, starts: Indices, grounds: Indices, patch: Indices
 ) -> None:

@@ -44,10 +44,8 @@ def simulate_month(world: World, policy: Policy, trace: bool) -> Outcome:
 
     # 1. Forcing and rules set this month's parameters. Forcing takes hold as each parameter is read.
     for stock in stocks:
-        stock.remember("opening_abundance", stock.numbers)
+        stock.remember(stock.numbers, "opening_abundance", "opening_biomass")
     policy.start_month()
-    for stock in stocks:
-        stock.remember("opening_biomass", stock.numbers)
 
     for stock in stocks:
         # 2. Class change, by age or by growth.
@@ -58,8 +56,7 @@ def simulate_month(world: World, policy: Policy, trace: bool) -> Outcome:
         stock.reproduce()
         # 5. Recruitment.
         stock.recruit()
-        stock.remember("fishable_abundance", stock.numbers)
-        stock.remember("fishable_biomass", stock.numbers)
+        stock.remember(stock.numbers, "fishable_abundance", "fishable_biomass")
 
     # 6. Fishing and natural death together, with the effort that measures and behaviour leave.
     effort = policy.constrain(world.fleets.usual_effort())
@@ -73,8 +70,6 @@ def simulate_month(world: World, policy: Policy, trace: bool) -> Outcome:
         stock.end_month(
             catch.survivors if surviving_discards is None else np.add(catch.survivors, surviving_discards)
         )
-        for table in ("abundance", "biomass", "ssb"):
-            stock.remember(table, stock.numbers)
-        for table in ("catch_number", "catch_weight"):
-            stock.remember(table, catch.by_zone)
+        stock.remember(stock.numbers, "abundance", "biomass", "ssb")
+        stock.remember(catch.by_zone, "catch_number", "catch_weight")
     return Outcome(world, effort, catches, landed)

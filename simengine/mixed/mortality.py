@@ -11,6 +11,7 @@ from simengine.mixed.clock import Clock, Memo
 from simengine.mixed.effort import Effort
 from simengine.mixed.seascape import Seascape
 from simengine.mixed.stock import Stock
+from simengine.mixed.threads import over_runs
 from simengine.request import Array
 
 
@@ -49,7 +50,7 @@ class Habitat:
         touching = np.flatnonzero(self.covers[grounds.patch])
         starts = np.searchsorted(grounds.segment[touching], np.arange(segments + 1))
         self.grounds = (starts, touching, local[grounds.patch[touching]])
-        self._pressure_memo, self._catchability_memo = Memo(clock), Memo(clock)
+        self._pressure_memo, self._catchability_memo, self._local_memo = (Memo(clock) for _ in range(3))
 
     def pressure(self, intensity: Array, capture: Array) -> Array:
         """[run, patch + 1, class]: fishing mortality per cell and unit of catchability."""
@@ -64,6 +65,21 @@ class Habitat:
         return Catch(
             self, effort, capture, stock.numbers, stock.natural_mortality(), catchability, pressure, trace
         )
+
+    def local_mortality(self, catch: "Catch") -> tuple[Array, Array]:
+        """Yearly F for a fish that stays in a patch: [run, patch, class], and its mean [run, patch, 1]."""
+        return self._local_memo(self._local_mortality, catch.catchability, catch.pressure)
+
+    def _local_mortality(self, catchability: Array, pressure: Array) -> tuple[Array, Array]:
+        by_zone = catchability + np.zeros((self.zones, 1))
+        # Under zone mixing a cell's effort acts on the whole zone, so locally it is that much stronger.
+        strength = 12 * (np.ones(self.zones) if self.by_cell else self.zone_area)
+        share = strength[self.link_zone] / np.bincount(self.link_patch)[self.link_patch]
+        rate = (
+            kernels.transfer(by_zone, self.link_zone, self.link_patch, share, len(self.patches))
+            * pressure[:, :-1]
+        )
+        return rate, kernels.weigh(rate, self.stock.mean_f_weights)[:, :, None]
 
     def _by_zone(self, catchability: Array) -> Array:
         if self.stock.spec.catchability_per_cell:
@@ -99,18 +115,18 @@ class Catch:
         exposure = np.zeros(
             (len(self.numbers), pressure.shape[1] if self.trace else 0, self.numbers.shape[2])
         )
-        kernels.die(
-            self.numbers,
-            self.natural,
-            self.catchability,
-            pressure,
-            *habitat.sites,
-            survivors,
-            catch,
-            mean_numbers,
-            exposure,
-        )
-        return survivors, catch, mean_numbers, exposure
+        rates = (self.numbers, self.natural, self.catchability, pressure)
+        results = (survivors, catch, mean_numbers, exposure)
+
+        def die(runs: slice) -> None:
+            kernels.die(
+                *(each[runs] if len(each) > 1 else each for each in rates),
+                *habitat.sites,
+                *(each[runs] for each in results),
+            )
+
+        over_runs(die, len(self.numbers), len(habitat.sites[1]) * self.numbers.shape[2])
+        return results
 
     @property
     def survivors(self) -> Array:
@@ -121,10 +137,11 @@ class Catch:
         """[run, zone, class]: fish caught."""
         return self._deaths[1]
 
-    @property
-    def mean_numbers(self) -> Array:
-        """[run, zone, class]: fish alive, on average over the month."""
-        return self._deaths[2]
+    @cached_property
+    def mortality(self) -> Array:
+        """[run, 1, class]: the yearly F that gives this catch from the month's mean numbers."""
+        present = kernels.pooled(self._deaths[2])
+        return np.asarray(12 * kernels.pooled(self.by_zone) / (present + (present == 0)))
 
     @cached_property
     def exposure(self) -> Array:
@@ -170,18 +187,19 @@ class Catch:
         caught = self.rates.take(self.effort.activities.segment, axis=1) * self.effort.standard[:, :, None]
         return caught if portion is None else caught * portion
 
+    def pressure_of(self, portion: Array | None) -> Array:
+        """The part of `pressure` that catches this portion."""
+        if portion is None:
+            return self.pressure
+        effort, activities = self.effort, self.effort.activities
+        each = np.arange(activities.count)
+        counted: Array = np.ascontiguousarray(effort.standard[:, :, None] * portion)
+        counted = kernels.transfer(counted, each, activities.segment, np.ones(len(each)), activities.segments)
+        return self.habitat.pressure(effort.density, self.capture * counted)
+
     def by_patch(self, portion: Array | None = None) -> Array:
         """[run, patch, class]"""
-        pressure = self.pressure
-        if portion is not None:
-            effort, activities = self.effort, self.effort.activities
-            counted: Array = np.ascontiguousarray(effort.standard[:, :, None] * portion)
-            each = np.arange(activities.count)
-            counted = kernels.transfer(
-                counted, each, activities.segment, np.ones(len(each)), activities.segments
-            )
-            pressure = self.habitat.pressure(effort.density, self.capture * counted)
-        return (pressure * self.exposure)[:, :-1]
+        return (self.pressure_of(portion) * self.exposure)[:, :-1]
 
     def by_activity_and_patch(self, portion: Array | None = None) -> tuple[Array, Array]:
         """Two factors of [run, activity, patch, class], apart from `exposure`: [run, activity, patch] and
@@ -198,7 +216,7 @@ class Catch:
         if habitat.zones == 1 or len(habitat.link_patch) > len(habitat.patches):
             zones = (self.within(zone) if habitat.zones > 1 else self for zone in range(habitat.zones))
             return np.stack(
-                [np.cumsum(zone.by_activity_and_class(portion), axis=1)[:, -1] for zone in zones], axis=1
+                [kernels.pooled(zone.by_activity_and_class(portion))[:, 0] for zone in zones], axis=1
             )
         # Zones that do not overlap each own the catch of their patches.
         by_patch, whole = np.ascontiguousarray(self.by_patch(portion)), np.ones(len(habitat.link_patch))

@@ -69,7 +69,7 @@ def of_stock(outcome: Outcome, name: str, table: str, grain: Grain) -> Array | N
         catch,
         None if fate == "catch" else portion,
         grain,
-        weight if unit == "weight" else np.ones_like(weight),
+        weight if unit == "weight" else stock.traits.one,
     )
 
 
@@ -82,10 +82,7 @@ def _scaled(values: Array, per_fish: Array, grain: Grain) -> Array:
 
 def _zones_kept(values: Array, grain: Grain) -> Array:
     if not grain.zone:
-        zones = values.shape[1]
-        values = kernels.transfer(
-            values, np.arange(zones), np.zeros(zones, dtype=np.int64), np.ones(zones), 1
-        )
+        values = kernels.pooled(values)
     return values[:, None, :, None]
 
 
@@ -95,7 +92,7 @@ def _standing(stock: Stock, habitat: Habitat, table: str, grain: Grain) -> Array
         return None
     per_fish = stock.traits.weight()
     if table != "biomass":
-        per_fish = per_fish * stock.traits.maturity() if table == "ssb" else np.ones_like(per_fish)
+        per_fish = per_fish * stock.traits.maturity() if table == "ssb" else stock.traits.one
     values = _scaled(numbers, per_fish, grain)
     if not grain.patch:
         return _zones_kept(values, grain)
@@ -118,7 +115,11 @@ def _caught(catch: Catch, portion: Array | None, grain: Grain, per_fish: Array) 
             [_caught(part, portion, grain._replace(zone=False), per_fish) for part in parts], axis=2
         )
     if not grain.fishers:
-        return _scaled(catch.by_patch(portion), per_fish, grain)[:, None, None]
+        if grain.classes:
+            return (catch.by_patch(portion) * per_fish[:, None])[:, None, None]
+        return kernels.weigh_product(catch.pressure_of(portion), catch.exposure, per_fish)[
+            :, None, None, :-1, None
+        ]
     if grain.patch:
         density, capture = catch.by_activity_and_patch(portion)
         exposure = catch.exposure[:, :-1] * per_fish[:, None]
@@ -139,22 +140,8 @@ def _mean_length(stock: Stock) -> Array:
 
 def _fishing_mortality(stock: Stock, catch: Catch, grain: Grain) -> Array:
     """A yearly rate: catch over mean numbers, or on a map the rate that a fish staying there would meet."""
-    habitat = catch.habitat
     if grain.patch:
-        catchability = np.broadcast_to(
-            catch.catchability, (len(catch.catchability), habitat.zones, stock.traits.classes)
-        )
-        # Under zone mixing a cell's effort acts on the whole zone, so locally it is that much stronger.
-        strength = np.ones(habitat.zones) if habitat.by_cell else habitat.zone_area
-        share = strength[habitat.link_zone] / np.bincount(habitat.link_patch)[habitat.link_patch]
-        local = kernels.transfer(
-            catchability.copy(), habitat.link_zone, habitat.link_patch, share, len(habitat.patches)
-        )
-        rate = local * catch.pressure[:, :-1]
-    else:
-        caught, present = (_zones_kept(each, grain)[:, 0, 0] for each in (catch.by_zone, catch.mean_numbers))
-        rate = caught / np.where(present > 0, present, 1)
-    first, last = stock.spec.mean_f_classes or (0, stock.traits.classes - 1)
-    per_class = np.zeros((1, stock.traits.classes))
-    per_class[:, first : last + 1] = 1 / (last - first + 1)
-    return 12 * (rate if grain.classes else _scaled(rate, per_class, grain))[:, None, None]
+        rates = catch.habitat.local_mortality(catch)
+        return (rates[0] if grain.classes else rates[1])[:, None, None]
+    rate = catch.mortality
+    return (rate if grain.classes else _scaled(rate, stock.mean_f_weights, grain))[:, None, None]

@@ -79,6 +79,9 @@ class Parameters:
             places[tuple(map(folded, place))].append(place)
         return places
 
+    def _place_exactly(self, segments: Place) -> Place | None:
+        return segments if segments in self._targets else None
+
     def _place_like(self, segments: Place) -> Place | None:
         like = self._by_folded.get(tuple(map(folded, segments)), [])
         return like[0] if len(like) == 1 else None
@@ -90,7 +93,7 @@ class Parameters:
 
     def _resolve(self, path: str) -> list[Target]:
         segments = tuple(paths.split(path))
-        for find in (lambda place: place if place in self._targets else None, self._place_like):
+        for find in (self._place_exactly, self._place_like):
             if place := find(segments):
                 return [Target(block, row) for block, row in self._targets[place]]
             if (place := find(segments[:-1])) and (block := self._targets[place][0][0]).shape:

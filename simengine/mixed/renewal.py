@@ -10,6 +10,7 @@ import numpy as np
 from simengine import randomness
 from simengine.formula import Call, values
 from simengine.mixed import kernels
+from simengine.mixed.clock import Memo
 from simengine.mixed.parameters import Parameters
 from simengine.mixed.rows import Row
 from simengine.mixed.scope import Scope, gather, located
@@ -26,7 +27,8 @@ class Renewal:
         self._traits = traits
         self._spec = spec = traits.population
         self._context = context = parameters.scope.context
-        self._position = {zone: index for index, zone in enumerate(spec.zones)}
+        self._position = traits.zone_position
+        self._spawning_names = np.array(spec.reproduction_zones, dtype=str)
         self._spawning_zones = np.array(
             [self._position[zone] for zone in spec.reproduction_zones], dtype=np.int64
         )
@@ -59,13 +61,13 @@ class Renewal:
             if isinstance(formula, str):
                 context.expect(formula)
         self._births: dict[int, Array] = {}  # [run, reproduction zone] by step
+        self._shares_memo = Memo(context.clock)
         self._deviation = np.zeros(context.runs)
 
     def _nurseries_of(self, origin: str) -> list[str]:
         links = self._spec.recruitment_links
-        return [
-            zone for zone in self._spec.recruitment_zones if links is None or zone in links.get(origin, {})
-        ]
+        zones = self._spec.recruitment_zones if links is None else links.get(origin, {})
+        return sorted(zones, key=self._position.__getitem__)
 
     def start_year(self) -> None:
         """Draw the year's recruitment deviation: an AR(1) series of variance 1."""
@@ -81,7 +83,7 @@ class Renewal:
         if isinstance(self._spec.births, str):
             zones, place = self._spec.reproduction_zones, (*self._traits.place, "births")
             scope = self._scope(numbers, lambda by_zone: by_zone[:, self._spawning_zones]).reading(eggs=eggs)
-            scope = scope.given(zone=np.array(zones, dtype=str), spawning_share=np.float64(spawning_share))
+            scope = scope.given(zone=self._spawning_names, spawning_share=np.float64(spawning_share))
             births = scope.checked(scope.value(self._spec.births, place, (len(zones),)), place, 0)
         else:
             births = spawning_share * eggs()
@@ -100,18 +102,19 @@ class Renewal:
         ]
         if not due:
             return None
-        weights = self._link_weights.value()
-        total = kernels.sum_into(weights, self._link_origin, len(self._spawning_zones))[:, self._link_origin]
-        sent = np.ascontiguousarray(
-            sum(due[1:], due[0])[:, self._link_origin] * weights / np.where(total > 0, total, 1)
-        )
+        shares = self._shares_memo(self._link_shares, self._link_weights.value())
+        sent = sum(due[1:], due[0]).take(self._link_origin, axis=1) * shares
         sd = self._sd.only()
         noise = np.exp(sd * self._deviation - sd**2 / 2)
-        recruits = np.zeros_like(numbers)
+        recruits = np.zeros(numbers.shape)
         recruits[:, :, 0] = kernels.sum_into(sent, self._link_target, numbers.shape[1]) * noise[:, None]
         return (
             recruits if spec.recruitment is None else self._overwritten(spec.recruitment, recruits, numbers)
         )
+
+    def _link_shares(self, weights: Array) -> Array:
+        total = kernels.sum_into(weights, self._link_origin, len(self._spawning_zones))[:, self._link_origin]
+        return np.ascontiguousarray(weights / np.where(total > 0, total, 1))
 
     def _overwritten(self, formula: str, recruits: Array, numbers: Array) -> Array:
         place = (*self._traits.place, "recruitment")

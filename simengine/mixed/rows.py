@@ -14,13 +14,15 @@ from simengine.mixed.references import Place
 from simengine.mixed.scope import RANDOM, Scope, lifted
 from simengine.request import Array
 
+NO_NAMES: Mapping[str, Any] = {}
+
 
 class Row(NamedTuple):
     """`given` is a number, a list, a formula, or None for "not given", which reads as NaN."""
 
     place: Place
     given: Any
-    constants: Mapping[str, Any] = {}
+    constants: Mapping[str, Any] = NO_NAMES
 
 
 class RowFormulas:

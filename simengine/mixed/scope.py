@@ -1,7 +1,8 @@
 """What formulas can see of a run, and their evaluation with errors in the user's terms."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -91,16 +92,22 @@ class Scope:
     functions: Mapping[str, Callable[..., Any]] = field(default_factory=dict)
 
     def given(self, **constants: Any) -> "Scope":
-        return replace(self, constants={**self.constants, **constants})
+        return Scope(self.context, {**self.constants, **constants}, self.traits, self.functions)
 
     def reading(self, **traits: Callable[[], Array]) -> "Scope":
-        return replace(self, traits={**self.traits, **traits})
+        return Scope(self.context, self.constants, {**self.traits, **traits}, self.functions)
 
-    def inputs(self, names: frozenset[str]) -> list[Any]:
+    def inputs(self, names: frozenset[str], step_marks: Sequence[float] | None = None) -> list[Any]:
         """What must stay the same for formulas that use these names to give the same value."""
         clock = self.context.clock
         found: list[Any] = [trait() for name, trait in self.traits.items() if name in names]
-        found += [getattr(clock, name) for name in _CLOCK if name in names]
+        found += [getattr(clock, name) for name in ("month", "year", "days_in_month") if name in names]
+        if "step" in names:
+            found.append(
+                clock.step
+                if step_marks is None
+                else bisect_left(step_marks, clock.step) + bisect_right(step_marks, clock.step)
+            )
         if "parameter" in names:
             found.append(self.context.parameter_values())
         if "past" in names or not RANDOM.isdisjoint(names):

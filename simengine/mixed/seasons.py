@@ -8,7 +8,7 @@ from simengine.formula import parse
 from simengine.mixed import kernels
 from simengine.mixed.clock import Memo
 from simengine.mixed.parameters import Parameters
-from simengine.mixed.rows import Row
+from simengine.mixed.rows import NO_NAMES, Row
 from simengine.mixed.spec import PopulationSeason
 from simengine.mixed.traits import Traits
 from simengine.request import Array, Indices
@@ -31,25 +31,31 @@ class Season:
             PopulationSeason, "catchability", [(place, spec)], scope=traits.scope, shape=shape
         )
         parameters.alias((*traits.place, "catchability"), self.catchability)
-        self._emigration = traits.per_zone(
-            (*place, "emigration"), spec.emigration, hints(PopulationSeason, "emigration")
+        self._emigration, self._immigration = (
+            traits.per_zone((*place, name), getattr(spec, name), hints(PopulationSeason, name))
+            for name in ("emigration", "immigration")
         )
-        self._immigration = traits.per_zone(
-            (*place, "immigration"), spec.immigration, hints(PopulationSeason, "immigration")
-        )
-
-        position = {zone: index for index, zone in enumerate(traits.population.zones)}
+        position = traits.zone_position
         listed = {} if isinstance(spec.migration, str) else spec.migration
-        routes = [(origin, to) for origin, shares in listed.items() for to in shares if to != origin]
         # In the order of the population's zones, so that the order of a mapping's keys changes nothing.
-        routes.sort(key=lambda route: (position[route[0]], position[route[1]]))
+        routes = sorted(
+            (position[origin], position[to], origin, to, share)
+            for origin, shares in listed.items()
+            for to, share in shares.items()
+            if to != origin
+        )
+        start = (*place, "migration")
         rows = [
-            Row((*place, "migration", origin, to), listed[origin][to], {"origin": origin, "destination": to})
-            for origin, to in routes
+            Row(
+                (*start, origin, to),
+                share,
+                {"origin": origin, "destination": to} if type(share) is str else NO_NAMES,
+            )
+            for _, _, origin, to, share in routes
         ]
         self._migration = parameters.block(rows, hints(PopulationSeason, "migration"), traits.scope, shape)
         self._origin, self._destination = (
-            np.array([position[route[end]] for route in routes], dtype=np.int64) for end in (0, 1)
+            np.array([route[end] for route in routes], dtype=np.int64) for end in (0, 1)
         )
         if isinstance(spec.migration, str):
             self._context.expect(spec.migration)
@@ -84,11 +90,12 @@ class Season:
     def move(self, numbers: Array) -> Array:
         """Migration and emigration from the numbers before any move, then immigration."""
         if isinstance(self.spec.migration, str):
-            inputs = self._traits.scope.inputs(parse(self.spec.migration).names)
+            formula = parse(self.spec.migration)
+            inputs = self._traits.scope.inputs(formula.names, formula.step_marks)
             origin, destination, shares = self._routes_memo(self._routes_from_formula, *inputs)
         else:
             origin, destination, shares = self._origin, self._destination, self._migration.value()
-        staying, excess = self._staying_memo(self._staying, origin, shares, self._emigration.value())
+        staying, excess = self._staying_memo(self._staying, origin, shares, self._emigration())
         if excess is not None and (wrong := (excess > 0) & (numbers > 0)).any():
             _, zone, cls = np.argwhere(wrong)[0]
             message = (
@@ -97,7 +104,8 @@ class Season:
             )
             raise self._context.failure((*self._place, "migration"), message, wrong)
         moved: Array = kernels.migrate(numbers, staying, origin, destination, shares)
-        moved += self._immigration.value()
+        if (immigrants := self._immigration()) is not self._traits.nobody:
+            moved += immigrants
         return moved
 
     def _routes_from_formula(self, *inputs: Any) -> Routes:

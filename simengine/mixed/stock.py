@@ -35,12 +35,15 @@ class Stock:
         # Where seasons overlap, the first listed holds.
         self._season_in = {month: season for season in reversed(seasons) for month in season.spec.months}
         self._catchability_memo, self._mortality_memo = Memo(clock), Memo(clock)
+        first, last = spec.mean_f_classes or (0, traits.classes - 1)
+        self.mean_f_weights: Array = np.zeros((1, traits.classes))
+        self.mean_f_weights[:, first : last + 1] = 1 / (last - first + 1)
         self.numbers: Array = np.zeros((0, 0, 0))
         self.recruits: Array | None = None
         self._last_weighed: tuple[Array, Array] | None = None
 
     def start(self) -> None:
-        self.numbers = self._initial.value() + np.zeros((self._context.runs, 1, 1))
+        self.numbers = self._initial() + np.zeros((self._context.runs, 1, 1))
 
     def change_class(self) -> None:
         if self._clock.step == 0:
@@ -93,17 +96,18 @@ class Stock:
     def total(self, table: str) -> Array:
         """[run]: abundance, biomass or ssb, as of the last month's end."""
         weight, maturity = self._last_weighed or (self.traits.weight(), self.traits.maturity())
-        per_fish = {"abundance": np.ones_like(weight), "biomass": weight, "ssb": weight * maturity}[table]
+        per_fish = weight * maturity if table == "ssb" else weight if table == "biomass" else self.traits.one
         return np.asarray(kernels.weigh(self.numbers, per_fish).sum(axis=1))
 
-    def remember(self, table: str, numbers: Array) -> None:
-        """Keep a result for `past`, if some formula reads it."""
-        if table in self._context.history:
+    def remember(self, numbers: Array, *tables: str) -> None:
+        """Keep results for `past`, if some formula reads them."""
+        for table in self._context.history.keys() & tables:
+            values = numbers
             if table.endswith(("biomass", "weight", "ssb")):
-                numbers = numbers * self.traits.weight()[:, None]
+                values = values * self.traits.weight()[:, None]
             if table == "ssb":
-                numbers = numbers * self.traits.maturity()[:, None]
-            self._context.history[table][self.name, self._clock.step] = numbers
+                values = values * self.traits.maturity()[:, None]
+            self._context.history[table][self.name, self._clock.step] = values
 
 
 def _per_month(natural: Array, other_fishing: Array) -> Array:

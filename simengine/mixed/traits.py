@@ -14,7 +14,7 @@ from simengine.mixed.rows import Row
 from simengine.mixed.scope import Scope
 from simengine.mixed.spec import Population
 from simengine.request import Array
-from simengine.schema import hints
+from simengine.schema import Hints, hints
 
 
 class Traits:
@@ -26,6 +26,9 @@ class Traits:
         self.classes = count = population.class_count
         self._parameters = parameters
         self._clock = parameters.scope.context.clock
+        self.zone_position = {zone: index for index, zone in enumerate(population.zones)}
+        self.nobody: Array = np.zeros((1, len(population.zones), count))
+        self.one: Array = np.ones((1, count))  # per fish, to count rather than weigh them
         unknown = np.full(count, np.nan)
         by_length = population.structure == "length"
         lower, upper = np.array(population.length_classes).T if by_length else (unknown, unknown)
@@ -73,13 +76,15 @@ class Traits:
             )
         return self._field(name, self.scope.given(zone=""), (1, self.classes))
 
-    def per_zone(self, place: tuple[str, ...], given: Any, hint: Any) -> Block:
-        """[run, zone, class] from a mapping by zone, in which absent zones are 0, or from one formula."""
+    def per_zone(self, place: tuple[str, ...], given: Any, hint: Hints) -> Callable[[], Array]:
+        """[run, zone, class] from one formula, or from a mapping by zone in which absent zones are 0."""
+        if not given:
+            return lambda: self.nobody
         rows = [
             Row((*place, zone), given if isinstance(given, str) else given.get(zone, 0.0), {"zone": zone})
             for zone in self.population.zones
         ]
-        return self._parameters.block(rows, hint, self.scope, (self.classes,))
+        return self._parameters.block(rows, hint, self.scope, (self.classes,)).value
 
     def number(self, name: str) -> Block:
         return self._field(name, self.scope, ())

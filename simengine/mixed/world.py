@@ -56,10 +56,7 @@ class World:
             name: Habitat(stock, fishery.mixing, self.seascape, self.grounds, activities.segments, clock)
             for name, stock in self.stocks.items()
         }
-        context.zones_of = {
-            name: {zone: index for index, zone in enumerate(stock.spec.zones)}
-            for name, stock in self.stocks.items()
-        }
+        context.zones_of = {name: stock.traits.zone_position for name, stock in self.stocks.items()}
         self._catches_memos = {name: Memo(clock) for name in self.stocks}
 
     def capture(self, stock: Stock, gear_parameter: Callable[[], Array]) -> Capture:

@@ -177,3 +177,50 @@ def test_renaming_everything_changes_no_number():
     ]
     with pytest.raises(InputError, match="already a gear called 'net'"):
         rename(validate(data), "gears", "trawl", "net")
+
+
+def test_what_reads_the_year_is_not_carried_over_from_the_year_before():
+    data = pond(growth="year + month / 100", weight_kg="2 * length", natural_mortality=0, catchability=0)
+    expected = 2000 * (np.arange(1, 4)[:, None] + np.arange(1, 13) / 100)
+    assert_allclose(table(data, "biomass", "year", "month", years=3), expected)
+
+
+@pytest.mark.parametrize(
+    ("formula", "moves"),
+    [
+        ("now = step\n0.5 * (now != 0) * (step <= 24)", [0, 1, 1, 0]),
+        ("0.5 * (step == 24)", [0, 0, 1, 0]),
+        ("now = step\nnow -= 12\n0.5 * (now == 0)", [0, 1, 0, 0]),
+        ("0.5 * (step % 24 == 0)", [1, 0, 1, 0]),
+    ],
+)
+def test_a_migration_that_reads_the_step_follows_it(formula, moves):
+    data = pond(
+        zones=["west", "east"],
+        initial_numbers={"west": 64},
+        natural_mortality=0,
+        catchability=0,
+        seasons=[{"name": "year", "migration": formula.replace("0.5", '0.5 * (origin == "west")')}],
+    )
+    assert_allclose(table(data, "abundance", "zone", "year", years=4)[0], 64 / 2 ** np.cumsum(moves))
+
+
+@pytest.mark.parametrize("formula", ['{} * (2 if gear == "net" else 0)', "sum(2 for i in range({}))"])
+def test_formulas_that_differ_only_in_their_numbers_each_keep_their_own(formula):
+    data = pond(catchability=1e-12)
+    data["metiers"] = [
+        {
+            "name": f"m{n}",
+            "gear": "net",
+            "seasons": [
+                {"name": "year", "zones": ["all"], "target_factor": {"cod": formula.format(n % 3 + 1)}}
+            ],
+        }
+        for n in range(4)
+    ]
+    data["strategies"][0]["metier_share"] = {f"m{n}": 1 for n in range(4)}
+    catch = table(data, "catch_number", "metier")
+    assert_allclose(catch / catch[0], [1, 2, 3, 1])
+    data["metiers"][2]["seasons"][0]["target_factor"]["cod"] = formula.format(1.5).replace("2", "2 / 0")
+    with pytest.raises(InputError, match="/metiers/m2/seasons/year/target_factor/cod: In January"):
+        run(data)

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 from simengine.mixed import simulate as engine
+from simengine.mixed import threads
 from simengine.mixed.tables import TABLES
 from simengine.request import Design, Margin
 from simengine.results import margins
@@ -126,6 +127,7 @@ def test_a_run_is_the_same_to_the_bit_in_any_batch(monkeypatch):
 
     alone = run(data, design=Design(paths, values[3:4]), replicates=[3])
     monkeypatch.setattr(engine, "BATCH_RUNS", 2)
+    monkeypatch.setattr(threads, "VALUES_PER_THREAD", 1)
     batched = run(data, design=Design(paths, values), replicates=range(5))
     assert batched.attrs["events"] == whole.attrs["events"]
     for name in whole.data_vars:

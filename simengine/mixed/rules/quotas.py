@@ -71,7 +71,7 @@ class Quota(Rule[QuotaKind]):
         for stock in self.stocks:
             weight = stock.traits.weight()
             total += catches[stock.name].by_activity(
-                np.ones_like(weight) if self.in_numbers else weight, landed[stock.name]
+                stock.traits.one if self.in_numbers else weight, landed[stock.name]
             )
         return np.asarray(kernels.sum_into(total * self.concerned, self._pool, self._taken.shape[1]))
 

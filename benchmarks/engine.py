@@ -1,0 +1,190 @@
+"""The mixed model's speed and memory. Run `python -m benchmarks.engine` on a quiet machine.
+
+Every time includes compiling the document, and is warm: the kernels and formulas are already cached.
+"""
+
+import multiprocessing
+import time
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from benchmarks.floor import BISCAY, fastest, peak_megabytes, report, seconds_per_value
+from simengine.documents import validate
+from simengine.formats.inputs import read_design, read_forcing
+from simengine.formats.isisfish import import_zip
+from simengine.registry import simulate
+from simengine.request import Design, Margin, RunRequest
+from simengine.schema import Document
+
+# (class, cell) combinations in a month.
+HAKE_VALUES, BISCAY_VALUES = 85_248, 110_730
+CATCH = [Margin("catch_weight", ("population",))]
+
+
+def biscay(case: str) -> tuple[Document, RunRequest]:
+    document = import_zip((BISCAY / case / "simulation.zip").read_bytes()).document
+    return document, RunRequest(forcing=read_forcing((BISCAY / "forcing-2015.csv").read_bytes()))
+
+
+def hake(copies: int = 1) -> tuple[Document, RunRequest]:
+    document, request = biscay("hake-2015")
+    design = read_design((BISCAY / "hake-2015" / "design.csv").read_bytes())
+    design = Design(design.paths, np.tile(design.values, (copies, 1)))
+    return document, replace(request, design=design, margins=[Margin("catch_weight", ("class",))])
+
+
+def managed(document: Document) -> Document:
+    """Trawling closed on the main sole ground in winter, a sole TAC that runs out, and gravity behaviour."""
+    data = document.given()
+    sole = next(each for each in data["populations"] if each["name"] == "Solea_solea")
+    data["measures"] = [
+        {"name": "closure", "kind": "closure", "zone": sole["zones"][0], "gears": ["O"], "last_month": 4},
+        {"name": "tac", "kind": "tac", "populations": [sole["name"]], "amount": 2000},
+        {"name": "gravity", "kind": "gravity", "habit": 0.5},
+    ]
+    data["scenarios"] = [{"name": "managed", "measures": ["closure", "tac", "gravity"]}]
+    return validate(data)
+
+
+def lattice(columns: int, rows: int, classes: int = 121) -> Document:
+    """One-cell zones with monthly movement between neighbours, two stocks and two fleets, for 240 months."""
+    cells = range(columns * rows)
+    zones = [f"cell {cell}" for cell in cells]
+
+    def neighbours(cell: int) -> list[int]:
+        row, column = divmod(cell, columns)
+        around = ((row - 1, column), (row + 1, column), (row, column - 1), (row, column + 1))
+        return [y * columns + x for y, x in around if 0 <= y < rows and 0 <= x < columns]
+
+    def stock(name: str, share: float) -> dict[str, Any]:
+        moves = {zones[cell]: {zones[other]: share for other in neighbours(cell)} for cell in cells}
+        return {
+            "name": name,
+            "ages": [month / 12 for month in range(classes)],
+            "ageing_months": list(range(1, 13)),
+            "growth": "von_bertalanffy(age, 80, 0.3, -0.2)",
+            "weight_kg": "1e-5 * length ** 3",
+            "maturity": "logistic(length, 40, 8)",
+            "catchability": 1e-3,
+            "zones": zones,
+            "reproduction_zones": zones,
+            "recruitment_zones": zones,
+            "recruitment_links": {zone: {zone: 1} for zone in zones},
+            "births": "beverton_holt(ssb, 1000, 500)",
+            "initial_numbers": dict.fromkeys(zones, 100),
+            "seasons": [
+                {
+                    "name": str(month),
+                    "first_month": month,
+                    "last_month": month,
+                    "spawning": [1 / 12],
+                    "migration": moves,
+                }
+                for month in range(1, 13)
+            ],
+        }
+
+    names = ("first", "second")
+    season = {"name": "year", "zones": ["sea"], "target_factor": dict.fromkeys(names, 1)}
+    return validate(
+        {
+            "model": "mixed",
+            "name": "lattice",
+            "months": 240,
+            "grid": {
+                "west": 0,
+                "south": 0,
+                "east": columns / 10,
+                "north": rows / 10,
+                "cell_width": 0.1,
+                "cell_height": 0.1,
+            },
+            "zones": [
+                {"name": "sea", "cells": list(cells)},
+                *({"name": zones[cell], "cells": [cell]} for cell in cells),
+            ],
+            "populations": [stock("first", 0.05), stock("second", 0.1)],
+            "gears": [
+                {"name": name, "selectivity": dict.fromkeys(names, f"logistic(length, {size}, 6)")}
+                for name, size in zip(names, (30, 45), strict=True)
+            ],
+            "metiers": [{"name": name, "gear": name, "seasons": [season]} for name in names],
+            "fleets": [{"name": name, "vessels": len(zones) / 2} for name in names],
+            "strategies": [
+                {"name": name, "fleet_share": {name: 1}, "metier_share": {name: 1}} for name in names
+            ],
+        }
+    )
+
+
+def timed(document: Document, request: RunRequest, repeats: int = 5) -> float:
+    return fastest(lambda: simulate(document, request), repeats)
+
+
+def _peak_of_whole() -> float:
+    simulate(*biscay("whole"))
+    return peak_megabytes()
+
+
+def _peak_of_many() -> float:
+    simulate(*hake(copies=20))
+    return peak_megabytes()
+
+
+def memory() -> None:
+    for what, job, limit in (
+        ("Biscay, ten years", _peak_of_whole, 1000),
+        ("hake, 10,000 runs", _peak_of_many, 2000),
+    ):
+        with multiprocessing.get_context("spawn").Pool(1) as pool:
+            print(f"{what}: peak memory {pool.apply(job):.0f} MB; target {limit} MB", flush=True)
+
+
+def main() -> None:
+    memory()  # first, as a child starts from its parent's peak
+    floor = seconds_per_value()
+    print(f"The floor: {floor * 1e9:.2f} ns a value")
+    start = time.perf_counter()
+    whole, request = biscay("whole")
+    seconds = time.perf_counter() - start
+    report(
+        "Importing Biscay and its forcing",
+        seconds,
+        seconds / (floor * BISCAY_VALUES * 120),
+        "a ten-year run's floor",
+    )
+
+    for what, margins, target in (("catch by stock", CATCH, 30), ("every stored table", None, 30)):
+        plain = timed(whole, replace(request, margins=margins))
+        report(
+            f"Biscay, ten years, {what}", plain, plain / (floor * BISCAY_VALUES * 120), "the floor", target
+        )
+    seconds = timed(managed(whole), replace(request, scenario="managed"))
+    report("The same with a closure, a TAC and gravity", seconds, seconds / plain, "the unmanaged run", 3)
+    seconds = timed(whole, replace(request, years=100), 1)
+    report("The same for 100 years", seconds, seconds / plain, "ten years", 12)
+
+    few = timed(*hake(), 3)
+    report("Hake, 500 runs", few, few / (floor * HAKE_VALUES * 12 * 500), "the floor", 3)
+    seconds = timed(*hake(copies=10), 1)
+    report("Hake, 5,000 runs", seconds, seconds / few, "500 runs", 12)
+
+    by_zone = RunRequest(
+        margins=[Margin(table, ("population", "zone")) for table in ("biomass", "catch_weight")]
+    )
+    small = timed(lattice(20, 20), by_zone)
+    report(
+        "400 one-cell zones, biomass and catch by zone",
+        small,
+        small / (floor * 400 * 2 * 121 * 240),
+        "the floor",
+        20,
+    )
+    seconds = timed(lattice(80, 50), by_zone, 1)
+    report("4,000 one-cell zones", seconds, seconds / small, "400 zones", 12)
+
+
+if __name__ == "__main__":
+    main()
