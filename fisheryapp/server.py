@@ -1,10 +1,8 @@
 """`halieus serve`: the web server, with a worker beside it and the sweep."""
 
-import logging
 import signal
 import socket
 import threading
-from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from functools import partial
 from typing import Any
@@ -12,18 +10,16 @@ from typing import Any
 import waitress
 from django.conf import settings
 from django.core.wsgi import get_wsgi_application
-from django.db import connections
 
-from fisheryapp.fisheries.models import Snapshot
+from fisheryapp.chores import SWEEP_SECONDS, TIDY_SECONDS, TIDYING, Chore, repeat
 from fisheryapp.jobs.sweep import sweep
 from fisheryapp.jobs.worker import ChildWorker
 from fisheryapp.startup import prepare
 from simengine.errors import InputError
 
-SWEEP_SECONDS = 15
 THREADS = 8
+CONNECTIONS = 500  # a browser keeps 6 open
 
-logger = logging.getLogger(__name__)
 announce = partial(print, flush=True)
 
 
@@ -35,7 +31,7 @@ def serve(host: str, port: int, worker_processes: int) -> None:
         # The port comes first, so that a clash cannot bury the password that is shown only once.
         listener = cleanup.enter_context(_listen(host, port))
         prepare(announce)
-        chores: list[Callable[[], None]] = [sweep, Snapshot.objects.prune]
+        chores: list[Chore] = [sweep]
         if worker_processes:
             worker = ChildWorker(worker_processes)
             cleanup.callback(worker.stop)
@@ -43,7 +39,8 @@ def serve(host: str, port: int, worker_processes: int) -> None:
             chores.append(worker.keep_alive)
         stopping = threading.Event()
         cleanup.callback(stopping.set)
-        threading.Thread(target=_repeat, args=(chores, stopping), daemon=True).start()
+        repeat(chores, SWEEP_SECONDS, stopping)
+        repeat(TIDYING, TIDY_SECONDS, stopping)
         server = waitress.create_server(get_wsgi_application(), sockets=[listener], **_waitress_options())
         address = f"[{host}]" if ":" in host else host
         announce(f"Halieus is at http://{address}:{listener.getsockname()[1]}/ (Ctrl-C stops it)")
@@ -58,17 +55,9 @@ def _listen(host: str, port: int) -> socket.socket:
 
 
 def _waitress_options() -> dict[str, Any]:
-    options: dict[str, Any] = {"threads": THREADS, "max_request_body_size": settings.MAX_UPLOAD_BYTES}
+    # Waitress refuses with a bare page, so it leaves the uploads that are nearly small enough to us.
+    options: dict[str, Any] = {"threads": THREADS, "max_request_body_size": 2 * settings.MAX_UPLOAD_BYTES}
+    options |= {"connection_limit": CONNECTIONS, "asyncore_use_poll": True}
     if settings.BEHIND_HTTPS_PROXY:
         options |= {"trusted_proxy": "*", "trusted_proxy_headers": {"x-forwarded-for", "x-forwarded-proto"}}
     return options
-
-
-def _repeat(chores: list[Callable[[], None]], stopping: threading.Event) -> None:
-    while not stopping.wait(SWEEP_SECONDS):
-        for chore in chores:
-            try:
-                chore()
-            except Exception:
-                logger.exception("%s failed, and will be tried again", chore.__name__)
-        connections.close_all()

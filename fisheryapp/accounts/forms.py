@@ -1,3 +1,4 @@
+import logging
 from datetime import timedelta
 from typing import Any
 
@@ -13,6 +14,8 @@ WINDOW_MINUTES = 15
 FAILURES_PER_NAME = 5
 FAILURES_PER_ADDRESS = 50
 
+logger = logging.getLogger(__name__)
+
 
 class ThrottledSignIn(auth.AuthenticationForm):
     """Counts by address, so that a stranger's guesses cannot lock a user out."""
@@ -24,6 +27,7 @@ class ThrottledSignIn(auth.AuthenticationForm):
         from_address = FailedSignIn.objects.filter(address=address)
         for_name = from_address.filter(username=username)
         if for_name.count() >= FAILURES_PER_NAME or from_address.count() >= FAILURES_PER_ADDRESS:
+            logger.warning("Sign-in as %r from %s is refused: too many failures", username, address)
             raise ValidationError(f"Too many failed attempts. Try again in {WINDOW_MINUTES} minutes.")
         # Recorded before the slow password check, so that guesses sent together count too.
         FailedSignIn.objects.create(username=username, address=address)

@@ -2,17 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
+from http import HTTPStatus
 from typing import Any
 
 from django.contrib.auth.decorators import login_not_required
 from django.core import exceptions as django_errors
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.template.loader import render_to_string
 from django.views import defaults
 from django.views.decorators.csrf import csrf_exempt
 from rest_framework import exceptions
 from rest_framework.views import exception_handler
 
-from fisheryapp.errors import Conflict
+from fisheryapp.errors import Conflict, TooManyJobs
 from simengine import paths
 from simengine.errors import InputError, Problem
 
@@ -36,9 +38,19 @@ def error_response(status: int, code: str, detail: str, problems: Sequence[Probl
     return JsonResponse(body, status=status)
 
 
+def refusal(request: HttpRequest, status: int, code: str, detail: str) -> HttpResponse:
+    """For the API or for a page, whichever was asked. It needs neither a session nor the database."""
+    if request.path.startswith("/api/"):
+        return error_response(status, code, detail)
+    page = render_to_string("refused.html", {"title": HTTPStatus(status).phrase, "detail": detail})
+    return HttpResponse(page, status=status)
+
+
 def handle(error: Exception, context: dict[str, Any]) -> HttpResponse | None:
     if isinstance(error, exceptions.ValidationError):
         error = InputError(_problems(error.detail))
+    if isinstance(error, TooManyJobs):
+        return error_response(429, "too_many_jobs", str(error), error.problems)
     if isinstance(error, InputError):
         status, code = (409, "conflict") if isinstance(error, Conflict) else (400, "invalid")
         return error_response(status, code, str(error), error.problems)
@@ -69,6 +81,12 @@ def _problems(detail: Any, place: str = "") -> Iterator[Problem]:
 @login_not_required
 def no_such_route(request: HttpRequest) -> JsonResponse:
     return error_response(404, "not_found", "There is no such route. Every route ends with '/'.")
+
+
+def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    if isinstance(exception, django_errors.DisallowedHost):
+        return refusal(request, 400, "invalid", "This host name is not among the server's HALIEUS_HOSTS.")
+    return refusal(request, 400, "invalid", "The request is malformed, or has too many or too large fields.")
 
 
 def server_error(request: HttpRequest) -> HttpResponse:

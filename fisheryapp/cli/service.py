@@ -2,6 +2,7 @@
 
 import argparse
 import os
+from pathlib import Path
 from typing import Any
 
 from simengine.errors import InputError, did_you_mean
@@ -20,6 +21,9 @@ def register(subparsers: Any) -> None:
 
     worker = subparsers.add_parser("worker", help="do queued runs and imports")
     worker.add_argument("--parent", type=int, help=argparse.SUPPRESS)
+    worker.add_argument(
+        "--pulse", type=Path, metavar="FILE", help="touch this file every 5 s while the queue is reachable"
+    )
     worker.set_defaults(handler=_worker)
     for command in (serve, worker):
         command.add_argument(
@@ -28,7 +32,9 @@ def register(subparsers: Any) -> None:
 
     token = subparsers.add_parser("token", help="print a user's API token")
     token.add_argument("user", metavar="USER")
-    token.add_argument("--renew", action="store_true", help="revoke the present token and print a new one")
+    change = token.add_mutually_exclusive_group()
+    change.add_argument("--renew", action="store_true", help="revoke the present token and print a new one")
+    change.add_argument("--revoke", action="store_true", help="revoke the present token and print nothing")
     token.set_defaults(handler=_token)
 
     manage = subparsers.add_parser("manage", help="run a Django command, such as changepassword")
@@ -46,7 +52,7 @@ def _start_django() -> None:
         raise InputError(f"The data folder cannot be used ({error}). Set HALIEUS_HOME to another.") from None
 
 
-def _start_with_database() -> None:
+def start_with_database() -> None:
     from django.db import OperationalError, connection
 
     _start_django()
@@ -64,7 +70,7 @@ def _processes(options: argparse.Namespace) -> int:
 
 def _serve(options: argparse.Namespace) -> int:
     processes = 0 if options.no_worker else _processes(options)
-    _start_with_database()
+    start_with_database()
     from fisheryapp.server import serve
 
     serve(options.host, options.port, processes)
@@ -73,17 +79,23 @@ def _serve(options: argparse.Namespace) -> int:
 
 def _worker(options: argparse.Namespace) -> int:
     processes = _processes(options)
+    if options.pulse and not os.access(options.pulse.parent, os.W_OK):
+        raise InputError(f"--pulse: the folder {options.pulse.parent} cannot be written to.")
+    # Jobs run side by side already, and each thread's buffers would count against a job's memory.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     _start_django()
     from fisheryapp.jobs.worker import work
 
-    return work(processes, options.parent)
+    return work(processes, options.parent, options.pulse)
 
 
 def _token(options: argparse.Namespace) -> int:
-    _start_with_database()
+    start_with_database()
     from django.contrib.auth.models import User
     from django.db import connection
     from rest_framework.authtoken.models import Token
+
+    from fisheryapp.accounts.tokens import revoke
 
     if Token._meta.db_table not in connection.introspection.table_names():
         raise InputError("There are no users yet. Run `halieus serve` once, with the same HALIEUS_HOME.")
@@ -91,9 +103,10 @@ def _token(options: argparse.Namespace) -> int:
     if user is None:
         hint = did_you_mean(options.user, User.objects.values_list("username", flat=True))
         raise InputError(f"There is no user '{options.user}'.{hint}")
-    if options.renew:
-        Token.objects.filter(user=user).delete()
-    print(Token.objects.get_or_create(user=user)[0].key)
+    if options.renew or options.revoke:
+        revoke(user)
+    if not options.revoke:
+        print(Token.objects.get_or_create(user=user)[0].key)
     return 0
 
 

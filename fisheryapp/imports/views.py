@@ -7,6 +7,7 @@ from fisheryapp.accounts.users import user_of
 from fisheryapp.forms import BootstrapForm
 from fisheryapp.imports.models import Import, queue_import
 from fisheryapp.jobs.views import cancel_and_show
+from simengine.errors import InputError
 
 
 class UploadForm(BootstrapForm, forms.Form):
@@ -21,7 +22,11 @@ class UploadForm(BootstrapForm, forms.Form):
 def upload(request: HttpRequest) -> HttpResponse:
     form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
     if form.is_valid():
-        return redirect(queue_import(form.cleaned_data["file"], user_of(request), form.cleaned_data["name"]))
+        given = form.cleaned_data
+        try:
+            return redirect(queue_import(given["file"], user_of(request), given["name"]))
+        except InputError as error:
+            form.add_error(None, str(error))
     return render(request, "imports/upload.html", {"form": form})
 
 

@@ -7,15 +7,18 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, Literal
 
+from celery.exceptions import SoftTimeLimitExceeded
+from django.conf import settings
 from django.db import Error as DatabaseFailure
-from django.db import connection
+from django.db import InterfaceError, OperationalError, connection
 from django.utils import timezone
 
 from fisheryapp.jobs.models import Failure, Job, Status
 from simengine.errors import InputError
 
 PROGRESS_SECONDS = 0.5
-HEARTBEAT_SECONDS = 10
+HEARTBEAT_SECONDS = settings.SILENCE_SECONDS / 6
+OUTAGE = (OperationalError, InterfaceError)
 
 logger = logging.getLogger(__name__)
 
@@ -27,7 +30,8 @@ class Withdrawn(BaseException):
 class Attempt:
     def __init__(self, job: Job) -> None:
         # Every write goes through this filter, so a worker that has lost its claim changes nothing.
-        self._claim = job.stored().filter(status=Status.RUNNING, attempts=job.attempts)
+        self._row = job.stored().filter(attempts=job.attempts)
+        self._claim = self._row.filter(status=Status.RUNNING)
         self._log = list(job.log)
         self._reported = float("-inf")
 
@@ -37,7 +41,12 @@ class Attempt:
     def progress(self, done: float) -> None:
         """Cheap enough to call at every step. Raises Withdrawn if the job is no longer wanted."""
         if time.monotonic() - self._reported >= PROGRESS_SECONDS:
-            self._write(progress=done)
+            try:
+                self._write(progress=done)
+            except OUTAGE:
+                if connection.in_atomic_block:
+                    raise
+                connection.close()  # the work goes on, and the next report connects anew
             self._reported = time.monotonic()
 
     def finish(self, **outputs: Any) -> None:
@@ -66,7 +75,22 @@ class Attempt:
             ended.set()
 
     def _end(self, status: Status, **fields: Any) -> None:
-        self._write(status=status, finished=timezone.now(), log=self._log, **fields)
+        """Waits out a short outage of the database, rather than lose the work."""
+        finished, deadline = timezone.now(), time.monotonic() + settings.SILENCE_SECONDS
+        fields |= {"status": status, "finished": finished, "log": self._log}
+        while True:
+            try:
+                # A write that seemed to fail may have been stored, with only its answer lost.
+                if self._claim.update(heartbeat=timezone.now(), **fields):
+                    return
+                if self._row.filter(status=status, finished=finished).exists():
+                    return
+                raise Withdrawn
+            except OUTAGE:
+                if connection.in_atomic_block or time.monotonic() > deadline:
+                    raise
+                connection.close()
+                time.sleep(PROGRESS_SECONDS)
 
     def _write(self, **fields: Any) -> None:
         if not self._claim.update(heartbeat=timezone.now(), **fields):
@@ -85,20 +109,49 @@ def claim(kind: type[Job], job_id: int) -> Job | None:
     return job if won else None
 
 
+def failure_of(error: Exception) -> tuple[Failure, str]:
+    """Who is to blame for an exception in a job's work, and what to tell its owner."""
+    advice = "Ask for fewer runs or years at a time, or ask the administrator for more."
+    if isinstance(error, InputError):
+        return Failure.INPUT, str(error)
+    if isinstance(error, MemoryError):
+        limit = f"{settings.MAX_JOB_BYTES / 2**30:g} GB"
+        return Failure.INPUT, f"It needs more memory than a job can have here (at most {limit}). {advice}"
+    if isinstance(error, SoftTimeLimitExceeded):
+        limit = f"{settings.MAX_JOB_SECONDS / 3600:g} hours"
+        return Failure.INPUT, f"It was stopped after {limit}, the most that a job can take here. {advice}"
+    if isinstance(error, OSError) or type(error).__module__.startswith("boto"):
+        return Failure.CRASH, "A file could not be read or stored. The server's log has the details."
+    return Failure.CRASH, f"Halieus failed with {type(error).__name__}. The server's log has the details."
+
+
 def perform(kind: type[Job], job_id: int) -> None:
-    job = claim(kind, job_id)
-    if job is None:
-        return
-    attempt = Attempt(job)
-    with suppress(Withdrawn), attempt.beating():
+    label = f"{kind.__name__} {job_id}"
+    try:
+        if job := claim(kind, job_id):
+            logger.info("%s starts, attempt %d", label, job.attempts)
+            _carry_out(job, label)
+    except Withdrawn:
+        logger.info("%s stops: it was cancelled or handed on", label)
+    except OUTAGE as error:
+        reason = " ".join(str(error).split())
+        logger.warning("%s waits for the sweep: the database does not answer (%s)", label, reason)
+
+
+def _carry_out(job: Job, label: str) -> None:
+    attempt, began = Attempt(job), time.monotonic()
+    with attempt.beating():
         try:
             job.work(attempt)
-            logger.info("%s %s is done", kind.__name__, job_id)
-        except InputError as error:
-            logger.info("%s %s failed on its input", kind.__name__, job_id)
-            attempt.fail(Failure.INPUT, str(error))
+        except OUTAGE:
+            raise
         except Exception as error:
-            logger.exception("%s %s crashed", kind.__name__, job_id)
-            # If the database itself is gone, this raises too, and the sweep queues the job again.
-            message = f"Halieus failed with {type(error).__name__}. The server's log has the details."
-            attempt.fail(Failure.CRASH, message)
+            failure, reason = failure_of(error)
+            crash = error if failure == Failure.CRASH else None
+            logger.log(
+                logging.ERROR if crash else logging.INFO, "%s failed: %.300r", label, reason, exc_info=crash
+            )
+        else:
+            logger.info("%s is done in %.1f s", label, time.monotonic() - began)
+            return
+        attempt.fail(failure, reason)  # outside the handler, whose traceback holds the job's memory

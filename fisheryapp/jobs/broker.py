@@ -1,11 +1,17 @@
 """The Celery application. A message holds only a job's kind and id; the database holds the rest."""
 
+import sqlite3
+from contextlib import closing
+
 from celery import Celery
 from django.apps import apps
 from django.conf import settings
 
 app = Celery("halieus")
 app.config_from_object("django.conf:settings", namespace="CELERY")
+
+SQLITE = "sqla+sqlite:///"
+_ONE_MORE_TRY = {"max_retries": 1, "interval_start": 0, "interval_step": 0}  # for a connection gone stale
 
 
 @app.task(name="halieus.perform")
@@ -15,7 +21,24 @@ def perform_task(kind: str, job_id: int) -> None:
     perform(apps.get_model(kind), job_id)
 
 
+def send(kind: str, job_id: int) -> None:
+    """Raises at once if the queue is down, where Celery would keep a request waiting while it retried."""
+    with app.producer_or_acquire() as producer:
+        producer.connection.ensure_connection(max_retries=0)
+        perform_task.apply_async((kind, job_id), producer=producer, retry_policy=_ONE_MORE_TRY)
+
+
 def waiting_messages() -> int:
     with app.connection_for_write() as connection:
         connection.ensure_connection(max_retries=0)
         return int(connection.default_channel.queue_declare(settings.CELERY_TASK_DEFAULT_QUEUE).message_count)
+
+
+def prune_messages() -> None:
+    """Kombu's SQL transport only hides the messages that it has delivered. Deleting them frees their room."""
+    if settings.CELERY_BROKER_URL.startswith(SQLITE):
+        waiting_messages()  # makes the tables
+        path = settings.CELERY_BROKER_URL.removeprefix(SQLITE)
+        with closing(sqlite3.connect(path, timeout=30, isolation_level=None)) as queue:
+            if queue.execute("DELETE FROM kombu_message WHERE NOT visible").rowcount:
+                queue.execute("VACUUM")

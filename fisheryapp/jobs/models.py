@@ -4,12 +4,13 @@ import logging
 from typing import TYPE_CHECKING, Any, Self
 
 from django.conf import settings
+from django.contrib.auth.models import User
 from django.db import IntegrityError, models, transaction
 from django.utils import timezone
 
-from fisheryapp.errors import Conflict
+from fisheryapp.errors import Conflict, TooManyJobs
 from fisheryapp.fields import ExactJSONField
-from fisheryapp.jobs.broker import perform_task
+from fisheryapp.jobs.broker import send
 
 if TYPE_CHECKING:
     from fisheryapp.jobs.attempts import Attempt
@@ -89,17 +90,28 @@ class Job(models.Model):
         """Store the job, and tell the workers on commit. A repeated request gives the first job back."""
         try:
             with transaction.atomic():
+                self._check_room()
                 self.save()
-        except IntegrityError:
+        except (IntegrityError, TooManyJobs):
             if first := self.earlier():
                 return first
             raise
         transaction.on_commit(self.send)
         return self
 
+    def _check_room(self) -> None:
+        # The lock on the owner makes requests that arrive together count one another.
+        list(User.objects.select_for_update(no_key=True).filter(pk=self.owner_id).values("pk"))
+        active = type(self)._default_manager.filter(owner=self.owner_id, status__in=ACTIVE).count()
+        if active >= settings.MAX_ACTIVE_JOBS:
+            raise TooManyJobs(
+                f"You have {active:,} {self._meta.verbose_name_plural} queued or running, and the limit is "
+                f"{settings.MAX_ACTIVE_JOBS:,}. Wait for some to end, or cancel some."
+            )
+
     def send(self) -> None:
         try:
-            perform_task.delay(self._meta.label, self.pk)
+            send(self._meta.label, self.pk)
         except Exception as error:
             logger.warning(
                 "%s %s waits for the sweep: the queue is down (%s)", self._meta.label, self.pk, error

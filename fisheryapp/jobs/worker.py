@@ -1,24 +1,60 @@
 """Running a Celery worker, alone or as a child of `halieus serve`."""
 
+import logging
 import os
+import resource
 import signal
 import subprocess
 import sys
 import threading
 import time
 from contextlib import suppress
+from pathlib import Path
+from typing import Any
 
+from celery import bootsteps, signals
 from django.conf import settings
 
-from fisheryapp.jobs.broker import app
+from fisheryapp.jobs.broker import SQLITE, app
 
 POLL_SECONDS = 0.2
+PULSE_SECONDS = 5
+
+logger = logging.getLogger(__name__)
 
 
-def work(processes: int, parent: int | None = None) -> int:
+class Pulse(bootsteps.StartStopStep):
+    """Touches a file for as long as the worker listens to the queue, for a container's health check."""
+
+    requires = ("celery.worker.consumer.tasks:Tasks",)
+    file: Path | None = None
+    _timer: Any = None
+
+    def start(self, consumer: Any) -> None:
+        logger.info("The worker listens to the queue")
+        if self.file:
+            self.file.touch()
+            self._timer = consumer.timer.call_repeatedly(PULSE_SECONDS, self.file.touch)
+
+    def stop(self, consumer: Any) -> None:
+        if self._timer:
+            self._timer.cancel()
+
+
+def _cap_memory(**details: Any) -> None:
+    """Past the cap an allocation raises MemoryError, which fails the one job and spares the machine."""
+    _, hard = resource.getrlimit(resource.RLIMIT_DATA)
+    if sys.platform == "linux" and (hard == resource.RLIM_INFINITY or hard > settings.MAX_JOB_BYTES):
+        resource.setrlimit(resource.RLIMIT_DATA, (settings.MAX_JOB_BYTES, hard))
+
+
+def work(processes: int, parent: int | None = None, pulse: Path | None = None) -> int:
+    signals.worker_process_init.connect(_cap_memory)
+    Pulse.file = pulse
+    app.steps["consumer"].add(Pulse)
     if parent is not None:
         threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
-    if settings.CELERY_BROKER_URL.startswith("sqla+"):
+    if settings.CELERY_BROKER_URL.startswith(SQLITE):
         from kombu.transport.sqlalchemy import Transport
 
         # As a transport option this would reach SQLAlchemy, which refuses it.
@@ -47,6 +83,8 @@ class ChildWorker:
 
     def keep_alive(self) -> None:
         if self._process is None or self._process.poll() is not None:
+            if self._process is not None:
+                logger.warning("The worker ended with status %s; starting another", self._process.returncode)
             self.stop()
             self._process = subprocess.Popen(self._command, stdin=subprocess.DEVNULL, start_new_session=True)
 

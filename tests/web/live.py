@@ -27,13 +27,13 @@ def eventually(ask, seconds=180):
 
 
 class Server:
-    def __init__(self, folder, environment):
-        self.folder, self.environment = folder, environment
+    def __init__(self, folder, environment, options=(), program=HALIEUS):
+        self.folder, self.environment, self.options, self.program = folder, environment, options, program
         self.process = self.password = self._token = None
 
     def start(self):
         with (self.folder / "serve.log").open("w") as log:
-            command = [*HALIEUS, "serve", "--port", "0"]
+            command = [*self.program, "serve", "--port", "0", *self.options]
             self.process = subprocess.Popen(command, env=self.environment, stdout=log, stderr=log)
 
         def address():
@@ -54,16 +54,23 @@ class Server:
 
     def halieus(self, *arguments):
         """What a command prints, in this installation."""
-        done = subprocess.run(
-            [*HALIEUS, *map(str, arguments)], env=self.environment, capture_output=True, text=True
-        )
+        done = self.attempt(*arguments)
         assert done.returncode == 0, done.stderr
         return done.stdout
 
+    def attempt(self, *arguments):
+        command = [*self.program, *map(str, arguments)]
+        return subprocess.run(command, env=self.environment, capture_output=True, text=True)
+
+    @property
+    def token(self):
+        """The administrator's."""
+        self._token = self._token or self.halieus("token", "admin").strip()
+        return self._token
+
     def api(self, route, data=None, files=None):
         """GET, or POST if there is something to send, as the administrator. JSON is decoded."""
-        self._token = self._token or self.halieus("token", "admin").strip()
-        headers, body = {"Authorization": f"Token {self._token}"}, None
+        headers, body = {"Authorization": f"Token {self.token}"}, None
         if files:
             headers["Content-Type"], body = _multipart(data or {}, files)
         elif data is not None:
@@ -71,10 +78,13 @@ class Server:
         with DIRECT.open(urllib.request.Request(f"{self.url}/api/v1/{route}", body, headers)) as response:
             return json.load(response) if "json" in response.headers["Content-Type"] else response.read()
 
+    def ended(self, route):
+        eventually(lambda: self.api(route)["status"] not in ("queued", "running"))
+        return self.api(route)
+
     def finished(self, route):
         """The job at `route`, which must end as done."""
-        eventually(lambda: self.api(route)["status"] not in ("queued", "running"))
-        job = self.api(route)
+        job = self.ended(route)
         assert job["status"] == "done", (job["error"], self.output())
         return job
 
@@ -101,16 +111,16 @@ def forget_queue(name):
 
 
 @contextmanager
-def live_server(folder):
+def live_server(folder, *options, **variables):
     name = f"halieus_live_{uuid4().hex}"
-    environment = os.environ | {"HALIEUS_HOME": str(folder / "home"), "HALIEUS_QUEUE": name}
+    environment = os.environ | {"HALIEUS_HOME": str(folder / "home"), "HALIEUS_QUEUE": name} | variables
     with ExitStack() as cleanup:
         if url := os.environ.get("DATABASE_URL"):
             _administer(url, f"CREATE DATABASE {name}")
             cleanup.callback(_administer, url, f"DROP DATABASE {name} WITH (FORCE)")
             environment["DATABASE_URL"] = re.sub(r"(://[^/?]*)[^?]*", rf"\1/{name}", url, count=1)
         cleanup.callback(forget_queue, name)
-        server = Server(folder, environment)
+        server = Server(folder, environment, options)
         cleanup.callback(server.stop)
         server.start()
         yield server

@@ -8,6 +8,7 @@ from uuid import uuid4
 
 os.environ["HALIEUS_HOME"] = tempfile.mkdtemp(prefix="halieus-test-")
 os.environ["HALIEUS_QUEUE"] = f"halieus_test_{uuid4().hex}"
+os.environ.pop("HALIEUS_S3_BUCKET", None)
 atexit.register(shutil.rmtree, os.environ["HALIEUS_HOME"], ignore_errors=True)
 
 from fisheryapp.settings import *  # noqa: E402, F403
