@@ -1,0 +1,1 @@
+"""Forms for everything in a fishery, made from the specs of its model."""
