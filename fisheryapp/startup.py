@@ -7,12 +7,12 @@ from django.contrib.auth.models import User
 from django.core.management import call_command
 from django.db import transaction
 
+from fisheryapp.compare.queueing import queue_comparison
 from fisheryapp.fisheries.examples import load_examples
-from fisheryapp.runs.queueing import queue_run
-from simengine.request import RunRequest
 
 FIRST_ADMINISTRATOR = "admin"
-FIRST_COMPARISON = {"mixed-2005": ("none", "zg3-4")}
+FIRST_EXAMPLE = "mixed-2005"
+LEADING_SCENARIOS = ("none", "zg3-4", "tac-210", "tac-210-zg3-4")
 
 
 def prepare(announce: Callable[[str], None]) -> None:
@@ -26,7 +26,8 @@ def prepare(announce: Callable[[str], None]) -> None:
         administrator = User.objects.filter(is_superuser=True).order_by("pk").first()
         if administrator:
             for fishery in load_examples(administrator):
-                for scenario in FIRST_COMPARISON.get(fishery.example or "", ()) if password else ():
-                    queue_run(fishery, administrator, RunRequest(scenario=scenario))
+                if password and fishery.example == FIRST_EXAMPLE:
+                    every = [scenario.name for scenario in fishery.document().scenarios]
+                    queue_comparison(fishery, administrator, [*LEADING_SCENARIOS, *every])
     if password:
         announce(f"Sign in as '{FIRST_ADMINISTRATOR}'. This is shown only once.\nPassword: {password}")

@@ -13,6 +13,7 @@ from fisheryapp.cli.files import read_file
 from simengine.errors import InputError, Problem
 
 if TYPE_CHECKING:
+    from simengine.formats.bundle import Bundle
     from simengine.formats.tables import Sheet
     from simengine.registry import Model
     from simengine.request import RunRequest
@@ -32,6 +33,7 @@ class Inputs:
     forcing_file: str | None
     forcing_lines: list[int]
     design_file: str | None
+    bundle: "Bundle | None" = None
 
     @contextmanager
     def naming_files(self) -> Iterator[None]:
@@ -49,7 +51,7 @@ class Inputs:
 
     def _origins(self, path: str) -> list[str]:
         """The places that set a path: those with a value out of range if there are any, else all."""
-        rows = zip(self.forcing_lines, self.request.forcing, strict=True)
+        rows = zip(self.forcing_lines, self.request.forcing, strict=False)  # a bundle's rows have no lines
         forced = {line: row.value for line, row in rows if row.path == path}
         design = self.request.design
         designed = (
@@ -63,7 +65,7 @@ class Inputs:
             if wrong or wrong_design:
                 lines, in_design = wrong, wrong_design
         origins = [f"{self.forcing_file}: {_lines(lines)}"] if lines else []
-        return origins + [str(self.design_file)] * in_design
+        return origins + [self.design_file or self.source] * in_design
 
     def _range_of(self, path: str) -> tuple[float, float]:
         from simengine.formats.tables.labels import folded
@@ -91,7 +93,9 @@ class Inputs:
 
 
 def add_source(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("source", metavar="SOURCE", help="a document, an ISIS-Fish zip, or example:NAME")
+    parser.add_argument(
+        "source", metavar="SOURCE", help="a document, an ISIS-Fish zip, a run's bundle, or example:NAME"
+    )
 
 
 def add_input_options(parser: argparse.ArgumentParser) -> None:
@@ -101,7 +105,7 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
     option("--years", metavar="N", type=int, help="length of the run (default: the fishery's own)")
     option("--forcing", metavar="CSV", help="a table with the columns year, month, path and value")
     option("--design", metavar="CSV", help="a table with a column for each path and a row for each run")
-    option("--seed", metavar="N", type=int, default=0, help="seed of the random numbers (default: 0)")
+    option("--seed", metavar="N", type=int, help="seed of the random numbers (default: 0)")
     option("--skip-java-rules", action="store_true", help="run an ISIS-Fish zip without its Java rules")
     option("--all-warnings", action="store_true", help="print every warning and event, not the first few")
     option = parser.add_argument_group("for tables that are ambiguous").add_argument
@@ -116,13 +120,24 @@ def lines_shown(arguments: argparse.Namespace) -> int | None:
 
 
 def load_document(source: str, skip_java_rules: bool, shown: int | None = DIGEST_LINES) -> "Document":
+    return _load_source(source, skip_java_rules, shown)[0]
+
+
+def _load_source(source: str, skip_java_rules: bool, shown: int | None) -> "tuple[Document, Bundle | None]":
     from simengine import documents, examples
 
     if source.startswith(EXAMPLE_PREFIX):
-        return examples.example(source.removeprefix(EXAMPLE_PREFIX))
+        return examples.example(source.removeprefix(EXAMPLE_PREFIX)), None
     content = read_file(source)
     if not content.startswith(b"PK") and not source.lower().endswith(".zip"):
-        return documents.loads(content, source)
+        return documents.loads(content, source), None
+
+    from simengine.formats.bundle import is_bundle, read_bundle
+
+    if is_bundle(content):
+        bundle = read_bundle(content, source)
+        digest("warning", list(filter(None, [bundle.version_warning()])), source)
+        return bundle.document, bundle
 
     from simengine.formats.isisfish import import_zip
 
@@ -135,7 +150,7 @@ def load_document(source: str, skip_java_rules: bool, shown: int | None = DIGEST
         )
     if shown != 0:
         digest("note", imported.notes, source, shown)
-    return imported.document
+    return imported.document, None
 
 
 @contextmanager
@@ -162,14 +177,22 @@ def load_inputs(arguments: argparse.Namespace) -> Inputs:
     if arguments.design is not None:
         with open_table(arguments.design, arguments) as sheet:
             design = read_design(sheet)
+    document, bundle = _load_source(arguments.source, arguments.skip_java_rules, lines_shown(arguments))
+    # A bundle's own inputs hold wherever no option replaces them.
+    usual = bundle.plain_request() if bundle else RunRequest()
     request = RunRequest(
-        arguments.scenario, arguments.years, [row for _, row in forcing], design, arguments.seed
+        usual.scenario if arguments.scenario is None else arguments.scenario,
+        usual.years if arguments.years is None else arguments.years,
+        usual.forcing if arguments.forcing is None else [row for _, row in forcing],
+        design or usual.design,
+        usual.seed if arguments.seed is None else arguments.seed,
     )
-    document = load_document(arguments.source, arguments.skip_java_rules, lines_shown(arguments))
     model = model_named(document.model)
     digest("warning", model.warnings(document), arguments.source, lines_shown(arguments))
     lines = [line for line, _ in forcing]
-    return Inputs(arguments.source, document, model, request, arguments.forcing, lines, arguments.design)
+    return Inputs(
+        arguments.source, document, model, request, arguments.forcing, lines, arguments.design, bundle
+    )
 
 
 def _lines(numbers: list[int]) -> str:

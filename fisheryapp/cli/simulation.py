@@ -2,19 +2,23 @@
 
 import argparse
 import sys
+from collections.abc import Iterable
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fisheryapp.cli.console import digest, progress, say
-from fisheryapp.cli.files import check_output, write_file
+from fisheryapp.cli.files import check_output, read_file, write_file
 from fisheryapp.cli.inputs import Inputs, add_input_options, lines_shown, load_inputs
 from simengine.errors import InputError
 
 if TYPE_CHECKING:
     import xarray as xr
 
-    from simengine.request import Margin
+    from simengine.request import Margin, RunRequest
     from simengine.results import Event
+
+CHECKPOINT_MARK = b"Halieus checkpoint\n"
 
 
 def register(subparsers: Any) -> None:
@@ -25,6 +29,10 @@ def register(subparsers: Any) -> None:
         allow_abbrev=False,
     )
     add_input_options(parser)
+    option = parser.add_argument
+    option("--replicates", metavar="N", type=int, help="runs with different random numbers (default: 1)")
+    option("--start-from", metavar="RESULT.nc", help="go on from the end of this result, if the model can")
+    option("--checkpoint", metavar="FILE", help="keep a long run's state here, and resume from it")
     option = parser.add_argument_group("results").add_argument
     option("--table", metavar="NAME", help="print this table as CSV, such as catch_weight or biomass")
     option("--by", metavar="DIM,...", default="", help="the table's dimensions, such as population,year")
@@ -40,10 +48,15 @@ def run(arguments: argparse.Namespace) -> None:
     by = [dimension.strip() for dimension in arguments.by.split(",") if dimension.strip()]
     if by and arguments.table is None:
         raise InputError("--by splits a table: name one with --table.")
+    read = (arguments.source, arguments.forcing, arguments.design, arguments.start_from)
     if arguments.output is not None:
-        check_output(arguments.output, (arguments.source, arguments.forcing, arguments.design))
+        check_output(arguments.output, read)
+    checkpoint = None if arguments.checkpoint is None else CheckpointFile(arguments.checkpoint, read)
+    if checkpoint and arguments.output and checkpoint.path.resolve() == Path(arguments.output).resolve():
+        raise InputError("The checkpoint and the result need different files.", arguments.output)
     inputs = load_inputs(arguments)
-    request = replace(inputs.request, margins=_margins(inputs, arguments.table, by, arguments.output))
+    margins = _margins(inputs, arguments.table, by, arguments.output)
+    request = replace(_request(inputs, arguments), margins=margins, checkpoints=checkpoint)
     with inputs.naming_files(), progress("Simulating") as report:
         result = registry.simulate(inputs.document, request, report)
     digest("event", [_event_text(event) for event in results.events(result)], shown=lines_shown(arguments))
@@ -55,6 +68,42 @@ def run(arguments: argparse.Namespace) -> None:
         _print_table(result, arguments.table, by)
     elif arguments.output is None:
         print_summary(result)
+    if checkpoint:
+        checkpoint.discard()
+
+
+class CheckpointFile:
+    def __init__(self, name: str, inputs: Iterable[str | None]) -> None:
+        check_output(name, inputs)
+        self.path = Path(name)
+        self._state = read_file(name) if self.path.is_file() else b""
+        if (self._state and not self._state.startswith(CHECKPOINT_MARK)) or (
+            self.path.exists() and not self.path.is_file()
+        ):
+            raise InputError("This is not a checkpoint, and would be overwritten. Name a new file.", name)
+        self._is_ours = False
+
+    def load(self) -> bytes | None:
+        self._is_ours = True  # a model that keeps no checkpoints never asks
+        return self._state.removeprefix(CHECKPOINT_MARK) or None
+
+    def save(self, state: bytes) -> None:
+        write_file(str(self.path), CHECKPOINT_MARK + state)
+        self._is_ours = True
+
+    def discard(self) -> None:
+        if self._is_ours:
+            self.path.unlink(missing_ok=True)
+
+
+def _request(inputs: Inputs, arguments: argparse.Namespace) -> "RunRequest":
+    from simengine.formats.bundle import replicated, starting_from
+
+    bundle, count = inputs.bundle, arguments.replicates
+    request = replicated(inputs.request, (bundle.replicates if bundle else 1) if count is None else count)
+    if arguments.start_from is not None:
+        return starting_from(request, read_file(arguments.start_from), arguments.start_from)
+    return starting_from(request, bundle.start if bundle else None, inputs.source)
 
 
 def _margins(inputs: Inputs, table: str | None, by: list[str], output: str | None) -> "list[Margin] | None":

@@ -3,7 +3,6 @@ from typing import Any
 from django import forms
 from django.contrib.auth.models import User
 
-from fisheryapp.compare.queueing import NO_SCENARIO
 from fisheryapp.fisheries.models import Fishery
 from fisheryapp.runs.forms import RunOptionsForm
 
@@ -18,7 +17,7 @@ class ComparisonForm(RunOptionsForm):
         choices = [(each.name, each.name) for each in self.offered]
         baseline: Any = self.fields["baseline"]
         scenarios: Any = self.fields["scenarios"]
-        scenarios.choices, baseline.choices = choices, [*choices, ("", NO_SCENARIO)]
+        scenarios.choices, baseline.choices = choices, [*choices, ("", "No scenario")]
         idle = (
             each.name
             for each in self.offered

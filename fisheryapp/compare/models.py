@@ -46,11 +46,12 @@ class Comparison(models.Model):
     def get_absolute_url(self) -> str:
         return reverse("compare:detail", args=[self.pk])
 
-    def finished_entries(self) -> list["Entry"]:
-        """Those with a result, the baseline first. None if the baseline has no result."""
+    def named_runs(self) -> list[tuple[str, Run]]:
+        """Those with a result, the baseline first; or nothing, if the baseline has no result."""
         entries = list(self.entries.all())
-        finished = [entry for entry in entries if entry.status == Status.DONE]
-        return finished if finished[:1] == entries[:1] else []
+        if not entries or entries[0].status != Status.DONE:
+            return []
+        return [(entry.name, entry.run) for entry in entries if entry.run and entry.status == Status.DONE]
 
     @property
     def status(self) -> str:
@@ -58,7 +59,7 @@ class Comparison(models.Model):
         states = {entry.status for entry in self.entries.all()}
         if states & set(ACTIVE):
             return Status.QUEUED if states == {Status.QUEUED} else Status.RUNNING
-        if len(self.finished_entries()) > 1:
+        if len(self.named_runs()) > 1:
             return Status.DONE
         return Status.CANCELLED if states <= {Status.DONE, Status.CANCELLED} else Status.FAILED
 

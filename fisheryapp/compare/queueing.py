@@ -18,7 +18,6 @@ from simengine.request import RunRequest
 from simengine.schema import ForcingRow
 
 MAX_COMPARED = 24
-NO_SCENARIO = "No scenario"
 
 
 def queue_comparison(
@@ -58,7 +57,7 @@ def compare_runs(runs: Sequence[Run], user: User) -> Comparison:
         raise InputError("The runs of a comparison must be of one fishery.")
     if fishery.example and any(run.owner_id not in (user.pk, fishery.owner_id) for run in runs):
         raise InputError("Of an example, you can compare your own runs and those of its owner.")
-    names = [run.scenario or NO_SCENARIO for run in runs]
+    names = [run.scenario_title for run in runs]
     if max(Counter(names).values()) > 1:
         names = [f"{name} (run {run.pk})" for name, run in zip(names, runs, strict=True)]
     with transaction.atomic():

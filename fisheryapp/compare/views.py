@@ -1,7 +1,11 @@
+from typing import Any
+
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+from django.utils.http import urlencode
 from django.views.decorators.http import require_POST
 
 from fisheryapp.accounts.users import user_of
@@ -9,7 +13,9 @@ from fisheryapp.compare.forms import ComparisonForm
 from fisheryapp.compare.models import Comparison
 from fisheryapp.compare.queueing import cancel_comparison, compare_runs, queue_comparison
 from fisheryapp.fisheries.pages import render_tab, visible_fishery
+from fisheryapp.jobs.models import Status
 from fisheryapp.runs.models import Run
+from fisheryapp.runs.views import result_context
 from simengine.errors import InputError
 
 PER_PAGE = 15
@@ -48,7 +54,19 @@ def of_runs(request: HttpRequest, pk: int) -> HttpResponse:
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
     user = user_of(request)
     comparison = get_object_or_404(Comparison.objects.visible_to(user).for_listing(), pk=pk)
-    context = {"job": comparison, "can_cancel": Comparison.objects.controlled_by(user).filter(pk=pk).exists()}
+    context: dict[str, Any] = {
+        "job": comparison,
+        "can_cancel": Comparison.objects.controlled_by(user).filter(pk=pk).exists(),
+    }
+    entries = list(comparison.entries.all())
+    if missing := [entry for entry in entries if entry.status != Status.DONE]:
+        scenarios = [entry.run.scenario if entry.run else entry.name for entry in entries]
+        context |= {
+            "missing": missing,
+            "again": urlencode({"baseline": scenarios[0], "scenarios": scenarios[1:]}, True),
+        }
+    if comparison.status == Status.DONE:
+        context |= result_context(comparison.named_runs(), reverse("api:comparison-detail", args=[pk]))
     return render_tab(request, comparison.fishery, "Compare", "compare/detail.html", **context)
 
 

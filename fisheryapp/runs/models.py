@@ -75,6 +75,10 @@ class Run(Job):
     def fishery_changed(self) -> bool:
         return self.snapshot_id != self.fishery.snapshot_id
 
+    @property
+    def scenario_title(self) -> str:
+        return self.scenario or "No scenario"
+
     def inputs(self) -> tuple[Any, ...]:
         asked = self.fishery_id, self.scenario, self.years, self.seed, self.forcing, self.design
         return *asked, self.replicates, self.start_digest
@@ -103,9 +107,12 @@ class Run(Job):
         with self.open_result_file() as file, netcdf.open_result(file) as result:
             yield result
 
-    def open_result_file(self) -> Any:
+    def check_has_result(self) -> None:
         if self.status != Status.DONE or not self.result.name:
             raise Conflict(f"There is no result: the run's status is '{self.status}'.")
+
+    def open_result_file(self) -> Any:
+        self.check_has_result()
         return self.result.storage.open(self.result.name)
 
     def work(self, attempt: Attempt) -> None:

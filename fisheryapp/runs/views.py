@@ -1,20 +1,26 @@
+import logging
+from collections.abc import Sequence
+from typing import Any
+
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from fisheryapp.accounts.users import user_of
 from fisheryapp.fisheries.pages import render_tab, visible_fishery
 from fisheryapp.jobs.models import Status
 from fisheryapp.jobs.views import cancel_and_show
-from fisheryapp.maps.grids import grid_of
-from fisheryapp.runs import tables
 from fisheryapp.runs.forms import BundleForm, RunForm
 from fisheryapp.runs.models import Run
 from fisheryapp.runs.queueing import queue_as_new_scenario, queue_bundle, queue_run
+from simengine.errors import InputError
 from simengine.formats.bundle import read_bundle
 
 PER_PAGE = 50
+
+logger = logging.getLogger(__name__)
 
 
 def run_list(request: HttpRequest, pk: int) -> HttpResponse:
@@ -50,11 +56,24 @@ def repeat(request: HttpRequest) -> HttpResponse:
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
     user = user_of(request)
     run = get_object_or_404(Run.objects.visible_to(user).select_related("fishery", "owner"), pk=pk)
-    contents = tables.contents(run) | {"grid": grid_of(run.document())} if run.status == Status.DONE else None
-    can_cancel = Run.objects.controlled_by(user).filter(pk=pk).exists()
-    return render_tab(
-        request, run.fishery, "Runs", "runs/detail.html", job=run, contents=contents, can_cancel=can_cancel
-    )
+    context = {"job": run, "can_cancel": Run.objects.controlled_by(user).filter(pk=pk).exists()}
+    if run.status == Status.DONE:
+        context |= result_context([(run.scenario_title, run)], reverse("api:run-detail", args=[pk]))
+    return render_tab(request, run.fishery, "Runs", "runs/detail.html", **context)
+
+
+def result_context(named_runs: Sequence[tuple[str, Run]], api_url: str) -> dict[str, Any]:
+    """For the templates in results/."""
+    from fisheryapp.runs.cases import opened
+    from fisheryapp.runs.presenting import page_data, presented
+
+    try:
+        with opened(named_runs) as cases:
+            context = presented(cases)
+            return context | {"contents": page_data(cases, context["summary"]) | {"api": api_url}}
+    except (OSError, InputError):
+        logger.exception("The result behind %s cannot be read", api_url)
+        return {"unreadable": True}
 
 
 @require_POST

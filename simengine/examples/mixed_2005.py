@@ -22,6 +22,7 @@ Assumed and tuned to the paper's results: the zones, the May migrations of pop1,
 the reading of the initial numbers. Agreement with the paper is therefore not an independent validation."""
 
 ZG3 = (11, 12, 16, 7, 6)
+OTHER_TACS_KT = (100, 240, 500)
 
 zone = partial(numbered_zone, 4)
 
@@ -120,6 +121,15 @@ def _policies() -> dict[str, Any]:
             "description": "The TAC with the 4-cell closure.",
             "measures": ["tac-210", "zg3-4"],
         },
+        *(
+            {
+                "name": f"tac-{level}",
+                "description": f"Land at most {level},000 t of pop2 a year.",
+                "measures": ["tac-210"],
+                "overrides": {"/measures/tac-210/amount": 1000 * level},
+            }
+            for level in OTHER_TACS_KT
+        ),
     ]
     return {"measures": measures, "scenarios": scenarios}
 

@@ -1,7 +1,7 @@
 // The one way to draw with Plotly. The page includes parts/plotly.html.
 import { CATEGORY_COUNT, categoryColour } from "./colours.js";
 
-const DASHES = ["solid", "dash", "dot", "dashdot"];
+const DASHES = ["solid", "dash", "dashdot", "longdash"];
 const AXIS = { gridcolor: "#e8edee", zerolinecolor: "#c5d0d3", automargin: true };
 
 /** Plotly reads labels as HTML and as templates, so every name that a user gave goes through this. */
@@ -21,11 +21,16 @@ export function linesOf(rows, xOf, split) {
   return [...lines.values()];
 }
 
+/** The colour and the dashes of the nth line of a plot. */
+export function lineStyle(index) {
+  return { color: categoryColour(index), dash: DASHES[Math.floor(index / CATEGORY_COUNT) % DASHES.length] };
+}
+
 /** Draw Plotly traces in our style. Trace names and axis titles are escaped here; use `plain` for the rest. */
 export function plot(target, traces, { xTitle = "", yTitle = "", xaxis, yaxis, ...layout } = {}) {
   const styled = traces.map((trace, index) => ({
     mode: trace.x?.length > 30 ? "lines" : "lines+markers",
-    line: { color: categoryColour(index), dash: DASHES[Math.floor(index / CATEGORY_COUNT) % DASHES.length] },
+    line: lineStyle(index),
     ...trace,
     name: plain(trace.name ?? ""),
   }));

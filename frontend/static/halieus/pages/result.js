@@ -1,58 +1,34 @@
-import { GridMap } from "../map.js";
+// The page of a run, or of a comparison: whichever of these sections it has.
 import { drawInto, getJson } from "../page.js";
-import { linesOf, plot } from "../plot.js";
+import { Section } from "../results/controls.js";
+import { drawCharts, drawFilm } from "../results/exhibits.js";
+import { addShortcuts, explore, headline } from "../results/explore.js";
+import { drawRatios, drawTradeOff, drawWinners } from "../results/judge.js";
+import { drawMap } from "../results/maps.js";
 
 const contents = JSON.parse(document.getElementById("contents").textContent);
-const { tableUrl } = document.getElementById("result").dataset;
 
-/** A result table, with weights in tonnes. */
-async function getTable(name, by, where = []) {
-  const table = await getJson(tableUrl, { name, by: by.join(), where });
-  if (table.units !== "kg") return table;
-  const results = table.results.map((row) => ({ ...row, value: row.value === null ? null : row.value / 1000 }));
-  return { ...table, units: "tonnes", results };
+function start(id, draw) {
+  const root = document.getElementById(id);
+  const section = root && new Section(root, async (itself) => draw(itself, contents));
+  section?.redraw();
+  return section;
 }
 
-async function drawSeries(target, { name, isFlow, byPopulation }) {
-  const split = byPopulation ? ["population"] : [];
-  const inSteps = contents.years === 1;
-  const table = await getTable(name, [isFlow && !inSteps ? "year" : "time", ...split]);
-  const xOf = (row) => (inSteps ? row.time : (row.year ?? row.time / contents.stepsPerYear));
-  const stepTitle = contents.stepsPerYear === 12 ? "Month" : "Step";
-  const yearTitle = isFlow ? "Year" : "Years from the start";
-  await plot(target, linesOf(table.results, xOf, split[0]), {
-    xTitle: inSteps ? stepTitle : yearTitle,
-    yTitle: table.units,
-    xaxis: { hoverformat: ".2~f", dtick: contents.years <= 12 ? 1 : undefined },
-  });
+for (const target of document.querySelectorAll("[data-headline]")) {
+  drawInto(target, () => headline(target, target.dataset.headline, contents));
 }
-
-function drawMap(target) {
-  const map = new GridMap(target, contents.grid);
-  const controls = ["table", "population", "year"].map((name) => document.getElementById(`map-${name}`));
-  const [which, population, year] = controls;
-  let latest = 0;
-  async function show() {
-    const { name, isFlow, byPopulation } = contents.maps[which.selectedIndex];
-    population.disabled = !byPopulation;
-    const where = [`year:${year.valueAsNumber}`];
-    if (byPopulation && population.value) where.push(`population:${population.value}`);
-    const when = `${isFlow ? "in" : "at the end of"} year ${year.valueAsNumber}`;
-    const turn = ++latest;
-    const [table] = await Promise.all([getTable(name, ["cell"], where), map.ready]);
-    if (turn !== latest) return; // a later choice has overtaken this one
-    const values = new Map(table.results.filter((row) => row.value !== 0).map((row) => [row.cell, row.value]));
-    map.showValues(values, { title: `${table.title} ${when}`, units: table.units });
+addShortcuts(start("explore", explore), contents);
+start("trade-off", drawTradeOff);
+start("winners", drawWinners);
+start("ratios", drawRatios);
+start("maps", drawMap);
+start("charts", async (section) => {
+  const { charts, films } = await getJson(`${contents.api}exhibits/`);
+  section.root.hidden = !charts.length;
+  if (films.length) {
+    document.getElementById("films").hidden = false;
+    start("films", (itself) => drawFilm(itself, films, contents.api));
   }
-  for (const control of controls) {
-    control.addEventListener("change", () => year.reportValidity() && drawInto(target, show));
-  }
-  drawInto(target, show);
-}
-
-for (const series of contents.series) {
-  const target = document.getElementById(`plot-${series.name}`);
-  drawInto(target, () => drawSeries(target, series));
-}
-const mapTarget = document.getElementById("cell-map");
-if (mapTarget) drawMap(mapTarget);
+  await drawCharts(section.target, charts);
+});

@@ -1,0 +1,30 @@
+from contextlib import suppress
+from typing import Any
+
+from django import template
+
+from fisheryapp.compare.models import Comparison
+from fisheryapp.fisheries.models import Fishery
+from fisheryapp.jobs.models import Status
+from simengine.errors import InputError
+
+register = template.Library()
+
+
+@register.inclusion_tag("compare/latest.html", takes_context=True)
+def latest_comparison(context: template.Context) -> dict[str, Any]:
+    """The newest comparison that the user can see, of the page's fishery if it has one, with a finding."""
+    from fisheryapp.runs.cases import opened
+    from simengine.comparison import figures, words
+
+    comparisons = Comparison.objects.visible_to(context["user"])
+    if isinstance(fishery := context.get("fishery"), Fishery):
+        comparisons = comparisons.filter(fishery=fishery)
+    comparison = comparisons.for_listing().first()
+    shown: dict[str, Any] = {"comparison": comparison, "show_fishery": not fishery}
+    if comparison and comparison.status == Status.DONE:
+        # Its own page says so if a result cannot be read; this one must still open.
+        with suppress(OSError, InputError), opened(comparison.named_runs()[:2]) as cases:
+            said = words.sentences(figures.stock_rows(cases), 1, figures.periods_of(cases))
+            shown |= {"baseline": cases[0].name, "scenario": cases[1].name, "sentences": said}
+    return shown

@@ -1,0 +1,92 @@
+"""A summary in words and cells, for the pages and the report alike."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+from fisheryapp.maps.grids import grid_of
+from fisheryapp.runs.cases import RunCase
+from simengine.comparison import words
+from simengine.comparison.contents import contents
+from simengine.comparison.figures import Row
+from simengine.comparison.summary import Summary, summarise
+
+TERMS = ("short", "long")
+# More rows than this in one group start folded, apart from their totals.
+ROWS_UNFOLDED = 24
+SCENARIOS_ACROSS = 4
+
+
+def presented(cases: Sequence[RunCase]) -> dict[str, Any]:
+    summary = summarise(cases)
+    others = list(range(1, len(cases)))
+    # A wide table is cut into several, which fit a tablet and a sheet of paper.
+    blocks = [others[at : at + SCENARIOS_ACROSS] for at in range(0, len(others), SCENARIOS_ACROSS)] or [[]]
+    return {
+        "summary": summary,
+        "terms": summary.periods[:2],
+        "findings": list(zip(summary.scenarios, (case.run for case in cases), strict=True)),
+        "blocks": [_block(summary, block) for block in blocks],
+        "key_figures": [
+            (each.label, each.unit, [_key_figure(value) for value in each.values])
+            for each in summary.key_figures
+        ],
+    }
+
+
+def page_data(cases: Sequence[RunCase], summary: Summary) -> dict[str, Any]:
+    """What the page's script needs."""
+    data = contents(cases) | {"grid": grid_of(cases[0].document)}
+    if len(cases) > 1:
+        judged = words.winnings(summary.rows)
+        data |= {"summary": asdict(summary), "judged_by": judged[0].table if judged else None}
+    return data
+
+
+def _key_figure(value: float | str | None) -> str:
+    return "–" if value is None else value if isinstance(value, str) else words.number(value)
+
+
+def _block(summary: Summary, indices: list[int]) -> dict[str, Any]:
+    tables = []
+    for group, title in (("stock", "Stocks"), ("fleet", "Fleets")):
+        rows = [row for row in summary.rows if row.group == group and _says_something(row)]
+        folded = [row for row in rows if not row.is_total] if len(rows) > ROWS_UNFOLDED + 3 else []
+        for part, is_folded in (([row for row in rows if row not in folded], False), (folded, True)):
+            if part:
+                lines = [
+                    _line(row, indices, at == 0 or part[at - 1].subject != row.subject)
+                    for at, row in enumerate(part)
+                ]
+                tables.append({"title": title, "group": group, "folded": is_folded, "lines": lines})
+    return {"names": [summary.scenarios[index].name for index in indices], "tables": tables}
+
+
+def _says_something(row: Row) -> bool:
+    """Discards where there are none, and revenue where there is none, would only lengthen the table."""
+    is_extra = row.role == "discards" or row.table == "priced_revenue"
+    return row.is_total or not is_extra or any(figure.values["whole"] != 0 for figure in row.figures)
+
+
+def _line(row: Row, indices: list[int], opens: bool) -> dict[str, Any]:
+    baseline = row.figures[0]
+
+    def cell(index: int, term: str) -> dict[str, str]:
+        figure = row.figures[index]
+        good = words.direction(figure, baseline, term) * (-1 if row.role == "discards" else 1)
+        return {
+            "change": words.change(figure, baseline, term),
+            "value": words.number(figure.values[term]),
+            "tone": ("same", "better", "worse")[good],
+        }
+
+    return {
+        "subject": row.subject,
+        "opens": opens,
+        "table": row.table,
+        "title": row.title,
+        "units": row.units if row.role == "size" else f"{row.units} a year",
+        "baseline": [words.number(baseline.values[term]) for term in TERMS],
+        "cells": [cell(index, term) for index in indices for term in TERMS],
+        "recoveries": [words.recovery(row.figures[index]) for index in indices if row.role == "yield"],
+    }

@@ -1,0 +1,55 @@
+"""A run or a comparison as one HTML file, which needs no script and no other file."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from django.contrib.staticfiles import finders
+from django.template.loader import render_to_string
+from django.utils import timezone
+
+import simengine
+from fisheryapp.fisheries.models.snapshot import warnings_of
+from fisheryapp.runs.cases import RunCase
+from fisheryapp.runs.presenting import presented
+from simengine import registry
+from simengine.comparison import series, shows
+from simengine.comparison.cases import CATCH_TABLES, STOCK_TABLES
+from simengine.comparison.drawing import Curve, Drawing, draw
+from simengine.comparison.settings import assumptions
+
+
+def report(subject: Any, cases: Sequence[RunCase]) -> str:
+    document, drawings = cases[0].document, list(_drawings(cases))
+    context = presented(cases) | {
+        "subject": subject,
+        "document": document,
+        "model_title": registry.model_named(document.model).title,
+        "drawings": drawings,
+        "has_bands": any(stroke.band for drawing in drawings for stroke in drawing.strokes),
+        "warnings": warnings_of(cases[0].run.snapshot_id),
+        "cases": [(case, assumptions(case)) for case in cases],
+        "styles": Path(str(finders.find("halieus/results/figures.css"))).read_text(encoding="utf-8"),
+        "in_report": True,
+        "now": timezone.now(),
+        "version": simengine.__version__,
+    }
+    return render_to_string("runs/report.html", context)
+
+
+def _drawings(cases: Sequence[RunCase]) -> Iterator[Drawing]:
+    first = cases[0]
+    x = "year" if min(case.extent.years for case in cases) > 1 else "time"
+    for table in filter(None, map(first.first_of, (STOCK_TABLES, CATCH_TABLES))):
+        split = "population" if "population" in first.tables[table].dimensions else ""
+        plot = series.plot(cases, series.View([table], x, split))
+        for label in dict.fromkeys(line.label for line in plot.lines):
+            curves = [
+                Curve(line.scenario, line.x, line.y, line.low, line.high)
+                for line in plot.lines
+                if line.label == label
+            ]
+            yield draw(f"{plot.title}{label and f' of {label}'} ({plot.units})", plot.x_title, curves)
+    for chart in shows.charts(cases):
+        curves = [Curve(each.name, each.x, each.y, dots=each.style == "points") for each in chart.series]
+        yield draw(f"{chart.title} ({chart.y_label})", chart.x_label, curves)

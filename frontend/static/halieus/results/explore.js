@@ -1,0 +1,99 @@
+// Any table of the result, along time or classes, split and filtered.
+import { element, getJson } from "../page.js";
+import { asOptions, remember } from "./controls.js";
+import { drawFigures, seriesFigures, seriesNotes } from "./figures.js";
+
+const SCENARIOS_AT_FIRST = 5;
+const PRICED = "(priced)";
+const SCALES = { class: "Class", age: "Age", length: "Length" };
+const SHORTCUTS = [
+  ["Biomass", { table: "biomass", x: "time" }],
+  ["Catch", { table: "catch_weight", x: "year" }],
+  ["Landings and discards", { table: "landings_weight", with: "discards_weight", x: "year" }],
+  ["Catch by métier", { table: "catch_weight", split: "metier", x: "year" }],
+  ["Effort by gear", { table: "effort", split: "gear", x: "year" }],
+  ["Age structure", { table: "abundance", x: "age" }],
+  ["Length structure", { table: "abundance", x: "length" }],
+];
+
+export function addShortcuts(section, contents) {
+  const keys = ["table", "with", "x", "split", "year", ...Object.keys(contents.dimensions).map((name) => `only-${name}`)];
+  for (const [label, view] of SHORTCUTS) {
+    const table = contents.tables.find(({ name }) => name === view.table);
+    if (!table || (view.split && !table.dimensions.includes(view.split))) continue;
+    if (view.x in SCALES && !contents.class_scales.includes(view.x)) continue;
+    const button = Object.assign(element("button", "btn btn-sm btn-outline-primary", label), { type: "button" });
+    button.addEventListener("click", () => {
+      remember({ ...Object.fromEntries(keys.map((key) => [key, null])), ...view });
+      section.redraw();
+    });
+    section.root.querySelector(".shortcuts").append(button);
+  }
+}
+
+function chooseView(section, contents) {
+  const { tables, dimensions, years, steps_per_year: perYear, scenarios } = contents;
+  const isComparison = scenarios.length > 1;
+  const titled = (list) => list.map(({ name, title }) => [name, title]);
+  const name = section.select("table", "Show", titled(tables), contents.headlines.at(isComparison ? 0 : -1));
+  const table = tables.find((each) => each.name === name);
+  const alike = tables.filter(
+    (each) => each !== table && each.units === table.units && each.over_time === table.over_time && `${each.dimensions}` === `${table.dimensions}`,
+  );
+  const second = section.select("with", "With", [["", "Nothing else"], ...titled(alike)]);
+
+  const step = perYear === 12 ? "Month" : "Step";
+  const axes = [["year", "Year"], ...(perYear > 1 ? [["time", step], ["month", `${step} of one year`]] : [])];
+  if (table.dimensions.includes("class")) axes.push(...["class", ...contents.class_scales].map((scale) => [scale, SCALES[scale]]));
+  const x = section.select("x", "By", axes, years === 1 || (table.over_time === "last" && years <= 30) ? "time" : "year");
+  const byClass = x in SCALES;
+
+  const open = table.dimensions.filter((each) => !(byClass && each === "class"));
+  const liked = isComparison ? ["population", ...table.needs] : [...(byClass ? [] : ["metier"]), ...table.needs, "population", "strategy", "zone"];
+  const splits = [["", "Nothing"], ...open.map((each) => [each, dimensions[each].title])];
+  const split = section.select("split", "Split by", splits, liked.find((each) => open.includes(each) && !(each === "metier" && second)) ?? "");
+
+  const everyYear = asOptions(Array.from({ length: years }, (_, index) => index + 1));
+  const oneYear = byClass || x === "month";
+  const year = section.select("year", "Year", oneYear ? everyYear : [["", "All"], ...everyYear], oneYear ? years : "");
+  const where = year ? [`year:${year}`] : [];
+  for (const dimension of open) {
+    const { title, labels } = dimensions[dimension];
+    const needed = table.needs.includes(dimension) || (byClass && dimension === "population");
+    const options = [...(needed && split !== dimension ? [] : [["", "All"]]), ...asOptions(labels)];
+    const somePriced = name === "revenue" && dimension === "population" && ![0, labels.length].includes(contents.priced_stocks.length);
+    if (somePriced && !byClass) options.splice(1, 0, [PRICED, "Priced stocks"]);
+    const label = section.select(`only-${dimension}`, title, options);
+    const kept = somePriced && label === PRICED ? contents.priced_stocks : label ? [label] : [];
+    where.push(...kept.map((each) => `${dimension}:${each}`));
+  }
+  const shown = section.ticks("scenario", "Scenarios", scenarios, scenarios.slice(0, SCENARIOS_AT_FIRST));
+  return { name: [name, second].filter(Boolean), x, split, where, scenario: isComparison ? shown : [] };
+}
+
+export async function explore(section, contents) {
+  const view = chooseView(section, contents);
+  const along = view.x in SCALES ? ["class"] : view.x === "time" ? ["year", "month"] : [view.x];
+  const by = [...along, view.split].filter(Boolean);
+  section.offer(`${contents.api}export/`, { name: view.name[0], by, where: view.where, scenario: view.scenario });
+  section.say([]);
+  const series = await getJson(`${contents.api}series/`, view);
+  const figures = seriesFigures(series, contents.scenarios, contents.scenarios.length > 1);
+  const filters = view.where.map((each) => each.replace(/^(population|metier|gear|strategy|fleet|zone):/, "").replace(":", " "));
+  const suffix = filters.length > 3 ? " (filtered)" : filters.length ? ` (${filters.join(", ")})` : "";
+  await drawFigures(section.target, figures.map((figure) => ({ ...figure, title: figure.title + suffix })));
+  const empty = figures.length ? [] : ["There is nothing to draw: these classes have no such scale."];
+  const partly = view.name.length > 1 ? ["The downloads hold the first of the two tables."] : [];
+  section.say([...empty, ...seriesNotes(series), ...partly]);
+}
+
+/** A run's first plots, which need no choices. */
+export async function headline(target, name, contents) {
+  const table = contents.tables.find((each) => each.name === name);
+  const inSteps = contents.steps_per_year > 1 && (contents.years === 1 || (table.over_time === "last" && contents.years <= 30));
+  const split = table.dimensions.includes("population") ? "population" : "";
+  const series = await getJson(`${contents.api}series/`, { name, x: inSteps ? "time" : "year", split });
+  await drawFigures(target, seriesFigures(series, contents.scenarios, false));
+  target.querySelector(".plot").id = `plot-${name}`;
+  target.querySelector(".figure-foot > span").textContent = seriesNotes(series).join(" ");
+}

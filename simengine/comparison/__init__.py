@@ -1,0 +1,1 @@
+"""What the result pages, reports and API say of one run or of several, for every model."""

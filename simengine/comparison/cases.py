@@ -1,0 +1,126 @@
+"""A run as the comparison sees it: its inputs, and a result that can be asked for any cross."""
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+import xarray as xr
+
+from simengine import registry, results
+from simengine.errors import InputError
+from simengine.formats.bundle import Bundle
+from simengine.request import Margin
+from simengine.schema import Scenario
+from simengine.tables import Table, margin_for
+
+Where = Mapping[str, Sequence[Any]]
+Kept = TypeVar("Kept")
+
+MAX_VALUES_READ = 50_000_000
+# What stands for the size of a stock, and for its yield: the first of these that a model has.
+STOCK_TABLES = ("biomass", "abundance")
+CATCH_TABLES = ("catch_weight", "catch_number")
+
+
+@dataclass(frozen=True)
+class Extent:
+    steps: int
+    steps_per_year: int
+    runs: int
+
+    @property
+    def years(self) -> int:
+        """Counting one that is only begun."""
+        return -(-self.steps // self.steps_per_year)
+
+    def step_name(self, year: int, step: int) -> str:
+        from simengine.mixed.spec.values import MONTH_NAMES
+
+        if self.steps_per_year == 1:
+            return f"Year {year}"
+        return f"{MONTH_NAMES[step - 1] if self.steps_per_year == 12 else f'Step {step}'} of year {year}"
+
+
+class Case:
+    """This one simulates in memory. A subclass can read a stored result, and share `memo` between uses."""
+
+    def __init__(self, name: str, inputs: Bundle) -> None:
+        self.name = name
+        self.inputs = inputs
+        self.document = inputs.document
+        self.memo: dict[Hashable, Any] = {}
+
+    @cached_property
+    def result(self) -> xr.Dataset:
+        return registry.simulate(self.document, self.inputs.request())
+
+    def recompute(self, margin: Margin) -> xr.Dataset:
+        return registry.simulate(self.document, replace(self.inputs.request(), margins=[margin]))
+
+    @property
+    def tables(self) -> Mapping[str, Table]:
+        return registry.model_named(self.document.model).tables
+
+    @property
+    def scenario(self) -> Scenario | None:
+        return next((each for each in self.document.scenarios if each.name == self.inputs.scenario), None)
+
+    @property
+    def extent(self) -> Extent:
+        def measure() -> Extent:
+            result = self.result
+            return Extent(result.sizes["time"], int(result["month"].max()), result.sizes["run"])
+
+        return self.remembered("extent", measure)
+
+    def remembered(self, key: Hashable, compute: Callable[[], Kept]) -> Kept:
+        if key not in self.memo:
+            self.memo[key] = compute()
+        kept: Kept = self.memo[key]
+        return kept
+
+    def first_of(self, tables: Sequence[str]) -> str | None:
+        return next((name for name in tables if name in self.tables), None)
+
+    def query(self, table: str, by: Sequence[str] = (), where: Where | None = None) -> xr.DataArray:
+        """As `results.query`, but a cross that the result lacks is worked out again."""
+        where = where or {}
+        if len(set(by)) < len(by):
+            raise InputError("A dimension is given twice in 'by'.")
+        margin = margin_for(self.tables, table, list(dict.fromkeys([*by, *where])))
+        self._check_size(margin, where)
+        stored = self.remembered("margins", lambda: list(results.margins(self.result)))
+        finer = any(each.table == table and set(margin.by) <= set(each.by) for each in stored)
+        held = margin in stored or (finer and self.tables[table].additive)
+        return results.query(self.result if held else self.recompute(margin), table, by, where)
+
+    def size_of(self, margin: Margin) -> int:
+        sizes = (self.result.sizes.get(dimension, 1) for dimension in ("run", "time", *margin.by))
+        return int(np.prod(list(sizes), dtype=float))
+
+    def _check_size(self, margin: Margin, where: Where) -> None:
+        size = float(self.size_of(margin))
+        for dimension, labels in where.items():
+            whole = self.extent.years if dimension == "year" else self.result.sizes.get(dimension, 1)
+            size *= min(1, len(labels) / whole)
+        if size > MAX_VALUES_READ:
+            raise InputError(
+                f"That reads {size:,.0f} numbers; the limit is {MAX_VALUES_READ:,}. "
+                "Choose some years, or split by fewer things."
+            )
+
+
+def readable(values: xr.DataArray) -> xr.DataArray:
+    """In the units that people read: tonnes for kilograms, and no unit for a pure number."""
+    units = values.attrs["units"]
+    if units == "kg":
+        return (values / 1000).assign_attrs(values.attrs, units="t")
+    return values.assign_attrs(units="") if units == "1" else values
+
+
+def known(values: Any) -> Any:
+    """Numbers as JSON data, with None for what is unknown."""
+    array = np.asarray(values, dtype=float)
+    return np.where(np.isfinite(array), array.astype(object), np.array(None)).tolist()
