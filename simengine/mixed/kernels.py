@@ -73,7 +73,7 @@ def weigh(values: Array, per_fish: Array) -> Array:
 @summing_kernel
 def weigh_product(first: Array, second: Array, per_fish: Array) -> Array:
     """As `weigh`, for the product of two arrays. The second has every run."""
-    totals = np.empty(second.shape[:2])
+    totals = np.empty((second.shape[0], second.shape[1]))
     for run in range(totals.shape[0]):
         rows, weights = _run(first, run), _run(per_fish, run)
         for item in range(rows.shape[0]):

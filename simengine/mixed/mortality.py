@@ -119,11 +119,8 @@ class Catch:
         results = (survivors, catch, mean_numbers, exposure)
 
         def die(runs: slice) -> None:
-            kernels.die(
-                *(each[runs] if len(each) > 1 else each for each in rates),
-                *habitat.sites,
-                *(each[runs] for each in results),
-            )
+            inputs = [each[runs] if len(each) > 1 else each for each in rates]
+            kernels.die(*[*inputs, *habitat.sites, *(each[runs] for each in results)])
 
         over_runs(die, len(self.numbers), len(habitat.sites[1]) * self.numbers.shape[2])
         return results
