@@ -7,6 +7,8 @@ from fisheryapp.maps.views import coastline
 urlpatterns = [
     path("", include("fisheryapp.fisheries.urls")),
     path("", include("fisheryapp.editor.urls")),
+    path("", include("fisheryapp.guide.urls")),
+    path("", include("fisheryapp.zones.urls")),
     path("", include("fisheryapp.runs.urls")),
     path("", include("fisheryapp.compare.urls")),
     path("", include("fisheryapp.experiments.urls")),

@@ -11,10 +11,22 @@ from fisheryapp.fisheries.models import Fishery
 # A tab's label, and the name of a route that takes the fishery's id.
 TABS = {
     "Overview": "fisheries:overview",
+    "Stocks": "editor:populations",
+    "Fishing": "editor:metiers",
+    "Zones": "editor:zones",
+    "Policies": "editor:measures",
+    "Parameters": "editor:settings",
+    "Scenarios": "editor:scenarios",
     "Compare": "compare:new",
     "Runs": "runs:list",
     "Experiments": "experiments:list",
+    "Settings": "editor:settings",
+    "Check": "fisheries:check",
+    "History": "fisheries:history",
+    "Sharing": "fisheries:sharing",
 }
+_MIXED_ONLY = ("Stocks", "Fishing", "Zones", "Policies", "Settings")
+_NOT_MIXED = ("Parameters", "Scenarios")
 
 
 def visible_fishery(request: HttpRequest, pk: int) -> Fishery:
@@ -25,9 +37,10 @@ def render_tab(
     request: HttpRequest, fishery: Fishery, tab: str, template: str, **context: Any
 ) -> HttpResponse:
     """Render a template that extends fisheries/layout.html."""
+    absent = _NOT_MIXED if fishery.model == "mixed" else _MIXED_ONLY
     frame = {
         "fishery": fishery,
-        "tabs": TABS,
+        "tabs": {label: route for label, route in TABS.items() if label not in absent},
         "tab": tab,
         "can_edit": fishery.is_editable_by(user_of(request)),
     }

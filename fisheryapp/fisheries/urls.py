@@ -1,6 +1,6 @@
 from django.urls import path
 
-from fisheryapp.fisheries import views
+from fisheryapp.fisheries import checking, history_views, sharing, views
 
 app_name = "fisheries"
 urlpatterns = [
@@ -9,4 +9,15 @@ urlpatterns = [
     path("fisheries/<int:pk>/zones.json", views.zones, name="zones"),
     path("fisheries/<int:pk>/document.json", views.download, name="download"),
     path("fisheries/<int:pk>/copy/", views.copy, name="copy"),
+    path("fisheries/<int:pk>/delete/", views.delete, name="delete"),
+    path("fisheries/<int:pk>/check/", checking.check, name="check"),
+    path("fisheries/<int:pk>/sharing/", sharing.sharing, name="sharing"),
+    path("fisheries/<int:pk>/history/", history_views.revisions, name="history"),
+    path("fisheries/<int:pk>/history/<int:version>/", history_views.revision, name="revision"),
+    path(
+        "fisheries/<int:pk>/history/<int:version>/document.json",
+        history_views.download,
+        name="revision-download",
+    ),
+    path("fisheries/<int:pk>/history/<int:version>/restore/", history_views.restore, name="restore"),
 ]

@@ -1,13 +1,17 @@
+import gzip
+import re
+from typing import Any
+
 from django.contrib import messages
+from django.core.exceptions import PermissionDenied
 from django.core.paginator import Paginator
-from django.db.models import F
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.db.models import Q
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import reverse
 from django.utils.http import content_disposition_header
 from django.utils.text import slugify
-from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_POST
+from django.views.decorators.vary import vary_on_headers
 
 from fisheryapp.accounts.users import user_of
 from fisheryapp.fisheries import editing
@@ -16,25 +20,44 @@ from fisheryapp.fisheries.pages import render_tab, visible_fishery
 from fisheryapp.fisheries.rows import collections_of
 from fisheryapp.imports.models import Import
 from fisheryapp.jobs.models import ACTIVE
-from fisheryapp.maps.grids import grid_of
+from fisheryapp.maps.places import gzipped_places
 from fisheryapp.runs.models import Run
 from simengine import documents, registry
-from simengine.mixed import spec as mixed
+from simengine.formats.gis import FORMATS
+from simengine.schema import Document
 
 PER_PAGE = 24
 LATEST_RUNS = 5
+SCENARIOS_SHOWN = 12
+# How the examples' descriptions say where their inputs come from.
+_PROVENANCE = re.compile(r"(?:^|(?<=\.\s))((?:Published|Assumed|Tuned)\b[^:\n]{0,60}):", re.MULTILINE)
 
 
 def fishery_list(request: HttpRequest) -> HttpResponse:
-    user = user_of(request)
+    user, search = user_of(request), request.GET.get("search", "").replace("\0", "").strip()
     fisheries = Fishery.objects.visible_to(user).select_related("owner").defer("settings")
-    fisheries = fisheries.order_by(F("example").asc(nulls_first=True), "-modified")
+    for word in search.split()[:10]:
+        fisheries = fisheries.filter(
+            Q(name__icontains=word) | Q(description__icontains=word) | Q(owner__username__icontains=word)
+        )
+    examples = fisheries.filter(example__isnull=False).order_by("pk")
+    own = fisheries.filter(example__isnull=True).order_by("-modified", "pk")
     context = {
-        "page": Paginator(fisheries, PER_PAGE).get_page(request.GET.get("page")),
+        "search": search,
+        "page": Paginator(own, PER_PAGE).get_page(request.GET.get("page")),
+        "examples": examples,
+        "starter": next((each for each in examples if each.model == "mixed"), None),
         "runs": Run.objects.visible_to(user).for_listing()[:LATEST_RUNS],
         "imports": Import.objects.visible_to(user).filter(status__in=ACTIVE),
     }
     return render(request, "fisheries/list.html", context)
+
+
+def _description(text: str) -> dict[str, Any]:
+    """The opening, and then what is published, assumed and tuned."""
+    opening, *parts = _PROVENANCE.split(text)
+    pairs = zip(parts[::2], map(str.strip, parts[1::2]), strict=True)
+    return {"opening": opening.strip(), "provenance": list(pairs)}
 
 
 def overview(request: HttpRequest, pk: int) -> HttpResponse:
@@ -42,45 +65,47 @@ def overview(request: HttpRequest, pk: int) -> HttpResponse:
     document = fishery.document()
     counts = [
         {
-            "label": ROWS[collection]._meta.verbose_name_plural,
-            "count": len(getattr(document, collection)),
-            "admin": reverse(f"admin:fisheries_{ROWS[collection]._meta.model_name}_changelist"),
+            "collection": name,
+            "label": ROWS[name]._meta.verbose_name_plural,
+            "count": len(getattr(document, name)),
         }
-        for collection in collections_of(fishery.model)
+        for name in collections_of(fishery.model)
     ]
     return render_tab(
         request,
         fishery,
         "Overview",
         "fisheries/overview.html",
-        document=document,
+        **_description(document.description),
         model_title=registry.model_named(fishery.model).title,
         counts=counts,
-        has_map=isinstance(document, mixed.Fishery),
-        warnings=fishery.warnings(),
+        scenarios=document.scenarios[:SCENARIOS_SHOWN],
+        scenario_count=len(document.scenarios),
+        formats=FORMATS,
+        is_owner=fishery.is_owned_by(user_of(request)),
+        warning_count=len(fishery.warnings()),
         origin=Import.objects.filter(fishery=fishery).first(),
         runs=Run.objects.visible_to(user_of(request)).filter(fishery=fishery).for_listing()[:LATEST_RUNS],
     )
 
 
-@gzip_page
-def zones(request: HttpRequest, pk: int) -> JsonResponse:
-    """What the overview's map draws: every zone's cells, and sets of zones to show together."""
-    document = visible_fishery(request, pk).document()
-    groups, cells = [], []
-    if isinstance(document, mixed.Fishery):
-        cells = [(zone.name, zone.cells) for zone in document.zones]
-        groups = [(f"Where {stock.name} lives", stock.zones) for stock in document.populations if stock.zones]
-        if managed := list(dict.fromkeys(measure.zone for measure in document.measures if measure.zone)):
-            groups.append(("Zones with measures", managed))
-    return JsonResponse({"grid": grid_of(document), "zones": cells, "groups": groups})
+@vary_on_headers("Accept-Encoding")
+def zones(request: HttpRequest, pk: int) -> HttpResponse:
+    content = gzipped_places(visible_fishery(request, pk).snapshot_id)
+    if "gzip" in request.headers.get("Accept-Encoding", ""):
+        return HttpResponse(content, headers={"Content-Type": "application/json", "Content-Encoding": "gzip"})
+    return HttpResponse(gzip.decompress(content), content_type="application/json")
+
+
+def document_file(document: Document, name: str) -> HttpResponse:
+    disposition = content_disposition_header(True, f"{slugify(name) or 'fishery'}.json")
+    headers = {"Content-Type": "application/json", "Content-Disposition": disposition}
+    return HttpResponse(documents.dumps(document), headers=headers)
 
 
 def download(request: HttpRequest, pk: int) -> HttpResponse:
     fishery = visible_fishery(request, pk)
-    disposition = content_disposition_header(True, f"{slugify(fishery.name) or 'fishery'}.json")
-    headers = {"Content-Type": "application/json", "Content-Disposition": disposition}
-    return HttpResponse(documents.dumps(fishery.document()), headers=headers)
+    return document_file(fishery.document(), fishery.name)
 
 
 @require_POST
@@ -88,3 +113,14 @@ def copy(request: HttpRequest, pk: int) -> HttpResponse:
     fishery = editing.copy(visible_fishery(request, pk).document(), user_of(request))
     messages.success(request, "This copy is yours to change.")
     return redirect(fishery)
+
+
+def delete(request: HttpRequest, pk: int) -> HttpResponse:
+    fishery = visible_fishery(request, pk)
+    if not fishery.is_owned_by(user_of(request)):
+        raise PermissionDenied("Only an owner can delete a fishery.")
+    if request.method == "POST":
+        fishery.delete()
+        messages.success(request, f"Deleted '{fishery.name}'.")
+        return redirect("fisheries:list")
+    return render_tab(request, fishery, "Overview", "fisheries/delete.html")

@@ -6,6 +6,9 @@ from importlib.resources import files
 import numpy as np
 import shapely
 
+from simengine.formats.gis import cover
+from simengine.mixed.spec import Grid
+
 LAND_LEVELS = ("1", "5")  # 5 is Antarctica; the others are lakes and their islands
 WIDEST_IN_DETAIL = 60  # degrees
 
@@ -33,3 +36,11 @@ def land(west: float, south: float, east: float, north: float) -> shapely.MultiP
         moved = shapely.transform(clipped, lambda points, turn=turn: (points + (360 * turn, 0)).round(4))
         parts += [part for part in shapely.get_parts(moved) if isinstance(part, shapely.Polygon)]
     return shapely.MultiPolygon(parts)
+
+
+def land_cells(grid: Grid) -> list[int]:
+    """The cells that are mostly land."""
+    east, north = grid.west + grid.columns * grid.cell_width, grid.south + grid.rows * grid.cell_height
+    shore = shapely.union_all(shapely.make_valid(shapely.get_parts(land(grid.west, grid.south, east, north))))
+    cells, shares = cover(grid, shore)
+    return list(cells[shares > 0.5].tolist())

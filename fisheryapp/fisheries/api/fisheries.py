@@ -20,6 +20,7 @@ from fisheryapp.fisheries.api.access import (
     require_owner,
     version_asked,
 )
+from fisheryapp.fisheries.checking import errors_of
 from fisheryapp.fisheries.models import Fishery
 from simengine import documents, examples, registry
 
@@ -129,6 +130,12 @@ class FisheryViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet):
     def warnings(self, request: Request, pk: str) -> Response:
         """What is odd but allowed."""
         return Response(WarningsSerializer({"results": self.get_object().warnings()}).data)
+
+    @extend_schema(responses=WarningsSerializer)
+    @action(detail=True)
+    def errors(self, request: Request, pk: str) -> Response:
+        """What must be mended before it can run."""
+        return Response(WarningsSerializer({"results": errors_of(self.get_object().snapshot_id)}).data)
 
     def _editable(self) -> Fishery:
         fishery = self.get_object()

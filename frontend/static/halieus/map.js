@@ -9,8 +9,10 @@ const SMALLEST_RULED_CELL = 7; // pixels
 
 /** Paints only the cells in view, on canvas tiles, so that a large grid stays quick. */
 const CellLayer = L.GridLayer.extend({
-  initialize(grid) {
+  initialize(grid, { bare = false, ...options } = {}) {
+    L.setOptions(this, options);
     this.grid = grid;
+    this.bare = bare; // without land and rules, to lie over another
     this.colourOf = () => null;
     this.canvases = new Map();
     this.on("tileunload", ({ tile }) => this.canvases.delete(tile));
@@ -47,37 +49,54 @@ const CellLayer = L.GridLayer.extend({
       for (let column = first; column <= last; column++) {
         const cell = row * grid.columns + column;
         const [x, width] = [xs[column - first], xs[column - first + 1] - xs[column - first]];
-        pen.fillStyle = this.colourOf(cell) ?? (grid.land.has(cell) ? LAND : "transparent");
+        pen.fillStyle = this.colourOf(cell) ?? (!this.bare && grid.land.has(cell) ? LAND : "transparent");
         pen.fillRect(x, y, width, foot - y);
-        if (width >= SMALLEST_RULED_CELL) pen.strokeRect(x + 0.5, y + 0.5, width, foot - y);
+        if (!this.bare && width >= SMALLEST_RULED_CELL) pen.strokeRect(x + 0.5, y + 0.5, width, foot - y);
       }
     }
   },
 });
+
+/** A Leaflet map that is dressed like all the others. */
+export function baseMap(target) {
+  const leaflet = L.map(target, { preferCanvas: true, zoomSnap: 0.25, scrollWheelZoom: false, fadeAnimation: false });
+  leaflet.attributionControl.setPrefix(false).addAttribution("Leaflet · coastline: GSHHG");
+  // The wheel scrolls the page until the map is clicked or focused.
+  leaflet.on("focus", () => leaflet.scrollWheelZoom.enable());
+  leaflet.on("blur", () => leaflet.scrollWheelZoom.disable());
+  leaflet.createPane("land").style.zIndex = 300;
+  return leaflet;
+}
+
+/** The land within Leaflet bounds, as a layer for a `baseMap`. */
+export async function landLayer(around) {
+  const box = [
+    Math.max(Math.floor(around.getWest()), -720),
+    Math.max(Math.floor(around.getSouth()), -90),
+    Math.min(Math.ceil(around.getEast()), 1080),
+    Math.min(Math.ceil(around.getNorth()), 90),
+  ];
+  const land = await getJson(COASTLINE_URL, { box: box.join() });
+  const style = { color: "#a79f86", weight: 0.8, fillColor: LAND, fillOpacity: 0.9 };
+  return L.geoJSON(land, { style, pane: "land", interactive: false });
+}
 
 export class GridMap {
   /** `grid` is what fisheryapp.maps.grids.grid_of gives. `ready` resolves once the coastline is drawn. */
   constructor(target, grid) {
     this.grid = new Grid(grid);
     this.bounds = L.latLngBounds(this.grid.corner(0, 0), this.grid.corner(grid.rows, grid.columns));
-    this.leaflet = L.map(target, { preferCanvas: true, zoomSnap: 0.25, scrollWheelZoom: false, fadeAnimation: false });
-    this.leaflet.attributionControl.setPrefix(false).addAttribution("Leaflet · coastline: GSHHG");
-    this.leaflet.fitBounds(this.bounds, { padding: [12, 12] });
-    // The wheel scrolls the page until the map is clicked or focused.
-    this.leaflet.on("focus", () => this.leaflet.scrollWheelZoom.enable());
-    this.leaflet.on("blur", () => this.leaflet.scrollWheelZoom.disable());
-
+    this.leaflet = baseMap(target).fitBounds(this.bounds, { padding: [12, 12] });
     this.cells = new CellLayer(this.grid).addTo(this.leaflet);
-    this.leaflet.createPane("land").style.zIndex = 300;
     this.outlines = L.layerGroup().addTo(this.leaflet);
     L.rectangle(this.bounds, { color: "#53656c", weight: 1, fill: false, interactive: false }).addTo(this.leaflet);
     this.legend = this.#box("bottomleft");
     this.readout = this.#box("topright");
     this.describe = () => "";
-    this.leaflet.on("mousemove click", ({ latlng }) => this.#read(latlng));
+    this.leaflet.on("mousemove click", ({ latlng }) => this.readAt(latlng));
     this.leaflet.on("mouseout", () => this.readout.replaceChildren());
     // With the keyboard, the arrows move the map and the cell at its centre is read out.
-    this.leaflet.on("keyup", () => this.#read(this.leaflet.getCenter()));
+    this.leaflet.on("keyup", () => this.readAt(this.leaflet.getCenter()));
     this.ready = this.#drawLand();
   }
 
@@ -113,6 +132,12 @@ export class GridMap {
     );
   }
 
+  /** A further layer of cells, over the coastline. Colour it with `layer.paint(cell => colour or null)`. */
+  addCellLayer() {
+    if (!this.leaflet.getPane("cells")) this.leaflet.createPane("cells").style.zIndex = 350;
+    return new CellLayer(this.grid, { bare: true, pane: "cells" }).addTo(this.leaflet);
+  }
+
   /** Bring cells into view, with some sea around them. */
   fitCells(cells) {
     const bounds = L.latLngBounds(this.grid.outline(cells).flat());
@@ -138,7 +163,8 @@ export class GridMap {
     return box;
   }
 
-  #read(point) {
+  /** Say in the corner what lies at a point. */
+  readAt(point) {
     const cell = this.grid.cellAt(point);
     if (cell === null) return this.readout.replaceChildren();
     const { lat, lng } = point.wrap();
@@ -149,15 +175,7 @@ export class GridMap {
 
   async #drawLand() {
     const around = this.leaflet.getBounds().pad(0.6);
-    const box = [
-      Math.max(Math.floor(around.getWest()), -720),
-      Math.max(Math.floor(around.getSouth()), -90),
-      Math.min(Math.ceil(around.getEast()), 1080),
-      Math.min(Math.ceil(around.getNorth()), 90),
-    ];
     this.leaflet.setMaxBounds(around).setMinZoom(Math.max(0, this.leaflet.getZoom() - 1));
-    const land = await getJson(COASTLINE_URL, { box: box.join() });
-    const style = { color: "#a79f86", weight: 0.8, fillColor: LAND, fillOpacity: 0.9 };
-    L.geoJSON(land, { style, pane: "land", interactive: false }).addTo(this.leaflet);
+    (await landLayer(around)).addTo(this.leaflet);
   }
 }

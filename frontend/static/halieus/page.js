@@ -3,7 +3,15 @@
 /** GET JSON from this server. A parameter's value may be a list. Throws the API's own message. */
 export async function getJson(url, parameters = {}) {
   const pairs = Object.entries(parameters).flatMap(([key, value]) => [value].flat().map((each) => [key, each]));
-  const response = await fetch(pairs.length ? `${url}?${new URLSearchParams(pairs)}` : url);
+  return jsonOf(await fetch(pairs.length ? `${url}?${new URLSearchParams(pairs)}` : url));
+}
+
+/** POST a FormData, which holds its form's CSRF token, and give the JSON of the answer. */
+export async function postForm(url, body) {
+  return jsonOf(await fetch(url, { method: "POST", body }));
+}
+
+async function jsonOf(response) {
   if (response.ok) return response.json();
   const body = await response.json().catch(() => ({}));
   const error = new Error(body.detail ?? `The server answered ${response.status}.`);

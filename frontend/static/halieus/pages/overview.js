@@ -3,6 +3,7 @@ import { drawInto, getJson } from "../page.js";
 
 const target = document.getElementById("zone-map");
 const choice = document.getElementById("zone-choice");
+const open = document.getElementById("open-zone");
 
 drawInto(target, async () => {
   const { grid, zones, groups } = await getJson(target.dataset.url);
@@ -19,7 +20,11 @@ drawInto(target, async () => {
     const shown = (views[choice.selectedIndex] ?? []).map((name) => ({ name, cells: cellsOf.get(name) }));
     map.showZones(shown);
     map.fitCells(shown.flatMap((zone) => zone.cells));
+    open.hidden = shown.length !== 1;
+    open.search = new URLSearchParams({ zone: shown[0]?.name });
   }
+  const asked = zones.findIndex(([name]) => name === new URLSearchParams(location.search).get("zone"));
+  if (asked >= 0) choice.selectedIndex = groups.length + asked;
   choice.addEventListener("change", show);
   show();
   await map.ready;

@@ -1,0 +1,1 @@
+"""The map editor: zones, closures and land, drawn or taken from GIS files."""

@@ -1,0 +1,121 @@
+from itertools import count
+from typing import Any
+
+from django import forms
+
+from fisheryapp.fisheries import editing
+from fisheryapp.forms import BootstrapForm
+from fisheryapp.zones.sketch import Sketch
+from simengine.errors import InputError
+from simengine.mixed import spec as mixed
+from simengine.mixed.spec.values import MONTH_NAMES, Months
+from simengine.schema import MAX_YEARS
+
+MONTHS = list(enumerate(MONTH_NAMES, 1))
+RESPONSES = {
+    "spread": "Fish the rest of their grounds",
+    "switch_metier": "Switch to another métier",
+    "stay_in_port": "Stay in port",
+}
+
+
+class MapForm(BootstrapForm, forms.Form):
+    def __init__(self, document: mixed.Fishery, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.document = document
+
+    def refuse(self, error: InputError, *entity: str) -> None:
+        for field, message in editing.by_field(error, *entity):
+            self.add_error(field if field in self.fields else None, message)
+
+
+class SketchForm(MapForm):
+    sketch = forms.CharField(widget=forms.HiddenInput, required=False)
+
+    def clean_sketch(self) -> Sketch:
+        try:
+            return Sketch.read(self.cleaned_data["sketch"], self.document.grid)
+        except InputError as error:
+            raise forms.ValidationError(str(error)) from None
+
+
+class LandForm(SketchForm):
+    version = forms.IntegerField(widget=forms.HiddenInput, min_value=0)
+
+
+class ZoneForm(LandForm):
+    name = forms.CharField(max_length=200)
+    description = forms.CharField(label="Notes", required=False, widget=forms.Textarea({"rows": 2}))
+
+
+class ScopeForm(SketchForm):
+    """The months and gears whose effort is looked at."""
+
+    first_month = forms.TypedChoiceField(
+        label="From", choices=MONTHS, coerce=int, initial=1, required=False, empty_value=1
+    )
+    last_month = forms.TypedChoiceField(
+        label="To the end of", choices=MONTHS, coerce=int, initial=12, required=False, empty_value=12
+    )
+    gears = forms.MultipleChoiceField(required=False)
+
+    def __init__(self, document: mixed.Fishery, *args: Any, **options: Any) -> None:
+        super().__init__(document, *args, **options)
+        gears: Any = self.fields["gears"]
+        gears.choices = [(gear.name, gear.name) for gear in document.gears]
+
+    def months(self) -> list[int]:
+        given = self.cleaned_data
+        return Months(first_month=given["first_month"], last_month=given["last_month"]).months
+
+
+class ClosureForm(ScopeForm):
+    name = forms.CharField(max_length=200)
+    response = forms.ChoiceField(label="Vessels that are shut out", choices=RESPONSES)
+    baseline = forms.ChoiceField(
+        label="On top of", required=False, help_text="It is run with the closure and without."
+    )
+    years = forms.IntegerField(label="Years to run", min_value=1, max_value=MAX_YEARS)
+
+    def __init__(self, document: mixed.Fishery, *args: Any, **options: Any) -> None:
+        super().__init__(document, *args, **options)
+        self.taken = {each.name for each in (*document.zones, *document.measures, *document.scenarios)}
+        names = ("My closure" if number == 1 else f"My closure {number}" for number in count(1))
+        baseline: Any = self.fields["baseline"]
+        baseline.choices = [("", "No scenario"), *((each.name, each.name) for each in document.scenarios)]
+        self.initial = {
+            "name": next(name for name in names if name not in self.taken),
+            "baseline": next((each.name for each in document.scenarios if not each.measures), ""),
+            "years": -(-document.months // 12),
+        }
+
+    def clean_name(self) -> str:
+        if (name := self.cleaned_data["name"]) in self.taken:
+            raise forms.ValidationError(f"A zone, measure or scenario is already called '{name}'.")
+        return str(name)
+
+
+class UploadForm(MapForm):
+    file = forms.FileField(
+        help_text="GeoJSON, a zipped shapefile, a GeoPackage, KML or KMZ, in any projection."
+    )
+    split = forms.ChoiceField(
+        label="Make",
+        choices={"one": "One zone of the whole file", "each": "A zone for each feature"},
+        required=False,
+    )
+    name = forms.CharField(
+        required=False, max_length=200, help_text="For one zone. Leave it empty for the name in the file."
+    )
+    existing = forms.ChoiceField(
+        label="If a zone has that name already",
+        choices={"refuse": "Change nothing", "replace": "Replace its cells"},
+        required=False,
+    )
+    crs = forms.CharField(
+        label="Projection",
+        required=False,
+        max_length=100,
+        help_text="Only if the file names none, or the wrong one. For example, EPSG:2154.",
+    )
+    version = forms.IntegerField(widget=forms.HiddenInput, min_value=0, required=False)

@@ -1,0 +1,60 @@
+// Drawing, reshaping and removing a sketch's polygons, with Leaflet.draw.
+
+export const INK = "#b34700";
+// Each corner has two handles; a coastline's thousands would freeze the page.
+const MOST_HANDLED_CORNERS = 500;
+const STYLE = { color: INK, weight: 2, opacity: 1, fillOpacity: 0 };
+
+export const toLatLngs = (rings) => rings.map((ring) => ring.map(([longitude, latitude]) => [latitude, longitude]));
+const ringsOf = (layer) => layer.toGeoJSON(false).geometry.coordinates;
+
+export class Polygons {
+  #tool = null;
+
+  constructor(leaflet, sketch, { onDrawn, warn }) {
+    Object.assign(this, { sketch, warn });
+    this.layers = L.layerGroup().addTo(leaflet);
+    const icon = new L.DivIcon({ iconSize: [12, 12], className: "leaflet-div-icon leaflet-editing-icon" });
+    this.handles = { icon, touchIcon: icon };
+    this.pen = new L.Draw.Polygon(leaflet, { shapeOptions: { ...STYLE, fillOpacity: 0.2 }, ...this.handles });
+    leaflet.on(L.Draw.Event.CREATED, ({ layer }) => {
+      sketch.add({ polygons: [ringsOf(layer)] });
+      onDrawn();
+    });
+    // Escape drops the polygon under way, and the pen stays in hand.
+    leaflet.on("draw:canceled", () => setTimeout(() => this.#tool === "polygon" && this.pen.enable()));
+  }
+
+  use(tool) {
+    this.#tool = tool;
+    this.pen[tool === "polygon" ? "enable" : "disable"]();
+    this.show();
+  }
+
+  show() {
+    this.layers.clearLayers();
+    let handled = 0;
+    this.sketch.polygons.forEach((rings, index) => {
+      const interactive = this.#tool === "remove";
+      const layer = L.polygon(toLatLngs(rings), { ...STYLE, interactive, poly: { ...this.handles } });
+      layer.addTo(this.layers).on("click", () => {
+        this.sketch.polygons.splice(index, 1);
+        this.sketch.commit();
+      });
+      if (this.#tool !== "reshape") return;
+      if (handled + rings[0].length > MOST_HANDLED_CORNERS) {
+        return this.warn("A polygon has too many corners to reshape by hand. You can still paint and erase.");
+      }
+      handled += rings[0].length;
+      layer.editing.enable();
+      // Leaflet.draw is still using the handles as it reports an edit.
+      layer.on("edit", () => setTimeout(() => this.#reshaped(index, layer)));
+    });
+  }
+
+  #reshaped(index, layer) {
+    if (!this.layers.hasLayer(layer)) return;
+    this.sketch.polygons[index] = ringsOf(layer);
+    this.sketch.commit();
+  }
+}
