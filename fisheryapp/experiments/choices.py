@@ -63,9 +63,6 @@ def form_choices(document: Document) -> dict[str, Any]:
         if isinstance(entities := getattr(document, collection, None), list)
     }
     return {
-        "tables": {
-            name: {"title": table.title, "dimensions": table.dimensions, "needs": table.needs}
-            for name, table in tables.items()
-        },
+        "tables": {name: asdict(table) for name, table in tables.items()},
         "labels": labels,
     }

@@ -14,16 +14,14 @@ from uuid import uuid4
 
 from django.core.exceptions import ObjectDoesNotExist
 from django.core.files.base import ContentFile
-from django.db import Error as DatabaseFailure
 from django.db import transaction
 from django.db.models import F
 from django.utils import timezone
 
 from fisheryapp.experiments.models import Experiment, Piece, Round
-from fisheryapp.jobs.attempts import PROGRESS_SECONDS, Attempt, Withdrawn
+from fisheryapp.jobs.attempts import OUTAGE, PROGRESS_SECONDS, Attempt, Withdrawn, failure_of
 from fisheryapp.jobs.models import ACTIVE, Failure, Status
 from fisheryapp.jobs.sweep import MAX_ATTEMPTS
-from simengine.errors import InputError
 from simengine.experiments.members import Answers, Members, merged
 from simengine.experiments.outcome import Outcome
 from simengine.experiments.pacing import FIRST_CHUNK_RUNS, chunk_runs_after
@@ -65,25 +63,20 @@ def carry_out(piece: Piece, attempt: Attempt) -> None:
             _run_chunk(piece, attempt)
     except ObjectDoesNotExist:
         raise Withdrawn from None
-    except InputError as error:
-        _fail(piece, attempt, Failure.INPUT, str(error))
-    except DatabaseFailure:
-        logger.exception("%s met a failure of the database", piece)
-        raise Withdrawn from None  # the piece falls silent, and the sweep queues it again
+    except OUTAGE:
+        raise  # the piece falls silent, and the sweep queues it again
     except Exception as error:
-        _stop(piece, Failure.CRASH, f"Halieus failed with {type(error).__name__}. The server's log says why.")
-        raise
+        failure, reason = failure_of(error)
+        if failure == Failure.CRASH:
+            logger.exception("%s crashed", piece)
+        _fail(piece, attempt, failure, reason)
 
 
-def _fail(piece: Piece, attempt: Attempt, failure: Failure, error: str) -> None:
-    with _locked(piece):
-        attempt.fail(failure, error)
-        _stop(piece, failure, piece.stored().get().error)
-
-
-def _stop(piece: Piece, failure: Failure, error: str) -> None:
-    running = Experiment.objects.filter(pk=piece.experiment_id, status=Status.RUNNING)
-    running.update(status=Status.FAILED, failure=failure, error=error, finished=timezone.now())
+def _fail(piece: Piece, attempt: Attempt, failure: Failure, reason: str) -> None:
+    with _locked(piece) as experiment:
+        attempt.fail(failure, reason)
+        ending = piece.stored().values("status", "failure", "error", "finished").get()
+        experiment.stored().update(**ending)
 
 
 @contextmanager

@@ -91,8 +91,8 @@ class CalibrationStudy(Study[Calibration]):
         outcome.fit = dict(zip(paths[search.active], values[search.active].tolist(), strict=True))
         if len(sizes := 100 * np.abs(relative[observed != 0])):
             outcome.key_figures += [
-                KeyFigure("Largest error", float(sizes.max()), "%"),
-                KeyFigure("Median error", float(np.median(sizes)), "%"),
+                KeyFigure("Largest error", round(float(sizes.max()), 6), "%"),
+                KeyFigure("Median error", round(float(np.median(sizes)), 6), "%"),
             ]
         outcome.key_figures.append(KeyFigure("Iterations", search.iterations))
         lists = {words: paths[which].tolist() for which, words in findings.values()}
@@ -111,7 +111,7 @@ class CalibrationStudy(Study[Calibration]):
                 Series("Observed", x, observed[part].tolist(), "points"),
                 Series("Fitted", x, fitted[part].tolist()),
             ]
-            title = f"{output.label}: observed and fitted"
+            title = f"Observed and fitted {output.label.replace('_', ' ')}"
             outcome.charts.append(Chart(title, x_label, self.title(columns[0]), series))
         return outcome
 

@@ -2,7 +2,8 @@
 
 The candidate area is cut into pieces, each with a closure measure of its own, and a run obeys those of its
 design. Closing pieces one after another is the same as closing their union, except when fishers switch
-métier: those designs run one at a time, each as one closure.
+métier: those designs run one at a time, each as one closure. So do designs on a large fishery, where
+applying every piece's measure costs as much time as compiling anew, and more memory.
 """
 
 from collections.abc import Iterator, Sequence
@@ -19,6 +20,8 @@ from simengine.mixed.spec import Fishery, MixedScenario, Zone
 from simengine.mixed.spec.measures import Closure
 from simengine.request import Array, Design, Mask, RunRequest
 from simengine.schema import Document
+
+BATCH_LIMIT = 5000  # pieces times métiers
 
 
 def with_cells(document: Document) -> Fishery:
@@ -43,7 +46,7 @@ class Pieces:
     ) -> None:
         self._fishery, self.cells = fishery, cells
         self._options: dict[str, Any] = {"kind": "closure", "response": response, "gears": list(gears)}
-        self._one_at_a_time = response == "switch_metier"
+        self._one_at_a_time = response == "switch_metier" or len(cells) * len(fishery.metiers) > BATCH_LIMIT
         taken = [each.name.casefold() for each in (*fishery.zones, *fishery.measures, *fishery.scenarios)]
         self._prefix = "candidate"
         while any(name.startswith(self._prefix) for name in taken):

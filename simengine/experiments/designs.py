@@ -196,7 +196,7 @@ class DesignStudy(Study[Designed]):
                 outcome.notes.append(f"{name}: the yield is unknown in every run.")
                 continue
             outcome.key_figures += [
-                KeyFigure(f"{name}: MSY, {self.title(columns[harvest])}", there[harvest]),
+                KeyFigure(f"{name}: MSY, as {self.title(columns[harvest], named=True)}", there[harvest]),
                 KeyFigure(f"{name}: {self._names[0]} at MSY", at),
             ]
             if at in (tried.min(), tried.max()):

@@ -200,7 +200,7 @@ class SearchStudy(Study[ClosureSearch]):
         drawn = runs.iloc[:: -(-len(runs) // DESIGNS_DRAWN)]
         shown = (("Designs tried", drawn), ("No closure", runs.iloc[:1]), ("The front", front))
         series = [Series(name, rows[first].tolist(), rows[second].tolist(), "points") for name, rows in shown]
-        titles = [f"{column}: {self.title(column)}" for column in answers.columns]
+        titles = [self.title(column, named=True) for column in answers.columns]
         outcome.charts.append(Chart("The best trade-offs", titles[0], titles[1], series))
         for column in answers.columns:
             best = [Series("The best design tried", sizes["area"].tolist(), sizes[str(column)].tolist())]

@@ -143,10 +143,12 @@ class Study(Generic[Kind]):
         half = len(batch) // 2
         return merged([self._run_batch(part, progress) for part in (batch[:half], batch[half:])])
 
-    def title(self, column: Column) -> str:
+    def title(self, column: Column, named: bool = False) -> str:
+        """For an axis: the title of the column's table, or its own name, with the unit."""
         table = next(self.model.tables[each.table] for each in self.outputs if each.label == column.output)
         units = getattr(self.document, "currency", "") if table.units == "currency" else table.units
-        return f"{table.title} ({units})" if units not in ("", "1") else table.title
+        words = str(column) if named else table.title
+        return f"{words} ({units})" if units not in ("", "1") else words
 
     def case_name(self, case: int) -> str:
         return self.cases[case] or "No scenario"

@@ -2,6 +2,8 @@ import pytest
 from playwright.sync_api import expect
 
 from simengine.examples import example
+from simengine.formats.isisfish import import_zip
+from tests.browser.accessibility import assert_accessible
 from tests.browser.drawn import cell_pixels
 
 
@@ -26,9 +28,11 @@ def pick(page, picker, words, path):
 
 def finish(page, look, name):
     look(page, f"{name}-form")
+    assert_accessible(page)
     page.get_by_role("button", name="Queue the experiment").click()
     expect(page.locator("#outcome")).to_be_visible()
     look(page, name)
+    assert_accessible(page)
 
 
 def drawn(page, chart, axis):
@@ -58,7 +62,7 @@ def test_a_response_curve_over_all_fleets_has_its_msy(page, look, fishery):
     page.get_by_label("All move together").check()
     page.get_by_label("From", exact=True).fill("0")
     page.get_by_label("This is the yield").first.check()
-    page.get_by_label("Over the years").first.select_option("last")
+    expect(page.get_by_label("Over the years").first).to_have_value("last")
     finish(page, look, "msy")
     assert drawn(page, 0, "x")[0][::4] == [0, 0.75, 1.5]
     expect(page.locator("#key-figures")).to_contain_text("at MSY")
@@ -107,3 +111,18 @@ def test_a_click_on_the_front_maps_a_design_and_saves_it(page, look, server, fis
     expect(page.locator("#saved")).to_contain_text("Saved as the scenario “<b>Best”")
     zone = server.api(f"fisheries/{fishery}/document/")["zones"][-1]
     assert zone == {"name": "<b>Best", "cells": list(map(int, best["cells"].split()))}
+
+
+def test_sole_is_calibrated_among_biscays_thousands_of_parameters(page, look, server, shared):
+    folder = shared / "biscay/sole-2015"
+    document = import_zip((folder / "simulation.zip").read_bytes()).document
+    begin(page, server.api("fisheries/", {"document": document.given()})["id"], "Calibration", 1)
+    page.get_by_label("Observed file").set_input_files(folder / "observed.csv")
+    page.get_by_label("Forcing file").set_input_files(shared / "biscay/forcing-2015.csv")
+    page.get_by_role("searchbox", name="Find a parameter to fit").fill("catchability")
+    expect(page.get_by_text("more: add a word")).to_be_visible()
+    look(page, "biscay-picker")
+    pick(page, "Find a parameter to fit", "solea catch", "/populations/Solea_solea/catchability/*")
+    finish(page, look, "biscay-calibration")
+    observed, fitted = drawn(page, 0, "y")
+    assert len(observed) == 7 and fitted == pytest.approx(observed, rel=1e-4)

@@ -2,6 +2,7 @@ import csv
 import io
 import json
 from datetime import timedelta
+from unittest.mock import Mock
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -15,7 +16,7 @@ from fisheryapp.fisheries import editing
 from fisheryapp.fisheries.models import Membership
 from fisheryapp.jobs import sweep
 from fisheryapp.jobs.attempts import claim, perform
-from fisheryapp.jobs.broker import perform_task
+from fisheryapp.jobs.models import Job
 from simengine import registry, results
 from simengine.experiments.outcome import rows_of
 from simengine.experiments.running import run
@@ -39,19 +40,17 @@ class Queue(list):
     """The broker's messages, in order, for a test to deliver."""
 
     def deliver(self, count=None, twice=False):
-        from django.apps import apps
-
         while self and count != 0:
-            label, pk = self.pop(0)
+            kind, pk = self.pop(0)
             for _ in range(1 + twice):
-                perform(apps.get_model(label), pk)
+                perform(kind, pk)
             count = count and count - 1
 
 
 @pytest.fixture
 def queue(monkeypatch):
     messages = Queue()
-    monkeypatch.setattr(perform_task, "delay", lambda *message: messages.append(message))
+    monkeypatch.setattr(Job, "send", lambda job: messages.append((type(job), job.pk)))
     monkeypatch.setattr(sweep, "waiting_messages", messages.__len__)
     monkeypatch.setattr(pieces, "chunk_runs_after", lambda *timing: 3)
     return messages
@@ -161,6 +160,16 @@ def test_a_cancelled_experiment_resumes_where_it_stopped(start, queue, api, made
     queue.deliver()
     assert sum(made) == 40
     assert_as_in_one_process(experiment)
+
+
+@pytest.mark.parametrize(("error", "failure"), [(MemoryError(), "input"), (KeyError("secret"), "crash")])
+def test_a_chunk_that_raises_stops_its_experiment_with_a_reason(start, queue, monkeypatch, error, failure):
+    experiment = start(DESIGN)
+    monkeypatch.setattr(Study, "run_chunk", Mock(side_effect=error))
+    queue.deliver()
+    experiment.refresh_from_db()
+    assert (experiment.status, experiment.failure) == ("failed", failure)
+    assert experiment.error and "secret" not in experiment.error
 
 
 def test_deleting_a_running_experiment_leaves_nothing(start, queue, api):

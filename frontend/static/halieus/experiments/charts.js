@@ -19,9 +19,9 @@ function tracesOf(series, index, all) {
     // Named values lie on their side, which leaves room for long names.
     const rows = x.map((row) => row + 0.25 * (index - (all.length - 1) / 2));
     const marker = { color, size: 9 };
-    return [{ ...trace, x: y, y: rows, mode: "markers", marker, error_x: { ...errorBars(series), color }, hoverinfo: "x+name" }];
+    return [{ ...trace, x: y, y: rows, mode: "markers", marker, cliponaxis: false, error_x: { ...errorBars(series), color }, hoverinfo: "x+name" }];
   }
-  if (style === "points") return [{ ...trace, mode: "markers", marker: { color, size: x.length > 200 ? 4 : 8 } }];
+  if (style === "points") return [{ ...trace, mode: "markers", marker: { color, size: x.length > 100 ? 4 : 11, symbol: "circle-open" } }];
   if (!low?.length) return [trace];
   if (x.length === 1) return [{ ...trace, error_y: { ...errorBars(series), color } }];
   const edge = { ...trace, mode: "lines", line: { width: 0 }, showlegend: false, hoverinfo: "skip" };

@@ -6,13 +6,15 @@ import { plot } from "../plot.js";
 import { send } from "./send.js";
 
 const FRONT = 2; // the third series, after the designs tried and the fishery with no closure
+const percent = new Intl.NumberFormat("en", { style: "percent", signDisplay: "exceptZero", maximumSignificantDigits: 2 });
+const cellsOf = (design) => design.cells.split(" ").filter(Boolean).map(Number);
 const monthName = (month) => new Date(2000, month - 1).toLocaleString("en", { month: "long" });
 
 export async function drawFront(target, chart, grid, tableUrl) {
   const form = document.getElementById("design");
   const saved = document.getElementById("saved");
   const choice = form.elements.design;
-  const { results: designs } = await getJson(tableUrl, { name: "front", limit: 10000 });
+  const { columns, results: designs } = await getJson(tableUrl, { name: "front", limit: 10000 });
   const [tried, open, front] = chart.series.map(({ name, x, y }) => ({ name, x, y, mode: "markers" }));
   const traces = [
     { ...tried, marker: { color: "#b8c4c8", size: 5 }, hoverinfo: "skip" },
@@ -26,14 +28,21 @@ export async function drawFront(target, chart, grid, tableUrl) {
   const titles = designs.map(({ area, first_month: first, last_month: last }) =>
     area ? `${area} cell${area > 1 ? "s" : ""}, ${monthName(first)} to ${monthName(last)}` : "No closure",
   );
-  const scores = (index) => `${formatNumber(front.x[index])} against ${formatNumber(front.y[index])}`;
+  const score = (axis, index) => {
+    const [value, usual] = [front[axis][index], open[axis][0]];
+    return usual ? percent.format((value - usual) / Math.abs(usual)) : formatNumber(value);
+  };
+  const [xName, yName] = columns.slice(4);
+  const scores = (index) => `${xName} ${score("x", index)}, ${yName} ${score("y", index)}`;
   choice.append(...designs.map(({ design }, index) => new Option(`${titles[index]}: ${scores(index)}`, design)));
   const place = document.getElementById("design-map");
   const map = new GridMap(place, grid);
+  const edges = map.grid.outline(designs.flatMap(cellsOf)).flat();
+  const around = edges.length ? L.latLngBounds(edges).pad(0.75) : map.bounds;
+  if (map.bounds.contains(around.pad(-0.2))) map.leaflet.fitBounds(around, { animate: false });
   function show(index) {
     choice.selectedIndex = index;
-    const cells = designs[index].cells.split(" ").filter(Boolean).map(Number);
-    map.showZones([{ name: titles[index], cells }]);
+    map.showZones([{ name: titles[index], cells: cellsOf(designs[index]) }]);
     saved.textContent = "";
     Plotly.restyle(target, { x: [[front.x[index]]], y: [[front.y[index]]] }, [FRONT + 1]);
   }

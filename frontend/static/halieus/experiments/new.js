@@ -37,7 +37,8 @@ function addParameter(list, parameter) {
 
 /** Offer the dimensions and labels that the entry's table has. */
 function fitToTable(entry, ticked) {
-  const { dimensions, needs } = tables[control(entry, "table").value];
+  const { dimensions, needs, units } = tables[control(entry, "table").value];
+  control(entry, "limit")?.setAttribute("placeholder", units);
   const ticks = ["year", "month", ...dimensions].map((dimension) => {
     const box = Object.assign(element("input", "form-check-input"), { type: "checkbox", value: dimension });
     Object.assign(box.dataset, { key: "by", many: "" });
@@ -57,6 +58,10 @@ function addPlain(list, table) {
   if (table in tables) control(entry, "table").value = table;
   if (list !== outputs) return;
   fitToTable(entry, "byYear" in list.dataset ? ["year", "population"] : []);
+  control(entry, "msy")?.addEventListener("change", ({ target }) => {
+    const overYears = control(entry, "over_years"); // a sustainable yield is a late year's, not the total
+    if (target.checked && overYears.value === "period") overYears.value = "last";
+  });
   control(entry, "table").addEventListener("change", () => fitToTable(entry, read(entry).by ?? []));
 }
 
@@ -99,6 +104,7 @@ function inWords({ runs, at_most: atMost, stored_bytes: bytes, seconds }) {
 
 function changed() {
   showWhatApplies(form);
+  problems.hidden = true;
   estimate.textContent = "";
 }
 
