@@ -90,7 +90,7 @@ class ComparisonViewSet(ResultActions, mixins.DestroyModelMixin, viewsets.ReadOn
         elif "runs" in request.data or not {"fishery", "scenarios"} <= set(given):
             raise InputError("Give 'fishery' and 'scenarios', or give 'runs' alone.")
         else:
-            shared = form.queue_options() | {"seed": given["seed"], "forcing": form.forcing_rows()}
+            shared = {**form.queue_options(), "seed": given["seed"], "forcing": form.forcing_rows()}
             comparison = queue_comparison(
                 given["fishery"], user, given["scenarios"], given["years"], **shared
             )

@@ -21,7 +21,7 @@ class ComparisonForm(RunOptionsForm):
         idle = (
             each.name
             for each in self.offered
-            if not (each.overrides or each.forcing or getattr(each, "measures", ()))
+            if not (each.overrides or each.forcing or each.given().get("measures"))
         )
         baseline.initial = next(idle, "")
 

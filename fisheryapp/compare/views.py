@@ -31,7 +31,10 @@ def new(request: HttpRequest, pk: int) -> HttpResponse:
         given = form.cleaned_data
         with form.showing_errors():
             names = [given["baseline"], *given["scenarios"]]
-            shared = form.queue_options() | {"seed": given["seed"] or 0, "forcing": given["forcing"]}
+            shared: dict[str, Any] = form.queue_options() | {
+                "seed": given["seed"] or 0,
+                "forcing": given["forcing"],
+            }
             return redirect(queue_comparison(fishery, user, names, given["years"], **shared))
     earlier = Comparison.objects.visible_to(user).filter(fishery=fishery).for_listing()
     page = Paginator(earlier, PER_PAGE).get_page(request.GET.get("page"))

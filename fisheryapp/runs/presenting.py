@@ -50,7 +50,9 @@ def _key_figure(value: float | str | None) -> str:
 def _block(summary: Summary, indices: list[int]) -> dict[str, Any]:
     tables = []
     for group, title in (("stock", "Stocks"), ("fleet", "Fleets")):
-        rows = [row for row in summary.rows if row.group == group and _says_something(row)]
+        rows = [row for row in summary.rows if row.group == group]
+        if any(row.is_total for row in rows):
+            rows = list(filter(_says_something, rows))
         folded = [row for row in rows if not row.is_total] if len(rows) > ROWS_UNFOLDED + 3 else []
         for part, is_folded in (([row for row in rows if row not in folded], False), (folded, True)):
             if part:
@@ -63,9 +65,9 @@ def _block(summary: Summary, indices: list[int]) -> dict[str, Any]:
 
 
 def _says_something(row: Row) -> bool:
-    """Discards where there are none, and revenue where there is none, would only lengthen the table."""
-    is_extra = row.role == "discards" or row.table == "priced_revenue"
-    return row.is_total or not is_extra or any(figure.values["whole"] != 0 for figure in row.figures)
+    """Where discards or money are 0 or unknown throughout, the total's row says enough."""
+    is_extra = row.role in ("discards", "money")
+    return row.is_total or not is_extra or any(figure.values["whole"] for figure in row.figures)
 
 
 def _line(row: Row, indices: list[int], opens: bool) -> dict[str, Any]:

@@ -91,7 +91,7 @@ def input_differences(baseline: Case, case: Case) -> list[str]:
     if before.design != after.design:
         said.append("The parameter sets of the design differ.")
     if baseline.document is not case.document:
-        data = [each.document.given() | {"scenarios": []} for each in (baseline, case)]
+        data = [{**each.document.given(), "scenarios": []} for each in (baseline, case)]
         said += [each.text for each in differences(*data)]
     if len(said) > DIFFERENCES_SHOWN:
         said[DIFFERENCES_SHOWN:] = [f"And {len(said) - DIFFERENCES_SHOWN:,} more."]

@@ -20,13 +20,15 @@ def number(value: float | None) -> str:
     for size, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
         if size <= abs(rounded) < 1e15:
             return f"{rounded / size:g} {word}".replace("-", "−")
+    if 1e-9 < abs(rounded) < 1e-4:
+        return np.format_float_positional(rounded).replace("-", "−")
     return (f"{rounded:,.0f}" if 1000 <= abs(rounded) < 1e6 else f"{rounded + 0:g}").replace("-", "−")
 
 
 def change(figure: Figure, baseline: Figure, period: str) -> str:
     share, value, usual = figure.changes[period], figure.values[period], baseline.values[period]
     if share is None:
-        return "unknown" if value is None or usual is None else "from none"
+        return "unknown" if value is None or usual is None else "from 0"
     if abs(share) < NOTICEABLE:
         return "0%"
     if share >= 9 and usual is not None and usual > 0:
@@ -74,9 +76,7 @@ def _than(row: Row, index: int, period: str) -> str:
     if not sign:
         return "about the same"
     if share is None:
-        return (
-            f"{number(figure.values[period])} {row.units}{' a year' * (row.role != 'size')} instead of none"
-        )
+        return f"{number(figure.values[period])} {row.units}{' a year' * (row.role != 'size')} instead of 0"
     if share >= 1:
         return f"{number(1 + share)} times as high"
     return f"{abs(share):.0%} {'higher' if sign > 0 else 'lower'}"

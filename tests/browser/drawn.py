@@ -6,10 +6,11 @@ _PAINTED = """canvases => canvases
 
 
 def lines(page, selector):
-    """Each line's y values, by the name that its legend shows."""
+    """Each line's y values, by the name that its legend shows. Bands and marks have no such name."""
     plot = page.locator(selector)
-    values = plot.evaluate("plot => plot.data.map(trace => trace.y)")
-    assert plot.locator(".scatterlayer .trace").count() == len(values)
+    traces = plot.evaluate("plot => plot.data.map(trace => [trace.y, trace.showlegend !== false])")
+    assert plot.locator(".scatterlayer .trace").count() == len(traces)
+    values = [y for y, is_named in traces if is_named]
     return dict(zip(plot.locator(".legendtext").all_text_contents(), values, strict=True))
 
 

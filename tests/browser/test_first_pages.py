@@ -1,4 +1,5 @@
 import json
+import re
 
 from playwright.sync_api import expect
 
@@ -13,7 +14,8 @@ def test_a_newcomer_finds_a_result_on_a_tablet(page, look, server):
     page.get_by_role("link", name=fishery["name"], exact=True).click()
     look(page, "example-overview")
     assert cell_pixels(page) > 1000
-    page.get_by_role("link", name="zg3-4").first.click()
+    expect(page.locator("#latest-comparison")).to_contain_text("against")
+    page.get_by_role("link", name=re.compile(r"^Run \d+")).first.click()
     expect(page.locator("#result")).to_be_visible()
     look(page, "example-result")
     assert list(lines(page, "#plot-biomass")) == ["pop1", "pop2"]

@@ -91,6 +91,7 @@ def test_every_example_of_every_model_is_shown_edited_and_run(client, ann, work,
     assert run.status == "done", run.error
     for each in ("/", fishery.get_absolute_url(), page):
         assert client.get(each).status_code == 200
-    for series in client.get(page).context["contents"]["series"]:
-        assert client.get(f"/api/v1/runs/{run.pk}/table/?name={series['name']}&by=time").json()["results"]
+    for table in client.get(page).context["contents"]["headlines"]:
+        assert client.get(f"/api/v1/runs/{run.pk}/table/?name={table}&by=time").json()["results"]
+    assert "<svg" in client.get(f"/api/v1/runs/{run.pk}/report/").text
     editing.delete_entity(fishery, "scenarios", "mine", ann)

@@ -30,7 +30,9 @@ def server(tmp_path):
 
 def test_the_first_start_a_kill_and_a_second_start(server):
     runs = server.api("runs/")["results"]
-    assert {server.finished(f"runs/{run['id']}/")["scenario"] for run in runs} == {"none", "zg3-4"}
+    (comparison,) = server.api("comparisons/")["results"]
+    entries = server.finished(f"comparisons/{comparison['id']}/")["entries"]
+    assert [entry["name"] for entry in entries[:2]] == ["none", "zg3-4"]
     assert server.password
     assert json.load(DIRECT.open(f"{server.url}/health/")) == {"database": "ok", "queue": "ok"}
     assert DIRECT.open(f"{server.url}/static/plotly/plotly.min.js").status == 200
@@ -46,6 +48,6 @@ def test_the_first_start_a_kill_and_a_second_start(server):
     assert_the_worker_ends_with(server, signal.SIGKILL)
     server.start()
     assert "Password" not in server.output()
-    assert server.api("runs/")["count"] == 2
+    assert server.api("runs/")["count"] == len(runs)
     assert_the_worker_ends_with(server, signal.SIGINT)
     assert "Traceback" not in server.output()

@@ -42,7 +42,7 @@ export function plot(target, traces, { xTitle = "", yTitle = "", xaxis, yaxis, .
       margin: { t: 10, r: 10, b: 40, l: 50 },
       hovermode: "x unified",
       showlegend: true,
-      legend: { orientation: "h", yref: "container", y: 0, yanchor: "bottom" },
+      legend: { orientation: "h", yref: "container", y: 0, yanchor: "bottom", traceorder: "normal" },
       xaxis: { ...AXIS, title: { text: plain(xTitle) }, ...xaxis },
       yaxis: { ...AXIS, title: { text: plain(yTitle) }, rangemode: "tozero", exponentformat: "SI", ...yaxis },
       ...layout,

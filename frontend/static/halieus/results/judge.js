@@ -18,7 +18,7 @@ function ratioAxis(values) {
 function lineAtOne(axis) {
   const across = axis === "x" ? "y" : "x";
   const line = { color: "#53656c", width: 1, dash: "dot" };
-  return { type: "line", layer: "below", line, [`${axis}0`]: 1, [`${axis}1`]: 1, [`${across}ref`]: "paper", [`${across}0`]: 0, [`${across}1`]: 1 };
+  return { type: "line", line, [`${axis}0`]: 1, [`${axis}1`]: 1, [`${across}ref`]: "paper", [`${across}0`]: 0, [`${across}1`]: 1 };
 }
 
 export function drawTradeOff(section, { summary, scenarios }) {
@@ -27,7 +27,8 @@ export function drawTradeOff(section, { summary, scenarios }) {
     .flatMap((row) => summary.periods.map((period) => ({ row, period, key: [row.group, row.subject, row.table, period.key].join(":") })))
     .filter(({ row, period }) => row.figures[0].values[period.key]);
   if (!measures.length) return section.say(["The baseline has nothing to measure the others against."]);
-  const title = ({ row, period }) => `${row.title}, ${row.subject}, ${period.title.toLowerCase()}`;
+  const several = new Set(measures.map(({ row }) => row.subject)).size > 1;
+  const title = ({ row, period }) => [row.title, several && row.subject, period.title.toLowerCase()].filter(Boolean).join(", ");
   const choose = (key, label, role, term) => {
     const liked = measures.find(({ row, period }) => row.role === role && period.key === term);
     const chosen = section.select(key, label, measures.map((each) => [each.key, title(each)]), liked?.key);
@@ -75,7 +76,7 @@ export function drawWinners(section, { summary, scenarios, judged_by: judgedBy }
     orientation: "h",
     y: moved.map(({ subject }) => plain(subject)),
     x: moved.map(({ gain }) => gain),
-    text: moved.map(({ share }) => (share === null ? "from none" : plain(percent.format(share)))),
+    text: moved.map(({ share }) => (share === null ? "from 0" : plain(percent.format(share)))),
     textposition: "auto",
     textangle: 0,
     cliponaxis: false,

@@ -6,6 +6,7 @@ import { asOptions } from "./controls.js";
 import { fileName, pictureButton } from "./figures.js";
 
 const CLOSED = "#d7191c";
+const MANY_CELLS = 200;
 const ANSWERS_KEPT = 40;
 const answers = new Map();
 let map, shown;
@@ -56,7 +57,7 @@ export async function drawMap(section, contents) {
     scale: { ...scale, colour: (value) => (value === 0 ? null : scale.colour(value)) },
   });
   map.outlineZones(closed.map((zone) => ({ cells: zone.cells, colour: CLOSED })));
-  if (!shown) map.fitCells(cells);
+  if (!shown) map.fitCells(core(cells, contents.grid.columns));
   shown = { heading, units, scale };
   section.nameFrame("map-frame", label);
   const zones = closed.map(({ zone, conditional }) => (conditional ? `${zone} (when its condition holds)` : zone));
@@ -64,6 +65,17 @@ export async function drawMap(section, contents) {
     ...(zones.length ? [`Outlined in red, closed ${per === "year" ? "for all or part of the year" : "this month"}: ${zones.join(", ")}.`] : []),
     against && high === 0 && low === 0 ? "The two do not differ in any cell." : "The colours mean the same throughout the run. Cells with none are left blank.",
   ]);
+}
+
+/** The cells without a few far-flung ones, which would shrink the rest to a speck. */
+function core(cells, columns) {
+  if (cells.length < MANY_CELLS) return cells;
+  const within = (placeOf) => {
+    const places = cells.map(placeOf).sort((a, b) => a - b);
+    const cut = Math.floor(places.length / 20);
+    return (cell) => placeOf(cell) >= places[cut] && placeOf(cell) <= places.at(-1 - cut);
+  };
+  return cells.filter(within((cell) => cell % columns)).filter(within((cell) => Math.floor(cell / columns)));
 }
 
 /** The map's canvases, from the lowest pane up, with a legend below. */
