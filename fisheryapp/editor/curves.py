@@ -23,6 +23,9 @@ MONTHS_SHOWN = 36
 MAX_LINES = 8
 LARGEST_STOCK = 3  # times the initial one
 USUAL_NUMBER = 1e6  # fish in each class and zone, until initial numbers are given
+_NO_CURVE = ("condition", "action", "recruitment")
+_BY_MONTH = ("time", "efficiency")
+_CLOCK = ("year", "month", "step", "days_in_month")
 _PLACE = ("formula",)
 _TRAITS = (
     *("structure", "ages", "length_classes", "stages", "growth", "age_at_length"),
@@ -45,16 +48,27 @@ def check(fishery: Fishery, source: str, kind: str, variables: Sequence[str] = (
                 raise FormulaError(f"There is no {what} '{literal}'.{did_you_mean(literal, known)}", line)
 
 
+def follows_time(source: str, kind: str) -> bool:
+    """Whether the curve is one among several, from month to month or year to year."""
+    return kind not in _NO_CURVE + _BY_MONTH and not parse(source).names.isdisjoint(_CLOCK)
+
+
 def plot(
-    fishery: Fishery, source: str, kind: str, collection: str, data: Mapping[str, Any], keys: list[str]
+    fishery: Fishery,
+    source: str,
+    kind: str,
+    collection: str,
+    data: Mapping[str, Any],
+    keys: list[str],
+    step: int = 0,
 ) -> Plot | None:
     """None for a kind of formula that has no curve. `keys` are the names under which the formula stands."""
-    if kind in ("condition", "action", "recruitment"):
+    if kind in _NO_CURVE:
         return None
-    if kind in ("time", "efficiency"):
+    if kind in _BY_MONTH:
         return _over_time(fishery, source)
     if kind == "births":
-        return _births(fishery, source, data)
+        return _births(fishery, source, data, step // 12)
     if collection == "populations":
         stock = _population(data)
     elif not (found := [each for each in fishery.populations if each.name in keys]):
@@ -62,6 +76,7 @@ def plot(
     else:
         stock = found[0]
     scope = Traits(stock, _parameters(fishery, source)).scope
+    scope.context.clock.go_to(step)
     zones = stock.zones or [""]
     if kind == "zone":
         values = _values(scope.given(zone=np.array(zones)), source, len(zones))
@@ -151,8 +166,8 @@ def _over_time(fishery: Fishery, source: str) -> Plot:
     return {"xTitle": "Month of the run", "x": months, "lines": [{"name": "", "y": values}]}
 
 
-def _births(fishery: Fishery, source: str, data: Mapping[str, Any]) -> Plot:
-    """The first year's births, for the initial stock made smaller and larger."""
+def _births(fishery: Fishery, source: str, data: Mapping[str, Any], past_years: int) -> Plot:
+    """A year's births, for the initial stock made smaller and larger."""
     zones = data.get("zones") or ["zone"]
     spawning_zones = [zone for zone in data.get("reproduction_zones", []) if zone in zones] or zones
     seasons = [
@@ -178,7 +193,7 @@ def _births(fishery: Fishery, source: str, data: Mapping[str, Any]) -> Plot:
     stock.numbers = numbers
     tonnes = stock.total("ssb") / 1000
     births: Array = np.zeros(POINTS)
-    for step in range(12):
+    for step in range(12 * past_years, 12 * past_years + 12):
         parameters.scope.context.clock.go_to(step)
         stock.numbers = numbers
         stock.reproduce()
@@ -194,7 +209,9 @@ def _births(fishery: Fishery, source: str, data: Mapping[str, Any]) -> Plot:
     }
 
 
-def routes(fishery: Fishery, data: Mapping[str, Any], season: Mapping[str, Any]) -> list[dict[str, Any]]:
+def routes(
+    fishery: Fishery, data: Mapping[str, Any], season: Mapping[str, Any], year: int
+) -> list[dict[str, Any]]:
     """Each route that fish take as a season starts, with the least and greatest share among the classes."""
     given = {name: season[name] for name in ("first_month", "migration") if name in season}
     stock = _population(data, seasons=[{"name": "s", **given}])
@@ -203,7 +220,7 @@ def routes(fishery: Fishery, data: Mapping[str, Any], season: Mapping[str, Any])
     if isinstance(moves, str):
         moves = {origin: dict.fromkeys(stock.zones, moves) for origin in stock.zones}
     scope = Traits(stock, _parameters(fishery)).scope
-    scope.context.clock.go_to(own.first_month - 1)
+    scope.context.clock.go_to(12 * (year - 1) + own.first_month - 1)
     found = []
     for origin, shares in moves.items():
         for destination, share in shares.items():

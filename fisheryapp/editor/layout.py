@@ -40,6 +40,7 @@ _SECTIONS: dict[type[Spec], dict[str, str]] = {
         "Costs": _COSTS,
         "Differences by métier": "practices",
     },
+    mixed.Practice: {"": "operations_per_day gears_per_operation"},
     mixed.Strategy: {
         "The strategy": f"{_ABOUT} simulated",
         "Who follows it": "fleet_share",
@@ -67,7 +68,6 @@ _LABELS = {
     "mixing": "Fishing meets the fish",
     "parameters": "Named parameters",
     "structure": "Classes are",
-    "metier_share": "Time on each métier",
     "fleet_share": "Share of each fleet",
     "practices": "Métiers with their own operations or costs",
     "trip_days": "Trip length",
@@ -108,14 +108,14 @@ _HOME = {"among": ["zones", "zones"]}
 
 
 def _when(name: str, *values: object) -> dict[str, Any]:
-    """The field shows only while its neighbour `name` has one of these values."""
+    """The field shows only while `name`, its neighbour or a field of the entity, has one of these values."""
     return {"when": [name, values]}
 
 
 # By the name of a spec or of one of its bases, so that no model is imported for this.
 _PARTICULARS: dict[str, dict[str, dict[str, Any]]] = {
-    "Entity": {"description": {"shape": "notes", "advanced": False}},
-    "Season": {"description": {"shape": "notes"}},
+    "Entity": {"name": {"help": ""}, "description": {"shape": "notes", "help": ""}},
+    "Season": {"name": {"help": ""}, "description": {"shape": "notes", "help": ""}},
     "Months": {
         "first_month": {"shape": "choice", "options": _MONTHS, "help": ""},
         "last_month": {"shape": "choice", "options": _MONTHS, "help": "It may wrap past December."},
@@ -136,7 +136,8 @@ _PARTICULARS: dict[str, dict[str, dict[str, Any]]] = {
         "plus_group": _when("structure", "age"),
         "ageing_months": _when("structure", "age") | {"shape": "ticks", "options": _MONTHS},
         "age_at_length": _when("structure", "length"),
-        "species": {"advanced": False},
+        "species": {"advanced": False, "help": ""},
+        "structure": {"help": ""},
         "price": {"money": True},
         "initial_numbers": _HOME | {"sheet": "every"},
         "reproduction_zones": _HOME,
@@ -224,7 +225,7 @@ def sections(spec: type[Spec], fields: dict[str, dict[str, Any]]) -> list[dict[s
         for title, names in plan.items()
     }
     first = named[next(iter(named))]
-    for name in sorted(fields, key=lambda name: not fields[name]["required"]):
+    for name in sorted(fields, key=lambda name: not fields[name]["required"] and name != "unit"):
         if any(name in names for names in named.values()):
             continue
         if issubclass(spec, Document) and fields[name]["shape"] in ("group", "records"):

@@ -42,6 +42,8 @@ def listing(request: HttpRequest, pk: int, collection: str) -> HttpResponse:
     entities = getattr(fishery.document(), subjects.checked_collection(fishery, collection))
     if query := request.GET.get("q", "").strip():
         entities = [each for each in entities if matches(query, f"{each.name} {each.description}")]
+    if collection not in ("measures", "scenarios"):  # whose order is the author's
+        entities = sorted(entities, key=lambda each: _bare(each.name))
     page = Paginator(entities, PER_PAGE).get_page(request.GET.get("page"))
     stored = ROWS[collection]._default_manager.filter(fishery=fishery, name__in=[each.name for each in page])
     ids = dict(stored.values_list("name", "pk"))

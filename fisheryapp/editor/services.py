@@ -4,6 +4,7 @@ A fault in what the user gave is an ordinary answer, with `problems` or a `note`
 """
 
 from collections.abc import Callable
+from dataclasses import fields
 from functools import lru_cache
 from itertools import islice
 from typing import Any
@@ -49,7 +50,9 @@ def parameters(request: HttpRequest, pk: int) -> JsonResponse:
 def _read(request: HttpRequest, reader: Callable[[Sheet, str], tables.Answer]) -> JsonResponse:
     file, given = request.FILES.get("file"), request.POST
     try:
-        options = TableOptions(decimal=given.get("decimal") or None, worksheet=given.get("worksheet") or None)
+        options = TableOptions(
+            **{option.name: given.get(option.name) or None for option in fields(TableOptions)}
+        )
         content, source = (file.read(), file.name or "") if file else (given.get("text", ""), "")
         return JsonResponse(reader(read_sheet(content, source, options), given.get("choice", "")))
     except tables.Undecided as undecided:
@@ -69,6 +72,7 @@ def read_table(request: HttpRequest, pk: int) -> JsonResponse:
             grid.get("rows"),
             grid["columns"],
             more_rows=grid.get("moreRows") or (),
+            classes=grid.get("classes") or (),
             corner=grid.get("corner"),
             blanks=bool(grid.get("blanks")),
             choice=choice,
@@ -130,7 +134,7 @@ def curve(request: HttpRequest, pk: int) -> JsonResponse:
     from fisheryapp.editor import curves
 
     fishery = _mixed(request, pk)
-    body = sent(request.body, source=str, kind=str, collection=str, data=dict, keys=list)
+    body = sent(request.body, source=str, kind=str, collection=str, data=dict, keys=list, step=int)
     source, kind = body["source"], body["kind"]
     if kind not in VOCABULARIES:
         raise BadRequest("There is no such kind of formula.")
@@ -138,13 +142,13 @@ def curve(request: HttpRequest, pk: int) -> JsonResponse:
         curves.check(fishery, source, kind, list(body["data"].get("memory") or ()))
     except FormulaError as error:
         return JsonResponse({"fault": error.message, "line": error.line})
+    timed = curves.follows_time(source, kind)
     try:
         data = drafts.with_numbers(body["data"])
-        return JsonResponse(
-            {"plot": curves.plot(fishery, source, kind, body["collection"], data, body["keys"])}
-        )
+        plot = curves.plot(fishery, source, kind, body["collection"], data, body["keys"], body["step"])
     except _UNFINISHED as error:
-        return JsonResponse({"note": _why_not(error)})
+        return JsonResponse({"note": _why_not(error), "timed": timed})
+    return JsonResponse({"plot": plot, "timed": timed})
 
 
 @require_POST
@@ -153,10 +157,10 @@ def migration(request: HttpRequest, pk: int) -> JsonResponse:
     from fisheryapp.editor import curves
 
     fishery = _mixed(request, pk)
-    body = sent(request.body, data=dict, season=dict)
+    body = sent(request.body, data=dict, season=dict, year=int)
     try:
         data = drafts.with_numbers(body["data"])
-        found = curves.routes(fishery, data, drafts.with_numbers(body["season"]))
+        found = curves.routes(fishery, data, drafts.with_numbers(body["season"]), body["year"])
     except _UNFINISHED as error:
         return JsonResponse({"note": _why_not(error)})
     zones = [

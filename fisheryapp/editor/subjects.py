@@ -9,7 +9,7 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.http import urlencode
 
-from fisheryapp.editor import drafts, layout
+from fisheryapp.editor import drafts
 from fisheryapp.editor.regridding import regrid
 from fisheryapp.editor.shapes import form_of
 from fisheryapp.fisheries import editing
@@ -52,7 +52,7 @@ class Subject:
             row = editing.save_entity(fishery, self.collection, data, author, self.name, version)
             return reverse("editor:edit", args=[fishery.pk, self.collection, row.pk])
         changes = {name: data.get(name) for name in form_of(self.spec)["fields"]}
-        if changes.get("grid") != self.data.get("grid"):
+        if _edges(changes.get("grid")) != _edges(self.data.get("grid")):
             document = fishery.document()
             whole = document.given() | changes | regrid(document, changes["grid"])
             # Zones and ports are rewritten too, so they must still be as this request read them.
@@ -76,6 +76,10 @@ class Subject:
         return drafts.located(data, segments[2:]) if segments[1] == name or not name else None
 
 
+def _edges(grid: Any) -> Any:
+    return grid | {"land": None} if isinstance(grid, dict) else grid
+
+
 def checked_collection(fishery: Fishery, collection: str) -> str:
     if collection not in collections_of(fishery.model):
         raise Http404("This fishery has no such list.")
@@ -84,7 +88,7 @@ def checked_collection(fishery: Fishery, collection: str) -> str:
 
 def data_in(document: Document, collection: str, name: str | None) -> Data | None:
     if not collection:
-        own = {name for name in type(document).model_fields if not layout.is_left_out(type(document), name)}
+        own = set(form_of(type(document))["fields"])
         return document.model_dump(mode="json", include=own, exclude_unset=True, exclude_none=True)
     return next((each.given() for each in getattr(document, collection) if each.name == name), None)
 

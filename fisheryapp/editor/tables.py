@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from simengine import paths
@@ -28,6 +30,7 @@ def read_grid(
     columns: Sequence[str],
     *,
     more_rows: Sequence[str] = (),
+    classes: Sequence[str] = (),
     corner: Sequence[int] | None = None,
     blanks: bool = False,
     choice: str = "",
@@ -36,8 +39,11 @@ def read_grid(
 
     The table may name rows from `more_rows` too. Bare numbers pasted at the cell `corner` may cover only
     part of the grid. For a grid of one line, `choice` picks a row or column of a larger table.
+    `classes` lists which of "rows" and "columns" are lengths or stages, which may also go by number.
     """
     blank = math.nan if blanks else None
+    if corner and sheet.one_column:  # a spreadsheet separates its cells with tabs, so "1,5" is one number
+        sheet = replace(sheet, rows=sheet.one_column, one_column=None)
     if rows is None:
         count = sum(any(map(is_number, row.cells)) for row in sheet.rows)
         rows = [str(number) for number in range(count)]
@@ -54,6 +60,18 @@ def read_grid(
     try:
         return _answer(read_matrix(sheet, rows, columns, blank=blank), rows, columns)
     except InputError as error:
+        axes = {"rows": rows, "columns": columns}
+        if numbered := {
+            axis: list(map(str, range(len(labels))))
+            for axis, labels in axes.items()
+            if axis in classes and not any(map(is_number, labels))
+        }:
+            with suppress(InputError):
+                found = read_matrix(
+                    sheet, numbered.get("rows", rows), numbered.get("columns", columns), blank=blank
+                )
+                found.warnings.append(Problem("", "The labels were read as class numbers, from 0."))
+                return _answer(found, rows, columns)
         if corner and all(is_number(cell) for row in sheet.rows for cell in row.filled):
             height, width = len(sheet.rows), max(len(row.cells) for row in sheet.rows)
             part = rows[corner[0] : corner[0] + height], columns[corner[1] : corner[1] + width]

@@ -84,13 +84,18 @@ class Population(Entity):
     maturity: ByClass = by_class(1.0, "The share that is mature; it counts in spawning biomass.", "maturity")
     fecundity: ByClass = by_class(0.0, "Births per fish over a whole spawning season.", "class")
     natural_mortality: ByClass = by_class(
-        0.2, "Instantaneous natural mortality.", "class_zone", unit="per year"
+        0.2,
+        "The instantaneous rate M of deaths from other causes than fishing.",
+        "class_zone",
+        unit="per year",
     )
     other_fishing_mortality: ByClass = by_class(
         0.0, "Fishing mortality from fleets outside the model.", "class_zone", unit="per year", advanced=True
     )
     catchability: ByClass = by_class(
-        0.0, "Fishing mortality per unit of standard effort, before selectivity and targeting.", "class"
+        0.0,
+        "Fishing mortality per unit of standard effort (q), before selectivity and targeting.",
+        "class",
     )
     catchability_per_cell: bool = field(
         False,

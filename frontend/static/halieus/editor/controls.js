@@ -105,6 +105,7 @@ export function follow(target, question, show) {
   }
   form.addEventListener("draft-change", soon);
   new IntersectionObserver((entries) => (inView = entries.at(-1).isIntersecting) && update()).observe(target);
+  return update;
 }
 
 /** Previous and next for `count` things, `size` at a time. `draw` gets the first and the one after the last. */

@@ -106,9 +106,10 @@ export const ask = async (url, body) => (await post(url, body)).json();
 export function classLabels(name) {
   const stock = page.collection === "populations" ? draft.get() : (read(page.classes, name) ?? {});
   const number = (value) => shown(value).replace(",", ".");
-  if (stock.structure === "stage") return stock.stages ?? [];
-  if (stock.structure === "length") return (stock.length_classes ?? []).map((bounds) => bounds.map(number).join(" to "));
-  return (stock.ages ?? []).map(number);
+  const lengths = stock.length_classes?.map((bounds) => bounds.map(number).join(" to "));
+  const labels = { stage: stock.stages, length: lengths, age: stock.ages?.map(number) }[stock.structure ?? "age"] ?? [];
+  // Males and females may have classes of the same lengths.
+  return new Set(labels).size < labels.length ? labels.map((label, index) => `${index}: ${label}`) : labels;
 }
 
 export function classHeading(name) {
@@ -121,6 +122,9 @@ export function slimDraft() {
   const { seasons = [], description, ...rest } = draft.get();
   return { ...rest, seasons: seasons.map(({ first_month, last_month, spawning }) => ({ first_month, last_month, spawning })) };
 }
+
+// The year that curves and arrows show: formulas often treat the first as a special case.
+export const USUAL_YEAR = 2;
 
 export const MONTHS = "January February March April May June July August September October November December".split(" ");
 export const SHORT_MONTHS = MONTHS.map((month) => month.slice(0, 3));

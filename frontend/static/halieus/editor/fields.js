@@ -1,7 +1,7 @@
 // From the server's tree of fields to a form: sections, labels, help, and a widget for each shape.
 import { element } from "../page.js";
 import { fold, make, naming, newId, note, numberInput, placed, select } from "./controls.js";
-import { readOnly, shown, typed } from "./draft.js";
+import { draft, page, readOnly, shown, typed } from "./draft.js";
 import { formula } from "./formula.js";
 import { mapping } from "./mappings.js";
 import { cell, cells, migrationMap } from "./maps.js";
@@ -37,7 +37,7 @@ const SINGLE = {
   cell,
 };
 const WIDGETS = { ...SINGLE, group, references, ticks, value, formula, series, records, matrix, habitat, mapping, seasons, cells, overrides, forcing };
-const NARROW = ["text", "number", "choice", "tick", "reference"];
+const NARROW = ["text", "number", "choice", "reference"];
 
 const draw = (node, slot, about) => WIDGETS[node.shape](node, slot, { ...about, draw });
 
@@ -60,13 +60,22 @@ function field(parent, name, holder, title) {
     if (node.shape === "group" && node.label !== title) made.classList.add("editor-subgroup");
   }
   made.classList.add("editor-field", "editor-holder", NARROW.includes(node.shape) ? "editor-narrow" : "editor-wide");
-  if (node.when) {
-    const [other, values] = node.when;
-    made.dataset.live = "";
-    made.refresh = () => (made.hidden = !values.includes(holder.at(other, { fallback: parent.fields[other].default }).get()));
-    made.refresh();
-  }
-  return placed(made, slot);
+  if (name === "name") made.classList.add("editor-name");
+  return placed(node.when ? shownWhile(made, () => applies(parent, name, holder)) : made, slot);
+}
+
+function applies(parent, name, holder) {
+  const [other, values] = parent.fields[name].when ?? [];
+  if (!other) return true;
+  const [node, slot] = other in parent.fields ? [parent, holder] : [page.form, draft];
+  return values.includes(slot.at(other, { fallback: node.fields[other].default }).get());
+}
+
+function shownWhile(made, holds) {
+  made.dataset.live = "";
+  made.refresh = () => (made.hidden = !holds());
+  made.refresh();
+  return made;
 }
 
 /** The fields of one section, with the advanced ones folded away. */
@@ -78,6 +87,7 @@ function fieldsOf(node, slot, { title, fields: names }) {
   const given = advanced.filter((name) => slot.at(name).given !== undefined).length;
   const more = fold("editor-advanced", `${usual.length ? "More options" : "Show"}${given ? ` (${given} set)` : ""}`, () => part(advanced));
   more.dataset.holds = JSON.stringify(advanced.map((name) => slot.at(name).location));
+  shownWhile(more, () => advanced.some((name) => applies(node, name, slot)));
   return usual.length ? [part(usual), more] : [more];
 }
 

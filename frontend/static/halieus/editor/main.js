@@ -72,4 +72,5 @@ addEventListener("pageshow", ({ persisted }) => persisted && !isChanged() && loc
 draw();
 showWarnings(page.warnings);
 form.setAttribute("aria-busy", "false");
+if (!readOnly) document.getElementById("editor-save").disabled = false;
 if (page.focus) goTo(page.focus);

@@ -88,13 +88,13 @@ function together(node, slot, about) {
     };
     const grid = {
       title: about.label,
-      ...(every ? { heading: classHeading(), rows: labels, columns: keys } : { heading: "Métier", rows: keys, columns: labels }),
+      ...(every ? { heading: classHeading(), rows: labels, columns: keys, classes: ["rows"], blanks: true } : { heading: "Métier", rows: keys, columns: labels }),
       get: (row, column) => at(...spot(row, column)),
       locate: (row, column) => [...slot.location, ...spot(row, column)],
       put(row, column, number) {
         const [key, index] = spot(row, column);
         if (slot.at(key).given?.length !== labels.length) slot.at(key).put(labels.map((_, each) => at(key, each) ?? 0));
-        slot.own()[key][index] = number;
+        slot.own()[key][index] = number ?? 0;
       },
     };
     if (!every) {

@@ -1,7 +1,7 @@
 // The widgets that show places: migrations as arrows, a port's cell, and a painted reserve.
 import { drawInto, element } from "../page.js";
 import { follow, live, make, note, numberInput } from "./controls.js";
-import { ask, page, readOnly, shown, slimDraft } from "./draft.js";
+import { USUAL_YEAR, ask, page, readOnly, shown, slimDraft } from "./draft.js";
 import { gridSize } from "./values.js";
 
 const INK = "#0f3441";
@@ -40,14 +40,14 @@ export function migrationMap(slot) {
   let map, arrows;
   const question = () => {
     const { first_month, migration } = slot.get() ?? {};
-    return migration && Object.keys(migration).length > 0 && { data: slimDraft(), season: { first_month, migration } };
+    return migration && Object.keys(migration).length > 0 && { data: slimDraft(), year: USUAL_YEAR, season: { first_month, migration } };
   };
   whole.addEventListener("failure", ({ detail }) => (remark.textContent = `No map. ${detail}`));
   follow(whole, question, async (body, isLatest) => {
     const { grid, zones, routes, note: why } = body ? await ask(page.urls.migration, body) : {};
     const { GridMap } = await import("../map.js");
     if (!isLatest()) return;
-    remark.textContent = why ? `The map is not up to date. ${why}` : routes ? "Each arrow shows the share that moves: the least and the most among the classes." : "";
+    remark.textContent = why ? `The map is not up to date. ${why}` : routes ? `Each arrow shows the share that moves in year ${USUAL_YEAR}: the least and the most among the classes.` : "";
     if (why) return;
     target.hidden = !routes;
     if (!routes) return;

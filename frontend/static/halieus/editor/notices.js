@@ -18,7 +18,7 @@ function nearest(location, open) {
   }
   for (let each = found; open && each && each !== form; each = each.parentElement) {
     if (each.matches("details")) each.open = true;
-    if (each.matches(".editor-field")) each.hidden = false;
+    if (each.matches(".editor-field, .editor-advanced")) each.hidden = false;
   }
   return found;
 }
@@ -56,8 +56,15 @@ function mark({ at, message }, className, open) {
   (target.querySelector(":scope > .editor-holder") ?? target.closest(".editor-holder")).append(text);
   if (!open) return;
   const control = controlIn(target);
+  const described = control.getAttribute("aria-describedby") ?? "";
   control.setAttribute("aria-invalid", true);
-  control.setAttribute("aria-errormessage", text.id);
+  control.setAttribute("aria-describedby", `${text.id} ${described}`);
+  text.withdraw = () => {
+    text.remove();
+    control.removeAttribute("aria-invalid");
+    control.setAttribute("aria-describedby", described);
+  };
+  (control === target ? control : text.parentElement).addEventListener("input", text.withdraw, { once: true });
 }
 
 function item({ at, words, url, message }) {
@@ -74,11 +81,7 @@ export function showNotice(kind, ...children) {
 
 export function clearNotices() {
   notices.replaceChildren();
-  for (const each of document.querySelectorAll(".editor-mark, main > .alert-success")) each.remove();
-  for (const each of form.querySelectorAll("[aria-invalid]")) {
-    each.removeAttribute("aria-invalid");
-    each.removeAttribute("aria-errormessage");
-  }
+  for (const each of document.querySelectorAll(".editor-mark, main > .alert-success")) (each.withdraw ?? each.remove).call(each);
 }
 
 export function showProblems(problems) {

@@ -10,17 +10,18 @@ const STEPS = { ArrowUp: [-1, 0], ArrowDown: [1, 0], Enter: [1, 0], ArrowLeft: [
 
 /**
  * A grid is {title, heading, rows, columns, get(row, column), put(row, column, value), locate(row, column)}.
+ * `classes` lists which of "rows" and "columns" are a stock's classes.
  * It may have `blanks` (empty cells are allowed), `moreRows` or `anyLength` with `replace(answer)`, and
  * `rowEnd(row)`, which makes a button for the row.
  */
 export function readerOf(grid, done, corner = null) {
-  const { title, rows, columns, moreRows, blanks, anyLength } = grid;
+  const { title, rows, columns, moreRows, blanks, anyLength, classes } = grid;
   const few = (labels) => (labels.length > 4 ? `${labels.slice(0, 3).join(", ")} … ${labels.at(-1)}` : labels.join(", "));
   const axes = [!anyLength && rows.length > 1 && `Rows: ${few(rows)}.`, columns.length > 1 && `Columns: ${few(columns)}.`];
   return {
     title,
     url: page.urls.read_table,
-    fields: { grid: JSON.stringify({ rows: anyLength && !corner ? null : rows, columns, moreRows, blanks, corner }) },
+    fields: { grid: JSON.stringify({ rows: anyLength && !corner ? null : rows, columns, moreRows, blanks, classes, corner }) },
     advice: [...axes.filter(Boolean), "Labels are matched by name, in any order. A table without labels is read in order."].join(" "),
     preview(answer) {
       const body = answer.values.slice(0, PREVIEWED).map((row, index) => [answer.rows[index], ...row.slice(0, PREVIEWED).map(shown)]);
@@ -55,7 +56,7 @@ export function sheet(grid, ...buttons) {
     return element("td", "", input);
   }
   function table(first, end) {
-    const head = (text, scope) => make(text ? "th" : "td", "", { scope }, text);
+    const head = (text, scope) => make(text ? "th" : "td", "", { scope, title: text.length > 25 ? text : undefined }, text);
     const lines = rows.slice(first, end).map((label, offset) =>
       make("tr", "", {}, head(label, "row"), ...columns.map((_, column) => cell(first + offset, column)), grid.rowEnd && element("td", "editor-row-end", grid.rowEnd(first + offset))),
     );

@@ -3,7 +3,11 @@ import { element } from "../page.js";
 import { action, button, line, make, newId, note, select } from "./controls.js";
 import { ask, page, post } from "./draft.js";
 
-const MARKS = [["", "Find out"], [".", "Point (1.5)"], [",", "Comma (1,5)"]];
+const OPTIONS = {
+  decimal: ["Decimal mark", [[".", "Point (1.5)"], [",", "Comma (1,5)"]]],
+  separator: ["Separator", [[";", "Semicolon"], [",", "Comma"], ["\t", "Tab"]]],
+  encoding: ["Encoding", [["utf-8", "UTF-8"], ["cp1252", "Western"], ["cp1250", "Central European"], ["cp1251", "Cyrillic"], ["cp1253", "Greek"]]],
+};
 
 /**
  * `reader` is {title, url, fields, advice, preview(answer), apply(answer)}. With `text`, which was pasted
@@ -11,12 +15,13 @@ const MARKS = [["", "Find out"], [".", "Point (1.5)"], [",", "Comma (1,5)"]];
  */
 export function importDialog(reader, text = "") {
   const heading = make("h2", "", { id: newId() }, `${reader.title}: paste or upload`);
-  const pasted = make("textarea", "form-control font-monospace", { id: newId(), rows: 4, value: text, wrap: "off" });
+  const pasted = make("textarea", "form-control font-monospace", { id: newId(), rows: 5, value: text, wrap: "off" });
   const file = make("input", "form-control", { id: newId(), type: "file" });
-  const worksheet = make("input", "form-control form-control-sm", { type: "text", placeholder: "The first" });
+  const worksheet = make("input", "form-control form-control-sm", { type: "text", placeholder: "Its name" });
   const result = make("div", "my-3", { "aria-live": "polite" });
   const use = make("button", "btn btn-primary", { type: "button", disabled: true }, "Use this table");
-  let [decimal, turn, timer] = ["", 0, undefined];
+  const options = {};
+  let [turn, timer] = [0, undefined];
 
   function outdated() {
     clearTimeout(timer);
@@ -28,7 +33,7 @@ export function importDialog(reader, text = "") {
     if (!file.files.length && !pasted.value.trim()) return result.replaceChildren();
     const body = new FormData();
     const source = file.files.length ? { file: file.files[0] } : { text: pasted.value };
-    for (const entry of Object.entries({ ...reader.fields, ...source, decimal, choice, worksheet: worksheet.value })) body.append(...entry);
+    for (const entry of Object.entries({ ...reader.fields, ...source, ...options, choice, worksheet: worksheet.value })) body.append(...entry);
     result.setAttribute("aria-busy", "true");
     const answer = await ask(reader.url, body).catch((error) => ({ problems: [error.message] }));
     if (mine !== turn) return;
@@ -57,7 +62,9 @@ export function importDialog(reader, text = "") {
     timer = setTimeout(read, 300);
   };
   file.onchange = worksheet.onchange = () => read();
-  const mark = select(MARKS, "", (value) => ((decimal = value), read()), { className: "form-select form-select-sm" });
+  const settings = Object.entries(OPTIONS).map(([name, [label, choices]]) =>
+    element("label", "control", label, select([["", "Find out"], ...choices], "", (value) => ((options[name] = value), read()), { className: "form-select form-select-sm" })),
+  );
   const labelled = (control, words) => element("div", "mb-2", make("label", "form-label", { htmlFor: control.id }, words), control);
   const dialog = make(
     "dialog",
@@ -67,7 +74,7 @@ export function importDialog(reader, text = "") {
     element("p", "small text-body-secondary", reader.advice),
     labelled(pasted, "Paste from a spreadsheet"),
     labelled(file, "Or choose a CSV or Excel file"),
-    line(element("label", "control text-nowrap", "Decimal mark", mark), element("label", "control", "Worksheet", worksheet)),
+    element("details", "editor-advanced text-nowrap", element("summary", "", "How to read it"), line(...settings, element("label", "control", "Worksheet", worksheet))),
     result,
     line(use, action("Cancel", () => dialog.close(), { className: "btn btn-outline-primary" })),
   );

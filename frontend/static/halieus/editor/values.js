@@ -14,7 +14,7 @@ export const unitOf = (node) => (node.money ? `${page.currency} ${node.unit}` : 
 const fitted = (list, length, filler) => Array.from({ length }, (_, index) => (list?.[index] === undefined ? filler : list[index]));
 
 /** One list of numbers against `labels`. */
-function listSheet(slot, labels, { title, heading, unit }, ...buttons) {
+function listSheet(slot, labels, { title, heading, unit, byClass }, ...buttons) {
   const across = labels.length <= ACROSS;
   const index = (row, column) => (across ? column : row);
   const own = [unit || "Value"];
@@ -23,6 +23,7 @@ function listSheet(slot, labels, { title, heading, unit }, ...buttons) {
   const grid = sheet(
     {
       ...{ title, heading, rows: across ? own : labels, columns: across ? labels : own },
+      classes: byClass ? [across ? "columns" : "rows"] : [],
       get: (...spot) => slot.get()?.[index(...spot)],
       locate: (...spot) => [...slot.location, index(...spot)],
       put(row, column, value) {
@@ -49,7 +50,7 @@ export function forms(slot, about, options, current, first, draw) {
     body.replaceChildren(...[draw(now)].filter(Boolean));
   }
   function choose(next) {
-    held.set(now, slot.get());
+    held.set(now, structuredClone(slot.get()));
     const value = first(next, held.get(next));
     now = next;
     if (value === undefined) slot.clear();
@@ -78,7 +79,7 @@ export function value(node, slot, about) {
     if (form === "formula") return formula({ ...node, unit: unitOf(node) }, slot, about);
     if (form === "none") return null;
     const heading = () => (node.per === "month" ? "Month" : classHeading(stock));
-    return live(labels, () => (labels().length ? listSheet(slot, labels(), { title: about.label, heading: heading(), unit: unitOf(node) }) : note("First give the stock's classes.")));
+    return live(labels, () => (labels().length ? listSheet(slot, labels(), { title: about.label, heading: heading(), unit: unitOf(node), byClass: node.per === "class" }) : note("First give the stock's classes.")), "editor-beside");
   }
   return forms(slot, about, options.filter(Boolean), formOf(slot.get()), first, draw);
 }
@@ -110,7 +111,7 @@ export function records(node, slot, about) {
   const refocus = () => whole.querySelector("[data-add]").focus();
   function add() {
     const last = rows().at(-1);
-    slot.set([...rows(), node.entry ? structuredClone(last ?? record(keys.map(() => typed("")))) : [last?.[1] ?? 0, typed("")]]);
+    slot.set(structuredClone([...rows(), node.entry ? { ...(last ?? record(keys.map(() => typed("")))) } : [last?.[1] ?? 0, typed("")]]));
     refocus();
   }
   const whole = live(
@@ -151,7 +152,7 @@ export function matrix(node, slot, about) {
   const formOf = (given) => (Array.isArray(given) ? "table" : (given ?? "none"));
   const unchanged = () => classLabels().map((_, row) => classLabels().map((_, column) => Number(row === column)));
   const first = (form, held) => ({ none: undefined, growth: "growth", table: held ?? unchanged() })[form];
-  const table = () => sheet(squareGrid(slot, { title: about.label, heading: "From \\ to", rows: classLabels(), columns: classLabels() }, 0));
+  const table = () => sheet(squareGrid(slot, { title: about.label, heading: "From \\ to", rows: classLabels(), columns: classLabels(), classes: ["rows", "columns"] }, 0));
   const options = [["none", "None"], ["growth", "From the growth curve"], ["table", "Table"]];
   return forms(slot, about, options, formOf(slot.get()), first, (form) => form === "table" && live(() => classLabels(), table));
 }
