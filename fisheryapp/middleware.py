@@ -25,7 +25,7 @@ def request_log(get_response: View) -> View:
         seconds = time.monotonic() - began
         usual = request.method in ("GET", "HEAD") and response.status_code < 400 and seconds < SLOW_SECONDS
         # Asking `request.user` could query a database that is down.
-        user = getattr(request, "_cached_user", None) or getattr(request, "token_user", None)
+        user = getattr(request, "token_user", None) or getattr(request, "_cached_user", None)
         logger.log(
             logging.DEBUG if usual else logging.INFO,
             "%s %r %d in %.0f ms, user %r from %s",

@@ -165,8 +165,6 @@ else:
 # acknowledged as its job starts, and a long run cannot outlast Redis's visibility timeout.
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
-CELERY_TASK_SOFT_TIME_LIMIT = MAX_JOB_SECONDS
-CELERY_TASK_TIME_LIMIT = MAX_JOB_SECONDS + SILENCE_SECONDS  # for compiled code, which hears no signal
 CELERY_WORKER_MAX_MEMORY_PER_CHILD = MAX_JOB_BYTES // 4 // 1024  # kB; a process that grew is replaced
 CELERY_WORKER_PROC_ALIVE_TIMEOUT = 60
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
@@ -199,7 +197,10 @@ SPECTACULAR_SETTINGS = {
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
     "SWAGGER_UI_SETTINGS": {"deepLinking": True, "validatorUrl": None, "defaultModelsExpandDepth": 0},
-    "POSTPROCESSING_HOOKS": ["fisheryapp.api.errors.describe_errors"],
+    "POSTPROCESSING_HOOKS": [
+        "fisheryapp.api.errors.describe_errors",
+        "fisheryapp.api.downloads.describe_downloads",
+    ],
 }
 
 LOGGING = {

@@ -100,8 +100,9 @@ def describe_errors(result: dict[str, Any], **context: Any) -> dict[str, Any]:
     result["components"]["schemas"]["Error"] = SCHEMA
     for operations in result["paths"].values():
         for operation in operations.values():
-            operation["responses"]["4XX"] = {
-                "description": "The request is refused.",
-                "content": {"application/json": {"schema": {"$ref": "#/components/schemas/Error"}}},
-            }
+            for status, meaning in (("4XX", "The request is refused."), ("503", "The database is down.")):
+                operation["responses"][status] = {
+                    "description": meaning,
+                    "content": {"application/json": {"schema": {"$ref": "#/components/schemas/Error"}}},
+                }
     return result

@@ -21,7 +21,7 @@ Migration = tuple[str, str]
 
 def models_at(migrations: Iterable[Migration]) -> list[type[Model]]:
     """The tables as they are after these migrations, whatever this release's own models say."""
-    state = MigrationLoader(None).project_state(list(migrations))  # type: ignore[arg-type]
+    state = MigrationLoader(None).project_state(list(migrations))
     return [
         model
         for model in state.apps.get_models(include_auto_created=True)

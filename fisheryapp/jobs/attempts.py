@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, Literal
 
-from celery.exceptions import SoftTimeLimitExceeded
 from django.conf import settings
 from django.db import Error as DatabaseFailure
 from django.db import InterfaceError, OperationalError, connection
 from django.utils import timezone
 
+from fisheryapp.jobs.caps import OutOfTime
 from fisheryapp.jobs.models import Failure, Job, Status
 from simengine.errors import InputError
 
@@ -117,7 +117,7 @@ def failure_of(error: Exception) -> tuple[Failure, str]:
     if isinstance(error, MemoryError):
         limit = f"{settings.MAX_JOB_BYTES / 2**30:g} GB"
         return Failure.INPUT, f"It needs more memory than a job can have here (at most {limit}). {advice}"
-    if isinstance(error, SoftTimeLimitExceeded):
+    if isinstance(error, OutOfTime):
         limit = f"{settings.MAX_JOB_SECONDS / 3600:g} hours"
         return Failure.INPUT, f"It was stopped after {limit}, the most that a job can take here. {advice}"
     if isinstance(error, OSError) or type(error).__module__.startswith("boto"):

@@ -7,6 +7,8 @@ from celery import Celery
 from django.apps import apps
 from django.conf import settings
 
+from fisheryapp.jobs.caps import time_cap
+
 app = Celery("halieus")
 app.config_from_object("django.conf:settings", namespace="CELERY")
 
@@ -18,7 +20,8 @@ _ONE_MORE_TRY = {"max_retries": 1, "interval_start": 0, "interval_step": 0}  # f
 def perform_task(kind: str, job_id: int) -> None:
     from fisheryapp.jobs.attempts import perform
 
-    perform(apps.get_model(kind), job_id)
+    with time_cap():
+        perform(apps.get_model(kind), job_id)
 
 
 def send(kind: str, job_id: int) -> None:

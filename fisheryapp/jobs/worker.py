@@ -2,7 +2,6 @@
 
 import logging
 import os
-import resource
 import signal
 import subprocess
 import sys
@@ -16,8 +15,9 @@ from celery import bootsteps, signals
 from django.conf import settings
 
 from fisheryapp.jobs.broker import SQLITE, app
+from fisheryapp.jobs.caps import cap_memory
 
-POLL_SECONDS = 0.2
+POLL_SECONDS = 0.1
 PULSE_SECONDS = 5
 
 logger = logging.getLogger(__name__)
@@ -41,24 +41,25 @@ class Pulse(bootsteps.StartStopStep):
             self._timer.cancel()
 
 
-def _cap_memory(**details: Any) -> None:
-    """Past the cap an allocation raises MemoryError, which fails the one job and spares the machine."""
-    _, hard = resource.getrlimit(resource.RLIMIT_DATA)
-    if sys.platform == "linux" and (hard == resource.RLIM_INFINITY or hard > settings.MAX_JOB_BYTES):
-        resource.setrlimit(resource.RLIMIT_DATA, (settings.MAX_JOB_BYTES, hard))
+def _poll_briskly() -> None:
+    from kombu.transport import sqlalchemy
+
+    transport: Any = sqlalchemy.Transport
+    # As a transport option this would reach SQLAlchemy, which refuses it.
+    transport.polling_interval = POLL_SECONDS
+    # Celery acknowledges only between its waits of 2 s, and until then takes no further message.
+    drain = transport.drain_events
+    transport.drain_events = lambda self, connection, timeout=None: drain(self, connection, POLL_SECONDS)
 
 
 def work(processes: int, parent: int | None = None, pulse: Path | None = None) -> int:
-    signals.worker_process_init.connect(_cap_memory)
+    signals.worker_process_init.connect(cap_memory)
     Pulse.file = pulse
     app.steps["consumer"].add(Pulse)
     if parent is not None:
         threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
     if settings.CELERY_BROKER_URL.startswith(SQLITE):
-        from kombu.transport.sqlalchemy import Transport
-
-        # As a transport option this would reach SQLAlchemy, which refuses it.
-        Transport.polling_interval = POLL_SECONDS
+        _poll_briskly()
     worker = app.Worker(
         concurrency=processes, quiet=True, without_mingle=True, without_gossip=True, without_heartbeat=True
     )

@@ -1,12 +1,20 @@
+import os
+from uuid import uuid4
+
 import pytest
+from django.core.files.base import ContentFile
 from django.core.files.storage import FileSystemStorage, default_storage
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import OperationalError
+from django.db.models import QuerySet
 from django.utils import timezone
+from kombu import Connection
 
 from fisheryapp.fisheries import editing
 from fisheryapp.fisheries.models import Fishery
 from fisheryapp.imports.models import queue_import
 from fisheryapp.jobs import attempts, broker, sweep
+from fisheryapp.jobs.files import prune_orphans
 from fisheryapp.jobs.models import Job
 from fisheryapp.runs.models import Run
 from fisheryapp.runs.queueing import queue_run
@@ -143,6 +151,69 @@ def test_a_lost_message_is_sent_again_once_the_queue_is_empty(run, sent, monkeyp
     sweep.sweep()
     sweep.sweep()
     assert sent == [run.pk]
+
+
+def test_a_lost_message_is_sent_again_once_a_later_one_is_taken(run, fishery, ann, sent, monkeypatch):
+    monkeypatch.setattr(sweep, "waiting_messages", lambda: 1000)
+    taken, behind = (queue_run(fishery, ann, RunRequest()) for _ in range(2))
+    for job, age in ((run, 4), (taken, 3), (behind, 2)):
+        then = timezone.now() - age * sweep.SILENCE
+        job.stored().update(created=then, heartbeat=then)
+    attempts.claim(Run, taken.pk)
+    sweep.sweep()
+    sweep.sweep()
+    assert sent == [run.pk]
+
+
+@pytest.mark.django_db(transaction=True)
+@pytest.mark.parametrize("stored", [False, True])
+def test_a_connection_lost_as_a_run_is_published_loses_nothing(sent, run, work, monkeypatch, stored):
+    update, cuts = QuerySet.update, [OperationalError("server closed the connection")]
+
+    def cut_once(rows, **fields):
+        if fields.get("status") == "done" and cuts:
+            if stored:
+                update(rows, **fields)
+            raise cuts.pop()
+        return update(rows, **fields)
+
+    monkeypatch.setattr(QuerySet, "update", cut_once)
+    assert (work(run).status, run.attempts, cuts) == ("done", 1, [])
+    assert default_storage.exists(run.result.name)
+
+
+def test_only_old_files_that_no_row_names_are_pruned(run, work, settings, tmp_path):
+    settings.MEDIA_ROOT = tmp_path
+    names = {kind: f"results/{uuid4().hex}.nc" for kind in ("old", "new")} | {"foreign": "results/notes.txt"}
+    for name in names.values():
+        default_storage.save(name, ContentFile(b"x"))
+    names["named"] = work(run).result.name
+    for kind in ("old", "foreign", "named"):
+        os.utime(tmp_path / names[kind], (0, 0))
+
+    def kept():
+        prune_orphans()
+        return {kind for kind, name in names.items() if default_storage.exists(name)}
+
+    another_database = default_storage.save("databases/another", ContentFile(b""))
+    assert kept() == set(names)
+    default_storage.delete(another_database)
+    assert kept() == {"new", "foreign", "named"}
+
+
+def test_delivered_messages_leave_the_sqlite_queue(settings, tmp_path, monkeypatch):
+    path = tmp_path / "queue.sqlite3"
+    settings.CELERY_BROKER_URL = f"{broker.SQLITE}{path}"
+    monkeypatch.setattr(broker, "waiting_messages", lambda: 0)
+    with Connection(settings.CELERY_BROKER_URL) as connection, connection.SimpleQueue("q") as queue:
+        for number in range(5):
+            queue.put([number, "x" * 100_000])
+        for _ in range(4):
+            queue.get_nowait().ack()
+        size = path.stat().st_size
+        broker.prune_messages()
+        assert path.stat().st_size < size / 3
+        assert queue.get_nowait().payload[0] == 4
 
 
 def test_deleting_a_fishery_deletes_its_results(run, work, django_capture_on_commit_callbacks):

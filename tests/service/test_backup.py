@@ -1,0 +1,119 @@
+"""`halieus backup` and `restore`: from SQLite and a folder to PostgreSQL and S3, and back."""
+
+import json
+import stat
+import zipfile
+
+import pytest
+
+from simengine import documents
+from simengine.examples import example
+from tests.service.installations import Worker, catches, finished_experiment, installation, queue_run, serving
+from tests.service.servers import S3
+
+LISTS = ("fisheries/", "runs/", "imports/", "experiments/", "zones/", "populations/", "scenarios/")
+
+
+def seen_by_users(server):
+    lists = {route: server.api(route)["results"] for route in LISTS}
+    downloads = [f"runs/{run['id']}/result/" for run in lists["runs/"] if run["status"] == "done"]
+    downloads += [f"fisheries/{fishery['id']}/document/" for fishery in lists["fisheries/"]]
+    downloads += [f"experiments/{each['id']}/csv/" for each in lists["experiments/"]]
+    # PostgreSQL and SQLite sort names differently.
+    by_id = {route: sorted(rows, key=lambda row: row["id"]) for route, rows in lists.items()}
+    return by_id | {route: server.api(route) for route in downloads}
+
+
+def members(path):
+    with zipfile.ZipFile(path) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def rewritten(source, path, **changes):
+    """A copy of a backup. A change to None leaves the member out."""
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, content in (members(source) | changes).items():
+            if content is not None:
+                archive.writestr(name, content)
+    return path
+
+
+@pytest.fixture(scope="module")
+def original(tmp_path_factory):
+    """An embedded installation, what its users see, and a backup made while it served."""
+    folder = tmp_path_factory.mktemp("original")
+    (upload := folder / "fishery.json").write_text(documents.dumps(example("mixed-2005")))
+    with serving(installation(folder)) as server:
+        imported = server.api("imports/", {"name": "Baie d'Écosse 鱈 100%s"}, {"file": upload})
+        fishery = server.finished(f"imports/{imported['id']}/")["fishery"]
+        forcing = [{"year": 2, "path": "/fleets/fleet1/vessels", "value": 1 / 3}]
+        server.finished(queue_run(server, fishery=fishery, forcing=forcing))
+        finished_experiment(server, fishery)
+        seen = seen_by_users(server)
+        server.halieus("backup", folder / "backup.zip")
+    return server, seen, folder / "backup.zip"
+
+
+def test_a_move_to_postgresql_and_s3_and_back(original, postgres, redis, tmp_path):
+    first, seen, backup = original
+    assert stat.S_IMODE(backup.stat().st_mode) == 0o600
+    with S3() as s3:
+        s3.client().create_bucket(Bucket=s3.bucket)
+        variables = {"DATABASE_URL": postgres.new_database(), "REDIS_URL": redis.url(), **s3.variables()}
+        moved = installation(tmp_path / "moved", "--no-worker", **variables)
+        moved.halieus("restore", backup)
+        moved.halieus("backup", again := tmp_path / "again.zip")
+        with serving(moved), Worker(moved, HALIEUS_HOME=str(tmp_path / "another machine")):
+            assert (moved.password, moved.token) == (None, first.token)
+            assert seen_by_users(moved) == seen
+            last = seen["runs/"][-1]["id"]
+            assert moved.finished(run := queue_run(moved))["id"] > last
+            assert catches(moved, run)[:2] == catches(moved, f"runs/{last}/")[:2]
+            assert not list(tmp_path.glob("**/files")), "web and worker share no disk"
+            keys = s3.client().list_objects_v2(Bucket=s3.bucket, Prefix="halieus/results/")
+            assert keys["KeyCount"] == moved.api("runs/?status=done")["count"]
+
+            s3.stop()
+            job = moved.ended(queue_run(moved))
+            assert job["status"] == "failed" and "could not be read or stored" in job["error"]
+
+    back = installation(tmp_path / "back")
+    back.halieus("restore", again)
+    back.halieus("backup", third := tmp_path / "third.zip")
+    assert members(third) | {"manifest.json": None} == members(backup) | {"manifest.json": None}
+
+
+def test_nothing_is_overwritten(original):
+    server, _, backup = original
+    before = backup.read_bytes()
+    for command, message in (("backup", "exists already"), ("restore", "is not empty")):
+        refused = server.attempt(command, backup)
+        assert refused.returncode == 2 and message in refused.stderr
+    assert backup.read_bytes() == before
+
+
+def test_a_bad_backup_leaves_the_installation_empty(original, tmp_path):
+    _, _, backup = original
+    manifest = json.loads(members(backup)["manifest.json"])
+    newer = json.dumps(manifest | {"migrations": [*manifest["migrations"], ["runs", "9999_later"]]})
+    (cut := tmp_path / "cut.zip").write_bytes(backup.read_bytes()[:5000])
+    new = installation(tmp_path / "new")
+    for bad, message in (
+        (cut, "not a Halieus backup"),
+        (rewritten(backup, tmp_path / "newer.zip", **{"manifest.json": newer}), "from a newer Halieus"),
+        (rewritten(backup, tmp_path / "short.zip", **{f"files/{manifest['files'][-1]}": None}), "damaged"),
+    ):
+        refused = new.attempt("restore", bad)
+        assert refused.returncode == 2 and refused.stderr.startswith(f"{bad}: ") and message in refused.stderr
+    assert not list(new.folder.glob("home/files/*/*"))
+    new.halieus("restore", backup)
+
+
+def test_a_backup_from_before_a_migration_is_upgraded(original, tmp_path):
+    _, _, backup = original
+    manifest = json.loads(members(backup)["manifest.json"])
+    manifest["migrations"] = [each for each in manifest["migrations"] if each[0] != "accounts"]
+    changes = {"manifest.json": json.dumps(manifest), "tables/accounts_failedsignin.jsonl": None}
+    new = installation(tmp_path / "new")
+    new.halieus("restore", rewritten(backup, tmp_path / "older.zip", **changes))
+    new.halieus("manage", "migrate", "--check")

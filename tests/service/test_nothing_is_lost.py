@@ -1,0 +1,165 @@
+"""Real PostgreSQL, Redis and workers, each of which fails in its turn."""
+
+import json
+import os
+import re
+import signal
+import time
+from urllib.error import HTTPError
+
+import pytest
+
+from tests.service.installations import (
+    SILENCE_SECONDS,
+    Worker,
+    catches,
+    holding,
+    installation,
+    queue_run,
+    serving,
+    wait_for,
+)
+from tests.web.live import DIRECT, eventually
+
+QUEUE = "halieus:halieus"
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory, postgres, redis):
+    urls = {"DATABASE_URL": postgres.new_database(), "REDIS_URL": redis.url()}
+    with serving(installation(tmp_path_factory.mktemp("service"), "--no-worker", **urls)) as server:
+        yield server
+
+
+@pytest.fixture(scope="module")
+def worker(server):
+    with Worker(server) as worker:
+        yield worker
+
+
+@pytest.fixture(scope="module")
+def expected(server, worker):
+    """The catches of a run that nothing disturbed."""
+    server.finished(run := queue_run(server))
+    return catches(server, run)
+
+
+@pytest.fixture
+def done_once(server, expected):
+    """Waits for a run, checks that it was published once and is right, and gives its number of starts."""
+
+    def check(run):
+        label = f"Run {server.finished(run)['id']}"
+        assert catches(server, run) == expected
+        eventually(lambda: f"{label} is done" in logs(server))
+        assert logs(server).count(f"{label} is done") == 1
+        return logs(server).count(f"{label} starts")
+
+    yield check
+    eventually(lambda: not any(count(server, status) for status in ("queued", "running")))
+
+
+def result_files(server):
+    return list(server.folder.glob("home/files/results/*"))
+
+
+def logs(server):
+    return "".join(path.read_text() for path in server.folder.glob("*.log"))
+
+
+def count(server, status):
+    return server.api(f"runs/?status={status}")["count"]
+
+
+def refusal(ask, *arguments):
+    with pytest.raises(HTTPError) as caught:
+        ask(*arguments)
+    return caught.value.code, json.load(caught.value)
+
+
+def process_of(server, run):
+    starts = rf"\[(\d+)\] \S+ Run {server.api(run)['id']} starts"
+    return int(eventually(lambda: re.findall(starts, logs(server)))[-1])
+
+
+def test_the_process_of_a_run_is_killed(server, done_once):
+    with holding(server):
+        run = queue_run(server)
+        os.kill(process_of(server, run), signal.SIGKILL)
+    assert done_once(run) == 2
+    assert "worker was lost" in server.api(run)["log"][0]["text"]
+
+
+def test_redis_restarts_empty_with_runs_queued(server, redis, done_once):
+    with holding(server):
+        runs = [queue_run(server) for _ in range(4)]
+        wait_for(server, runs[0], "running")
+        assert redis.client().llen(QUEUE) >= 2
+        redis.stop()
+        try:
+            runs.append(queue_run(server))
+            assert refusal(DIRECT.open, f"{server.url}/health/") == (503, {"database": "ok", "queue": "down"})
+        finally:
+            redis.start()
+    assert [done_once(run) for run in runs] == [1] * 5
+
+
+def test_postgresql_crashes_under_a_run_which_ends_meanwhile(server, postgres, done_once):
+    with holding(server):
+        runs = [queue_run(server) for _ in range(3)]
+        wait_for(server, runs[0], "running")
+        stored = len(result_files(server))
+        postgres.stop()
+    try:
+        status, body = refusal(server.api, runs[0])
+        assert (status, body["code"]) == (503, "unavailable")
+        assert refusal(DIRECT.open, f"{server.url}/health/") == (503, {"database": "down", "queue": "ok"})
+        eventually(lambda: len(result_files(server)) > stored)
+    finally:
+        postgres.start()
+    for run in runs:
+        done_once(run)
+
+
+def test_a_run_outlasts_the_visibility_timeout_and_messages_come_twice(server, redis, done_once):
+    with holding(server) as release, redis.client() as client:
+        runs = [queue_run(server) for _ in range(4)]
+        wait_for(server, runs[0], "running")
+        messages = client.lrange(QUEUE, 0, -1)
+        assert len(messages) >= 2
+        client.lpush(
+            QUEUE, *(message.replace(b'"delivery_tag": "', b'"delivery_tag": "2') for message in messages)
+        )
+        time.sleep(SILENCE_SECONDS + 1)
+        # A worker that starts gives the messages that are past the timeout back to the queue.
+        with Worker(server, "second"):
+            eventually(lambda: count(server, "running") == 2)
+            release()
+            starts = [done_once(run) for run in runs]
+            eventually(lambda: client.llen(QUEUE) == 0)
+    assert starts == [1] * 4
+
+
+def test_a_whole_worker_is_killed_with_a_message_in_hand(server, done_once):
+    with holding(server):
+        runs = [queue_run(server) for _ in range(2)]
+        wait_for(server, runs[0], "running")
+        with Worker(server, "doomed"):
+            runs += [queue_run(server) for _ in range(2)]
+            eventually(lambda: count(server, "running") == 2)
+    assert sorted(done_once(run) for run in runs) == [1, 1, 1, 2]
+
+
+def test_the_result_store_fails(server, done_once):
+    results = server.folder / "home/files/results"
+    results.rename(aside := results.with_name("aside"))
+    results.touch()
+    try:
+        job = server.ended(run := queue_run(server))
+    finally:
+        results.unlink()
+        aside.rename(results)
+    assert (job["status"], job["failure"]) == ("failed", "crash")
+    assert "could not be read or stored" in job["error"]
+    assert refusal(server.api, f"{run}result/")[0] == 409
+    assert done_once(queue_run(server)) == 1

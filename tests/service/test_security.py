@@ -1,0 +1,106 @@
+"""Sign-in, tokens, secrets and headers."""
+
+import logging
+import re
+from datetime import timedelta
+
+import pytest
+from django.contrib.auth.models import User
+from django.test import Client
+from django.utils import timezone
+
+from fisheryapp.accounts import forms
+from fisheryapp.accounts.models import FailedSignIn
+from fisheryapp.environment import positive, switch
+from fisheryapp.home import secret_key
+from simengine.errors import InputError
+from tests.service.installations import installation
+
+
+@pytest.fixture
+def ann(db):
+    return User.objects.create_user("ann", password="right", is_staff=True)
+
+
+def signs_in(password, route="/accounts/sign-in/", username="ann", address="127.0.0.1"):
+    return (
+        Client(REMOTE_ADDR=address).post(route, {"username": username, "password": password}).status_code
+        == 302
+    )
+
+
+@pytest.mark.parametrize("route", ["/accounts/sign-in/", "/admin/login/"])
+def test_wrong_passwords_close_both_sign_in_pages_for_a_while_to_that_address(ann, route):
+    for _ in range(forms.FAILURES_PER_NAME):
+        assert not signs_in("wrong", route)
+    assert not signs_in("right") and not signs_in("right", "/admin/login/")
+    assert signs_in("right", address="127.0.0.2")
+    FailedSignIn.objects.update(at=timezone.now() - timedelta(minutes=forms.WINDOW_MINUTES + 1))
+    assert signs_in("right")
+
+
+def test_wrong_names_count_against_their_address(ann, monkeypatch):
+    monkeypatch.setattr(forms, "FAILURES_PER_ADDRESS", 3)
+    for number in range(3):
+        assert signs_in("right")
+        assert not signs_in("wrong", username=f"user{number}")
+    assert not signs_in("right")
+
+
+def test_a_token_is_made_shown_once_replaced_and_revoked(ann, client, caplog):
+    def shown(page):
+        assert "no-store" in page["Cache-Control"]
+        return re.findall(r'value="([0-9a-f]{40})"', page.text)
+
+    def works(key):
+        return Client().get("/api/v1/runs/", headers={"Authorization": f"Token {key}"}).status_code == 200
+
+    def press(action):
+        return shown(client.post("/accounts/token/", {"action": action}, follow=True))
+
+    caplog.set_level(logging.DEBUG, "fisheryapp")
+    assert client.get("/accounts/token/").status_code == 302
+    client.force_login(ann)
+    (first,) = press("renew")
+    assert works(first) and not shown(client.get("/accounts/token/"))
+    assert re.search(r"GET '/api/v1/runs/' 200 in \d+ ms, user 'ann'", caplog.text)
+    (second,) = press("renew")
+    assert works(second) and not works(first)
+    User.objects.update(is_active=False)
+    assert not works(second)
+    User.objects.update(is_active=True)
+    assert not press("revoke") and not works(second)
+    assert first not in caplog.text and second not in caplog.text
+
+
+def test_each_installation_has_a_secret_of_its_own(tmp_path_factory):
+    one, other = (tmp_path_factory.mktemp("home") for _ in range(2))
+    assert secret_key(one) == secret_key(one) != secret_key(other)
+    assert (one / "secret-key").stat().st_mode & 0o077 == 0
+
+
+def test_djangos_deployment_checks_are_clean_behind_a_proxy(tmp_path):
+    production = installation(tmp_path, HALIEUS_HTTPS="1", HALIEUS_HOSTS="fish.example.org")
+    assert "no issues (0 silenced)" in production.halieus(
+        "manage", "check", "--deploy", "--fail-level=WARNING"
+    )
+
+
+@pytest.mark.parametrize("route", ["/accounts/sign-in/", "/admin/login/", "/api/v1/runs/", "/nowhere/"])
+def test_every_kind_of_answer_forbids_inline_and_foreign_scripts(db, client, route):
+    policy = dict(rule.split(" ", 1) for rule in client.get(route)["Content-Security-Policy"].split("; "))
+    assert policy.get("script-src", policy["default-src"]) == "'self'"
+    assert policy["frame-ancestors"] == "'none'"
+
+
+def test_an_unknown_host_name_is_told_what_to_set(db, client):
+    answer = client.get("/api/v1/runs/", headers={"Host": "fish.example.org"})
+    assert answer.status_code == 400 and "HALIEUS_HOSTS" in answer.json()["detail"]
+
+
+@pytest.mark.parametrize("text", ["ture", "-1", "nan", "1e99", "2 GB"])
+def test_a_mistyped_setting_is_refused_by_name(monkeypatch, text):
+    monkeypatch.setenv("HALIEUS_X", text)
+    for read in (switch, lambda name: positive(name, 1)):
+        with pytest.raises(InputError, match="HALIEUS_X must be"):
+            read("HALIEUS_X")
