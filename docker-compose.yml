@@ -3,12 +3,26 @@ x-halieus: &halieus
   build: .
   init: true
   restart: unless-stopped
+  cap_drop: [ALL]
+  security_opt: ["no-new-privileges:true"]
+  logging: { driver: local } # it rotates its files
   environment:
     DATABASE_URL: postgresql://halieus@postgres/halieus
     PGPASSWORD: &password ${POSTGRES_PASSWORD:?Put POSTGRES_PASSWORD=... in a file called .env}
     REDIS_URL: redis://redis:6379/0
-    HALIEUS_HOSTS: ${HALIEUS_HOSTS:-}
-    HALIEUS_HTTPS: ${HALIEUS_HTTPS:-}
+    # These are passed on from .env, if they are there.
+    HALIEUS_HOSTS:
+    HALIEUS_HTTPS:
+    HALIEUS_TIME_ZONE:
+    HALIEUS_JOBS_PER_USER:
+    HALIEUS_JOB_MEMORY_GB:
+    HALIEUS_JOB_HOURS:
+    HALIEUS_S3_BUCKET:
+    HALIEUS_S3_ENDPOINT:
+    HALIEUS_S3_PREFIX:
+    AWS_ACCESS_KEY_ID:
+    AWS_SECRET_ACCESS_KEY:
+    AWS_DEFAULT_REGION:
   volumes:
     - data:/data
 
@@ -28,7 +42,12 @@ services:
 
   worker:
     <<: *halieus
-    command: worker
+    command: worker --pulse /tmp/pulse
+    stop_grace_period: 2m # for the jobs in hand to end; longer ones start again elsewhere
+    healthcheck:
+      test: [CMD-SHELL, "find /tmp/pulse -mmin -1 | grep -q ."]
+      interval: 30s
+      start_period: 60s
     depends_on:
       web: { condition: service_healthy } # it has then migrated the database
 

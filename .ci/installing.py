@@ -1,0 +1,88 @@
+"""Install the last commit as a wheel and from a git URL, each in a new environment, and use both."""
+
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+import venv
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+sys.path.insert(0, str(ROOT))
+
+from tests.service.installations import catches, installation, queue_run, serving  # noqa: E402
+from tests.web.live import DIRECT  # noqa: E402
+
+PACKAGES = ("simengine", "fisheryapp", "frontend")
+# One from each package that carries files for the browser.
+STATIC_FILES = (
+    *("halieus/map.js", "plotly/plotly.min.js", "leaflet/leaflet.js", "admin/css/base.css"),
+    *("bootstrap/css/bootstrap.min.css", "drf_spectacular_sidecar/swagger-ui-dist/swagger-ui-bundle.js"),
+)
+PIP = (sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check")
+
+
+def output_of(*command: object) -> str:
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True)
+    assert done.returncode == 0, f"{command}\n{done.stdout}{done.stderr}"
+    return done.stdout
+
+
+def wheel(folder: Path, clone: Path) -> str:
+    output_of(*PIP, "wheel", "--no-deps", "--wheel-dir", folder, clone)
+    return str(next(folder.glob("halieus-*.whl")))
+
+
+def git_url(folder: Path, clone: Path) -> str:
+    return f"git+{ROOT.as_uri()}"
+
+
+def install(source: str, folder: Path, clone: Path) -> None:
+    venv.create(folder / "venv", symlinks=True)
+    python, constraints = folder / "venv/bin/python", clone / "constraints.txt"
+    output_of(*PIP, "--python", python, "install", "--no-compile", "-c", constraints, source)
+    (installed,) = folder.glob("venv/lib/*/site-packages")
+    tracked = output_of("git", "-C", clone, "ls-files", "-z", *PACKAGES).split("\0")
+    missing = [name for name in tracked if not (installed / name).exists()]
+    assert not missing, f"These are not installed; see package-data in pyproject.toml: {missing}"
+
+
+def use(folder: Path) -> None:
+    server = installation(folder, "--processes=1", HALIEUS_SILENCE_SECONDS="60")
+    server.program = [str(folder / "venv/bin/halieus")]
+    for variable in ("PYTHONPATH", "PYTHONDONTWRITEBYTECODE", "NUMBA_CACHE_DIR"):
+        server.environment.pop(variable, None)
+    with serving(server):
+        page = DIRECT.open(server.url).read().decode()
+        assert "Sign in" in page
+        for name in (*STATIC_FILES, *re.findall(r'"/static/([^"]+)"', page)):
+            assert DIRECT.open(f"{server.url}/static/{name}").read(), name
+        server.finished(run := queue_run(server))
+        served = sum(row["value"] for row in catches(server, run))
+    options = ("--scenario", "none", "--years", 2, "--table", "catch_weight", "--by", "year")
+    rows = server.halieus("run", "example:mixed-2005", *options).split()[1:]
+    printed = sum(float(row.split(",")[1]) for row in rows)
+    assert served > 0 and abs(printed / served - 1) < 1e-9, (printed, served)
+
+
+def main() -> None:
+    began = time.monotonic()
+    with tempfile.TemporaryDirectory(prefix="halieus-installing-") as scratch, ThreadPoolExecutor() as pool:
+        os.chdir(scratch)
+        output_of("git", "clone", "--quiet", ROOT, clone := Path(scratch) / "clone")
+
+        def prove(source_of) -> None:
+            (folder := Path(scratch) / source_of.__name__).mkdir()
+            install(source_of(folder, clone), folder, clone)
+            installed = time.monotonic() - began
+            use(folder)
+            print(f"{folder.name}: installed at {installed:.0f} s, used at {time.monotonic() - began:.0f} s")
+
+        list(pool.map(prove, (wheel, git_url)))
+
+
+if __name__ == "__main__":
+    main()
