@@ -86,7 +86,7 @@ class _Comparison:
     def _fields(self, place: Place, before: Data, after: Data) -> Iterator[Difference]:
         added = [key for key in after if key not in before]
         for key, value in before.items():
-            new = key
+            new: str = key
             if key not in after:
                 new = next((each for each in added if self._follows_renames(key, each)), key)
                 added = [each for each in added if each != new]

@@ -8,6 +8,7 @@ last saw: if the same thing has changed since, that is a Conflict. Callers check
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -16,11 +17,14 @@ from django.utils import timezone
 
 from fisheryapp.errors import Conflict
 from fisheryapp.fisheries.models import ROWS, EntityRow, Fishery, Revision, Snapshot
+from fisheryapp.fisheries.models.snapshot import document_of
 from fisheryapp.fisheries.rows import Data, Rows
 from simengine import documents, paths
 from simengine.errors import InputError, Problem
 from simengine.mixed import spec as mixed
 from simengine.schema import Document
+
+CACHED_DEPENDENTS = 64
 
 
 @dataclass
@@ -135,12 +139,17 @@ def delete_entity(
 
 def dependents(fishery: Fishery, collection: str, name: str) -> list[str]:
     """The paths that use an entity."""
-    document = fishery.document()
+    return list(_dependents(fishery.snapshot_id, collection, name))
+
+
+@lru_cache(CACHED_DEPENDENTS)
+def _dependents(digest: str, collection: str, name: str) -> tuple[str, ...]:
+    document = document_of(digest)
     if not isinstance(document, mixed.Fishery):
-        return []
+        return ()
     from simengine.mixed import renaming
 
-    return renaming.dependents(document, collection, name)
+    return tuple(renaming.dependents(document, collection, name))
 
 
 @contextmanager

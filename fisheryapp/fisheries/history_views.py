@@ -50,7 +50,7 @@ def restore(request: HttpRequest, pk: int, version: int) -> HttpResponse:
     wanted, user = _revision(request, pk, version), user_of(request)
     if not wanted.fishery.is_editable_by(user):
         raise PermissionDenied("Only an editor can restore a version.")
-    seen = request.POST.get("version", "")
+    seen = request.POST.get("version", "")[:18]
     try:
         history.restore(wanted, user, int(seen) if seen.isdecimal() else None)
     except Conflict:

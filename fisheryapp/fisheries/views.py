@@ -28,7 +28,7 @@ from simengine.schema import Document
 
 PER_PAGE = 24
 LATEST_RUNS = 5
-SCENARIOS_SHOWN = 12
+SCENARIOS_SHOWN = 8
 # How the examples' descriptions say where their inputs come from.
 _PROVENANCE = re.compile(r"(?:^|(?<=\.\s))((?:Published|Assumed|Tuned)\b[^:\n]{0,60}):", re.MULTILINE)
 

@@ -64,6 +64,8 @@ def steady_state(stock: Biology) -> SteadyState:
         numbers = np.exp(total - np.cumsum(total))
         numbers[-1] /= -np.expm1(-total[-1])
         spawners = numbers * np.exp(-total * (stock.spawning_month - 1) / 12)
+        if stock.spawning_month == 1:
+            spawners[0] = 0  # within a month, spawning comes before recruitment
         caught = numbers * fishing * pattern / total * -np.expm1(-total)
         return numbers, float(spawners @ (maturity * weight_kg)), float(caught @ weight_kg)
 

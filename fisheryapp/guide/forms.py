@@ -36,7 +36,7 @@ class NumberField(forms.FloatField):
 
     widget = forms.TextInput({"inputmode": "decimal"})
 
-    def to_python(self, value: Any) -> float | None:
+    def to_python(self, value: Any) -> Any:
         text = "".join(str(value if value is not None else "").split()).replace("−", "-")
         whole, comma, decimals = text.partition(",")
         if comma and len(decimals) == 3 and whole.lstrip("-") not in ("", "0"):

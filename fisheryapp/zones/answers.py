@@ -52,12 +52,12 @@ def _cleaned(form: forms.Form) -> Data:
 
 
 @lru_cache(CACHED_FOOTPRINTS)
-def _footprint(digest: str) -> "Footprint":
+def _footprint(digest: str, scenario: str) -> "Footprint":
     from simengine.mixed.footprint import Footprint
 
     document = document_of(digest)
     assert isinstance(document, mixed.Fishery)
-    return Footprint(document)
+    return Footprint(document, scenario or None)
 
 
 @require_POST
@@ -79,7 +79,7 @@ def survey(request: HttpRequest, pk: int) -> Data:
         "ices": gis.ices_codes(grid, zone.cells),
     }
     try:
-        footprint = _footprint(fishery.snapshot_id)
+        footprint = _footprint(fishery.snapshot_id, given["baseline"])
     except InputError as error:
         return found | {"effortError": str(error)}
     exposures = footprint.exposures(zone, form.months(), given["gears"])
@@ -91,8 +91,8 @@ def survey(request: HttpRequest, pk: int) -> Data:
 def effort(request: HttpRequest, pk: int) -> Data:
     fishery, document = mapped_fishery(request, pk)
     form = ScopeForm(document, request.GET)
-    gears = _cleaned(form)["gears"]
-    days = _footprint(fishery.snapshot_id).days_by_cell(form.months(), gears)
+    given = _cleaned(form)
+    days = _footprint(fishery.snapshot_id, given["baseline"]).days_by_cell(form.months(), given["gears"])
     cells = np.flatnonzero(days > 0)
     return {"cells": cells.tolist(), "days": days[cells].round(4).tolist()}
 

@@ -31,6 +31,23 @@ class MapForm(BootstrapForm, forms.Form):
 
 class SketchForm(MapForm):
     sketch = forms.CharField(widget=forms.HiddenInput, required=False)
+    # The cells' numbers mean other places on another grid.
+    grid = forms.CharField(widget=forms.HiddenInput, required=False)
+
+    def __init__(self, document: mixed.Fishery, *args: Any, **options: Any) -> None:
+        super().__init__(document, *args, **options)
+        grid = document.grid
+        layout = (grid.west, grid.south, grid.cell_width, grid.cell_height, grid.columns)
+        self.fields["grid"].initial = " ".join(map(str, layout))
+
+    def clean_grid(self) -> None:
+        present = self.fields["grid"].initial
+        if self.cleaned_data["grid"] not in ("", present):
+            self.data = self.data.copy()  # type: ignore[attr-defined]
+            self.data["grid"] = present
+            self.add_error(
+                None, "The region's grid changed while you were drawing. Check where your cells now lie."
+            )
 
     def clean_sketch(self) -> Sketch:
         try:
@@ -47,22 +64,34 @@ class ZoneForm(LandForm):
     name = forms.CharField(max_length=200)
     description = forms.CharField(label="Notes", required=False, widget=forms.Textarea({"rows": 2}))
 
+    def clean_description(self) -> str:
+        return str(self.cleaned_data["description"]).replace("\r\n", "\n")
+
 
 class ScopeForm(SketchForm):
-    """The months and gears whose effort is looked at."""
+    """The months, gears and scenario whose effort is looked at."""
 
-    first_month = forms.TypedChoiceField(
-        label="From", choices=MONTHS, coerce=int, initial=1, required=False, empty_value=1
-    )
+    first_month = forms.TypedChoiceField(label="From", choices=MONTHS, coerce=int, initial=1, required=False)
     last_month = forms.TypedChoiceField(
-        label="To the end of", choices=MONTHS, coerce=int, initial=12, required=False, empty_value=12
+        label="To the end of", choices=MONTHS, coerce=int, initial=12, required=False
     )
     gears = forms.MultipleChoiceField(required=False)
+    baseline = forms.ChoiceField(
+        label="On top of the scenario", required=False, help_text="It is run with the closure and without."
+    )
 
     def __init__(self, document: mixed.Fishery, *args: Any, **options: Any) -> None:
         super().__init__(document, *args, **options)
         gears: Any = self.fields["gears"]
         gears.choices = [(gear.name, gear.name) for gear in document.gears]
+        baseline: Any = self.fields["baseline"]
+        baseline.choices = [("", "No scenario"), *((each.name, each.name) for each in document.scenarios)]
+
+    def clean_first_month(self) -> int:
+        return int(self.cleaned_data["first_month"] or 1)
+
+    def clean_last_month(self) -> int:
+        return int(self.cleaned_data["last_month"] or 12)
 
     def months(self) -> list[int]:
         given = self.cleaned_data
@@ -72,17 +101,12 @@ class ScopeForm(SketchForm):
 class ClosureForm(ScopeForm):
     name = forms.CharField(max_length=200)
     response = forms.ChoiceField(label="Vessels that are shut out", choices=RESPONSES)
-    baseline = forms.ChoiceField(
-        label="On top of", required=False, help_text="It is run with the closure and without."
-    )
     years = forms.IntegerField(label="Years to run", min_value=1, max_value=MAX_YEARS)
 
     def __init__(self, document: mixed.Fishery, *args: Any, **options: Any) -> None:
         super().__init__(document, *args, **options)
         self.taken = {each.name for each in (*document.zones, *document.measures, *document.scenarios)}
         names = ("My closure" if number == 1 else f"My closure {number}" for number in count(1))
-        baseline: Any = self.fields["baseline"]
-        baseline.choices = [("", "No scenario"), *((each.name, each.name) for each in document.scenarios)]
         self.initial = {
             "name": next(name for name in names if name not in self.taken),
             "baseline": next((each.name for each in document.scenarios if not each.measures), ""),

@@ -4,7 +4,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 
@@ -23,7 +23,7 @@ from simengine.errors import InputError
 from simengine.formats.gis import FORMATS
 from simengine.mixed import spec as mixed
 
-TAB = "Overview"
+TAB = "Zones"
 
 
 def _posted(request: HttpRequest) -> Any:
@@ -57,9 +57,11 @@ def closure(request: HttpRequest, pk: int) -> HttpResponse:
 
 def zone(request: HttpRequest, pk: int, row_id: int | None = None) -> HttpResponse:
     fishery, document = mapped_fishery(request, pk, to_edit=request.method == "POST" or row_id is None)
-    rows = Zone.objects.filter(fishery=fishery)
+    row = Zone.objects.filter(fishery=fishery, pk=row_id).first() if row_id else None
     # A zone that was deleted under its editor is offered back as a new one.
-    row = rows.filter(pk=row_id).first() if request.POST or not row_id else get_object_or_404(rows, pk=row_id)
+    deleted = row_id is not None and row is None
+    if deleted and request.method != "POST":
+        raise Http404("There is no such zone.")
     stored = Sketch.of_zone(document.grid, mixed.Zone(**row.given())) if row else Sketch()
     initial = {"version": fishery.version, "sketch": stored.model_dump_json()}
     if row:
@@ -70,7 +72,7 @@ def zone(request: HttpRequest, pk: int, row_id: int | None = None) -> HttpRespon
         given = form.cleaned_data
         changed = None if "as_new" in request.POST else row
         try:
-            if row_id and not row and "as_new" not in request.POST:
+            if deleted and "as_new" not in request.POST:
                 raise Conflict("The zone has been deleted.")
             data = {"name": given["name"], "description": given["description"] or None}
             if not changed or given["sketch"] != stored:
@@ -89,7 +91,6 @@ def zone(request: HttpRequest, pk: int, row_id: int | None = None) -> HttpRespon
             messages.success(request, f"Saved the zone '{given['name']}'.")
             return _on_overview(fishery, given["name"])
     theirs = row.cells if conflict and row else None
-    deleted = bool(row_id and not row)
     return _page(request, fishery, "zone", form, row=row, conflict=conflict, theirs=theirs, deleted=deleted)
 
 
@@ -133,7 +134,9 @@ def _conflict(fishery: Fishery, form: MapForm, path: str) -> dict[str, Any]:
 
 def named(request: HttpRequest, pk: int) -> HttpResponse:
     fishery, _ = mapped_fishery(request, pk)
-    row = get_object_or_404(Zone.objects.only("pk"), fishery=fishery, name=request.GET.get("zone", ""))
+    row = get_object_or_404(
+        Zone.objects.only("pk"), fishery=fishery, name=request.GET.get("zone", "").replace("\0", "")
+    )
     return redirect(reverse("zones:edit", args=[pk, row.pk]))
 
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from simengine.mixed.simulate import compiled
 from simengine.mixed.spec import Fishery, Zone
-from simengine.mixed.world import world_of
-from simengine.request import Array
+from simengine.request import Array, RunRequest
 
 
 @dataclass(frozen=True)
@@ -22,10 +22,13 @@ class Exposure:
 
 
 class Footprint:
-    """The first year's days at sea with no scenario in force. It is slow to make and quick to ask."""
+    """The first year's days at sea, with a scenario's overrides and forcing but before any measure.
 
-    def __init__(self, fishery: Fishery) -> None:
-        world = world_of(fishery, [])
+    It is slow to make and quick to ask.
+    """
+
+    def __init__(self, fishery: Fishery, scenario: str | None = None) -> None:
+        world, _ = compiled(fishery, RunRequest(scenario))
         for stock in world.stocks.values():
             if stock.spec.initial_numbers:
                 stock.start()

@@ -34,7 +34,6 @@ class DifferencesSerializer(serializers.Serializer):
 
 class RevisionFilter(filters.FilterSet):
     fishery = IdFilter("fishery_id")
-    version = IdFilter("version")
 
 
 class RevisionViewSet(viewsets.ReadOnlyModelViewSet):

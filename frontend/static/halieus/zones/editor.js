@@ -16,8 +16,8 @@ const HINTS = {
   remove: "Click a polygon to remove it.",
   move: "Drag to move the map.",
 };
-const BLUES = [[222, 235, 247], [158, 202, 225], [66, 146, 198], [8, 81, 156]];
-const SCOPE = ["first_month", "last_month", "gears"];
+const BLUES = [[214, 230, 245], [165, 203, 230], [112, 166, 212], [66, 124, 186]];
+const SCOPE = ["first_month", "last_month", "gears", "baseline"];
 
 const byId = (id) => document.getElementById(id);
 const [form, target, effortPanel] = ["map-form", "editor-map", "effort"].map(byId);
@@ -50,6 +50,7 @@ class Editor {
     const isLand = "land" in urls;
     this.ink = isLand ? "138 109 59" : "230 97 0";
     this.map = new GridMap(target, isLand ? { ...places.grid, land: [] } : places.grid);
+    byId("map-legend").append(this.map.legend); // on the map it would hide cells
     this.layer = this.map.addCellLayer();
     this.sketch = new Sketch(form.elements.sketch, () => this.#changed());
     this.brush = new Brush(this.map, this.sketch, {
@@ -115,12 +116,13 @@ class Editor {
     const scale = colourScale(0, days.reduce((a, b) => Math.max(a, b), 0), { stops: BLUES, power: 0.5 });
     const values = new Map(cells.map((cell, index) => [cell, days[index]]));
     this.map.showValues(values, { title: "Usual fishing", units: "days at sea", scale });
+    this.fished = cells;
     if (!cells.length) this.map.legend.replaceChildren();
   }
 
   fit() {
     const cells = [...this.sketch.painted.keys(), ...this.sketch.drawn.keys()];
-    this.map.fitCells(cells);
+    this.map.fitCells(cells.length ? cells : (this.fished ?? []));
   }
 
   #paint() {

@@ -1,7 +1,7 @@
 // The fishing that a drawing holds.
 import { element, formatNumber } from "../page.js";
 
-const FIRST_ROWS = 8;
+const FIRST_ROWS = 5;
 
 export function percent(share) {
   if (share > 0 && share < 0.001) return "<0.1%";
@@ -15,7 +15,7 @@ function row({ metier, gear, days_inside, days_in_months, days_in_year }) {
     "tr",
     "",
     element("td", "", metier, " ", element("span", "text-body-secondary", gear)),
-    element("td", "text-end", formatNumber(days_inside)),
+    element("td", "text-end text-nowrap", formatNumber(days_inside)),
     element("td", "text-end share", bar, percent(days_inside / days_in_months)),
     element("td", "text-end", percent(days_inside / days_in_year)),
   );
@@ -32,7 +32,7 @@ export function showEffort(panel, { cells, metiers = [], daysInYear, effortError
     const who = `${metiers.length} métier${metiers.length > 1 ? "s" : ""}`;
     summary.replaceChildren("It touches ", element("strong", "", who), " and ", element("strong", "", percent(days / daysInYear)), " of the fishery's days at sea in a year.");
   }
-  table.hidden = !metiers.length;
+  table.parentElement.hidden = !metiers.length;
   table.tBodies[0].replaceChildren(...metiers.slice(0, FIRST_ROWS).map(row));
   more.hidden = metiers.length <= FIRST_ROWS;
   more.textContent = `Show all ${metiers.length}`;

@@ -9,6 +9,7 @@ export class Sketch {
     Object.assign(this, { field, onChange });
     this.drawn = new Map(); // the polygons' share of each cell, as the server last gave it
     this.#load(field.value);
+    field.value = this.#text();
   }
 
   get canUndo() {
