@@ -24,7 +24,7 @@ from fisheryapp.jobs.models import ACTIVE, Failure, Status
 from fisheryapp.jobs.sweep import MAX_ATTEMPTS
 from simengine.experiments.members import Answers, Members, merged
 from simengine.experiments.outcome import Outcome
-from simengine.experiments.pacing import FIRST_CHUNK_RUNS, chunk_runs_after
+from simengine.experiments.pacing import FIRST_CHUNK_RUNS, chunk_runs_after, timed_chunk
 from simengine.experiments.running import advance
 
 # A chunk that starts makes room for another. So any number of workers fill up, and yet a new run finds no
@@ -135,16 +135,13 @@ def _watcher(piece: Piece) -> Callable[[float], None]:
 def _run_chunk(piece: Piece, attempt: Attempt) -> None:
     with _locked(piece) as experiment:
         _feed(experiment)
-    study, members = experiment.study(), piece.members()
-    began = time.perf_counter()
-    answers = study.run_chunk(members, _watcher(piece))
-    seconds = time.perf_counter() - began
+    answers, timing = timed_chunk(experiment.study(), piece.members(), _watcher(piece))
     with _locked(piece) as experiment:
         attempt.finish(answers=answers.to_bytes())
         experiment.runs_done += piece.runs
         experiment.runs_failed += len(answers.failures)
         experiment.progress = min(experiment.runs_done / experiment.runs, 1.0)
-        experiment.chunk_runs = chunk_runs_after(answers, seconds, experiment.chunk_runs)
+        experiment.chunk_runs = chunk_runs_after(answers, timing, experiment.chunk_runs)
         experiment.save(update_fields=["runs_done", "runs_failed", "progress", "chunk_runs"])
         _feed(experiment)
 

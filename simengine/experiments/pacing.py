@@ -2,24 +2,47 @@
 
 import time
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from simengine.experiments.members import Answers, Members
 from simengine.experiments.spec import Experiment
 from simengine.experiments.study import Study
+from simengine.request import Progress
 
 # Long enough to make light of compiling the fishery, and short enough to wait behind.
-CHUNK_SECONDS = 4.0
+CHUNK_SECONDS, MAX_CHUNK_SECONDS = 4.0, 30.0
+SETUP_SHARE = 0.15
 FIRST_CHUNK_RUNS, MAX_CHUNK_RUNS = 4, 500
 MAX_CHUNK_BYTES = 100_000_000
 TRIAL_SECONDS, TRIAL_RUNS = 4.0, 17
 
 
-def chunk_runs_after(answers: Answers, seconds: float, planned: int) -> int:
-    """The size for the next chunks, given one that took `seconds` while the size stood at `planned`."""
-    in_time = int(len(answers) * CHUNK_SECONDS / max(seconds, 1e-3))
-    if seconds < CHUNK_SECONDS:  # the short end of a round says little about a whole chunk
+class Timing(NamedTuple):
+    seconds: float
+    setup: float = 0.0  # until the first step was done: mostly compiling, which fewer runs do not shorten
+
+
+def timed_chunk(study: Study[Experiment], members: Members, progress: Progress) -> tuple[Answers, Timing]:
+    began, setup = time.perf_counter(), 0.0
+
+    def watch(done: float) -> None:
+        nonlocal setup
+        if done and not setup:
+            setup = time.perf_counter() - began
+        progress(done)
+
+    answers = study.run_chunk(members, watch)
+    return answers, Timing(time.perf_counter() - began, setup)
+
+
+def chunk_runs_after(answers: Answers, timing: Timing, planned: int) -> int:
+    """The size for the next chunks, given one that ran while the size stood at `planned`."""
+    # Where setting up is slow, as on a busy machine, short chunks would do little else.
+    aim = min(max(CHUNK_SECONDS, timing.setup / SETUP_SHARE), MAX_CHUNK_SECONDS)
+    in_time = int(len(answers) * aim / max(timing.seconds, 1e-3))
+    if timing.seconds < aim:  # the short end of a round says little about a whole chunk
         in_time = max(in_time, planned)
     return max(1, min(in_time, MAX_CHUNK_RUNS, MAX_CHUNK_BYTES // max(answers.bytes_per_run, 1)))
 

@@ -2,7 +2,6 @@
 
 import os
 import threading
-import time
 from collections.abc import Iterable, MutableMapping
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from hashlib import sha256
@@ -13,7 +12,7 @@ import numpy as np
 from simengine.errors import InputError
 from simengine.experiments.members import Answers, Members, merged
 from simengine.experiments.outcome import Outcome
-from simengine.experiments.pacing import FIRST_CHUNK_RUNS, chunk_runs_after
+from simengine.experiments.pacing import FIRST_CHUNK_RUNS, Timing, chunk_runs_after, timed_chunk
 from simengine.experiments.spec import Experiment
 from simengine.experiments.study import Study
 from simengine.request import Progress
@@ -99,7 +98,7 @@ class _Runner:
         done = {
             int(key[len(name) :]): Answers.from_bytes(saved[key]) for key in saved if key.startswith(name)
         }
-        running: dict[Future[tuple[Answers, float]], int] = {}
+        running: dict[Future[tuple[Answers, Timing]], int] = {}
         start = 0
         while start < len(members) or running:
             if start in done:
@@ -111,9 +110,9 @@ class _Runner:
                 start = stop
             else:
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
-                    answers, seconds = future.result()
+                    answers, timing = future.result()
                     done[first := running.pop(future)] = answers
-                    self._paced = chunk_runs_after(answers, seconds, self._paced)
+                    self._paced = chunk_runs_after(answers, timing, self._paced)
                     if self._saved is not None:
                         self._saved[f"{name}{first}"] = answers.to_bytes()
                 self._progress((self._runs_before + sum(map(len, done.values()))) / self._study.size.runs)
@@ -124,13 +123,12 @@ class _Runner:
         share = max(-(-runs // self._workers), int(LEAST_SHARE * self._paced))
         return self._fixed or min(self._paced, share)
 
-    def _chunk(self, members: Members) -> tuple[Answers, float]:
+    def _chunk(self, members: Members) -> tuple[Answers, Timing]:
         def watch(done: float) -> None:
             if self._stopping.is_set():
                 raise _Stopped
 
-        began = time.perf_counter()
-        return self._study.run_chunk(members, watch), time.perf_counter() - began
+        return timed_chunk(self._study, members, watch)
 
 
 def _identity(study: Study[Experiment]) -> bytes:

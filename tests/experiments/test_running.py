@@ -10,7 +10,7 @@ from simengine.experiments import spec
 from simengine.experiments.kinds import study_of
 from simengine.experiments.members import Answers, Members, merged
 from simengine.experiments.outcome import read_table, rows_of
-from simengine.experiments.pacing import CHUNK_SECONDS, MAX_CHUNK_BYTES, chunk_runs_after, estimate
+from simengine.experiments.pacing import CHUNK_SECONDS, MAX_CHUNK_BYTES, Timing, chunk_runs_after, estimate
 from simengine.experiments.running import advance, run
 from simengine.experiments.study import Study
 
@@ -87,9 +87,10 @@ def test_answers_to_other_questions_are_refused(two_stocks):
 
 def test_chunks_shrink_for_slow_runs_and_for_large_results():
     light = Answers([], Members.of([[]] * 100).points)
-    assert chunk_runs_after(light, 10 * CHUNK_SECONDS, 100) == 10
-    assert chunk_runs_after(light, CHUNK_SECONDS / 2, 100) == 200
-    assert chunk_runs_after(Answers([], light.values, {}, MAX_CHUNK_BYTES // 3), 0.1, 100) == 3
+    assert chunk_runs_after(light, Timing(10 * CHUNK_SECONDS), 100) == 10
+    assert chunk_runs_after(light, Timing(CHUNK_SECONDS / 2), 100) == 200
+    assert chunk_runs_after(light, Timing(1.5 * CHUNK_SECONDS, setup=CHUNK_SECONDS), 100) > 100
+    assert chunk_runs_after(Answers([], light.values, {}, MAX_CHUNK_BYTES // 3), Timing(0.1), 100) == 3
 
 
 @pytest.mark.parametrize("name", NAMES)
