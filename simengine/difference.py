@@ -86,7 +86,7 @@ class _Comparison:
     def _fields(self, place: Place, before: Data, after: Data) -> Iterator[Difference]:
         added = [key for key in after if key not in before]
         for key, value in before.items():
-            new: str = key
+            new = key
             if key not in after:
                 new = next((each for each in added if self._follows_renames(key, each)), key)
                 added = [each for each in added if each != new]
@@ -96,7 +96,7 @@ class _Comparison:
 
     def _entities(self, place: Place, before: list[Data], after: list[Data]) -> Iterator[Difference]:
         renamed = _renames(before, after)
-        earlier = {renamed.get(each["name"], each["name"]): each for each in before}
+        earlier = {renamed.get(each["name"], str(each["name"])): each for each in before}
         later = {each["name"]: each for each in after}
         for name, entity in earlier.items():
             if name not in later:

@@ -12,7 +12,7 @@ const HINTS = {
   paint: "Click or drag over cells to add them.",
   erase: "Click or drag over cells to take them out.",
   polygon: "Click each corner, then the first one again to finish.",
-  reshape: "Drag a corner to move it, or a midpoint to add one. Click a corner to remove it.",
+  reshape: "Drag a corner or a midpoint. Click a corner to remove it.",
   remove: "Click a polygon to remove it.",
   move: "Drag to move the map.",
 };
