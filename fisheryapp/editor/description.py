@@ -4,6 +4,8 @@ from typing import Any
 
 from django.urls import reverse
 from django.utils.http import urlencode
+from django.utils.safestring import SafeString, mark_safe
+from pydantic_core import to_json
 
 from fisheryapp.editor import drafts, subjects
 from fisheryapp.editor.shapes import form_of, walk
@@ -66,6 +68,11 @@ def description(subject: Subject, focus: str) -> dict[str, Any]:
     return found
 
 
+def as_script(described: dict[str, Any]) -> SafeString:
+    """JSON to stand in a <script>. Django's json_script takes several times as long for a large stock."""
+    return mark_safe(to_json(described).replace(b"<", rb"\u003c").decode())
+
+
 def _listed(vocabulary: Vocabulary) -> list[tuple[str, str]]:
     return [*vocabulary.values.items(), *vocabulary.functions.items()]
 
@@ -82,7 +89,7 @@ def placed(subject: Subject, problem: Problem, data: Data) -> dict[str, Any]:
 
 
 def next_steps(subject: Subject) -> list[tuple[str, str]]:
-    if subject.row is None:
+    if subject.name is None:
         return []
     pk = subject.fishery.pk
     return [

@@ -74,7 +74,8 @@ def merged(base: Any, mine: Any, theirs: Any, at: Sequence[str | int] = ()) -> t
     versions = base, mine, theirs
     if all(isinstance(each, dict) for each in versions):
         parts = {
-            key: merged(*(each.get(key, _ABSENT) for each in versions), [*at, key]) for key in theirs | mine
+            key: merged(base.get(key, _ABSENT), mine.get(key, _ABSENT), theirs.get(key, _ABSENT), [*at, key])
+            for key in theirs | mine
         }
         kept = {key: value for key, (value, _) in parts.items() if value is not _ABSENT}
         return kept, [clash for _, clashes in parts.values() for clash in clashes]

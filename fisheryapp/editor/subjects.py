@@ -101,7 +101,8 @@ def settings_of(fishery: Fishery) -> Subject:
 
 def stored(fishery: Fishery, collection: str, row: int) -> Subject:
     rows = ROWS[checked_collection(fishery, collection)]._default_manager.filter(fishery=fishery)
-    name, version = get_object_or_404(rows.values_list("name", "version"), pk=row)
+    found = get_object_or_404(rows.only("name", "version"), pk=row)
+    name, version = found.name, found.version
     if version > fishery.version:  # saved since this request read the fishery
         fishery.refresh_from_db()
     data = data_in(fishery.document(), collection, name)

@@ -134,7 +134,7 @@ def read_forcing_table(sheet: Sheet, known_paths: Sequence[str], choice: str = "
     """Rows of year, month, path and value; or names by years or months, once `choice` says of what."""
     try:
         rows = [row.given() for row in read_forcing(sheet)]
-        notes = []
+        notes: list[str] = []
     except InputError as error:
         rows, notes = _wide_forcing(sheet, known_paths, choice, error)
     return {"forcing": rows, "notes": [*map(str, sheet.warnings), *notes]}

@@ -14,7 +14,7 @@ from fisheryapp.accounts.users import user_of
 from fisheryapp.editor import drafts, subjects
 from fisheryapp.editor.access import editable_fishery, sent
 from fisheryapp.editor.conflicts import conflict
-from fisheryapp.editor.description import description, next_steps, placed
+from fisheryapp.editor.description import as_script, description, next_steps, placed
 from fisheryapp.editor.frames import render_in_tab
 from fisheryapp.editor.subjects import Subject
 from fisheryapp.editor.summaries import kind_cards, kind_title
@@ -77,7 +77,7 @@ def _form(request: HttpRequest, subject: Subject) -> HttpResponse:
         "editor/form.html",
         subject=subject,
         kind=kind and {"title": kind_title(kind), "sentence": subject.spec.__doc__},
-        description=description(subject, request.GET.get("focus", "")),
+        description=as_script(description(subject, request.GET.get("focus", ""))),
         next_steps=next_steps(subject),
     )
 

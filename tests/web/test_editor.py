@@ -119,6 +119,15 @@ def test_names_that_look_like_numbers_keep_their_order(client, ann, fishery):
     assert fishery.snapshot_id == before
 
 
+def test_markup_in_a_name_stays_text(client, ann, fishery):
+    name = "</script><!--<script><b>é"
+    editing.save_entity(fishery, "gears", {"name": name}, ann)
+    url = url_of(fishery, "gears", name)
+    assert Form(client, url).data == {"name": name}
+    for page in (url, url + "delete/", reverse("editor:list", args=[fishery.pk, "gears"])):
+        assert "<b>" not in client.get(page).text
+
+
 def every_spec():
     documents = [registry.model_named(name).spec for name in registry.MODULES]
     return [*documents, *MEASURE_KINDS.values(), *(row.spec for row in ROWS.values())]

@@ -26,7 +26,7 @@ class PopulationSeason(Season):
         None, "Catchability in this season, if it differs from the population's.", "class"
     )
     spawning: list[float] | None = field(
-        None, "The share of the year's spawning in each month of the season. Empty means none.", minimum=0
+        None, "The share of the year's spawning in each month of the season, if it spawns then.", minimum=0
     )
     class_change: ClassChange | None = field(
         None,

@@ -41,7 +41,7 @@ export function formula(node, slot, about) {
     return element("label", "control", label, select(options, value, choose, { disabled: false, className: "form-select form-select-sm" }));
   };
   const monthChoice = timeChoice("month", "Month", MONTHS.map((name, index) => [index + 1, name]), month());
-  const moment = Object.assign(line(node.formula !== "births" && monthChoice, timeChoice("year", "Curve in year", YEARS.map((year) => [year, year]), time.year)), { hidden: true });
+  const moment = Object.assign(line(node.formula !== "births" && monthChoice, timeChoice("year", "Year", YEARS.map((year) => [year, year]), time.year)), { hidden: true });
 
   function number() {
     const count = text.value.split("\n").length;
@@ -91,6 +91,7 @@ export function formula(node, slot, about) {
     if (!answer.plot) return;
     monthChoice.lastChild.selectedIndex = month() - 1;
     const { x, lines, xTitle, yTitle = node.unit } = answer.plot;
+    curve.style.height = `${13 + (lines.length > 1 ? 1.2 * lines.length : 0)}rem`; // room for the legend
     // Classes may start again from the smallest, as when males are followed by females.
     const broken = (values) => values.flatMap((value, index) => (typeof x[index] === "number" && x[index] < x[index - 1] ? [null, value] : value));
     const labels = broken(x.map((each) => (typeof each === "string" ? plain(each) : each)));

@@ -6,7 +6,11 @@ import { gridSize } from "./values.js";
 
 const INK = "#0f3441";
 const BEND = 0.18; // keeps the two directions of a route apart
-const LABELLED_ROUTES = 8;
+
+function inWords({ origin, destination, least, most }) {
+  const shares = new Set([least, most].map((share) => Number((100 * share).toPrecision(3))));
+  return `${origin} to ${destination}: ${[...shares].join(" to ")}%`;
+}
 
 function centre(grid, cells) {
   const mean = (along) => cells.reduce((sum, cell) => sum + along(cell), 0) / cells.length + 0.5;
@@ -17,7 +21,7 @@ function centre(grid, cells) {
   return distance(nearest) < 0.75 ? grid.corner(row, column) : grid.corner(Math.floor(nearest / grid.columns) + 0.5, (nearest % grid.columns) + 0.5);
 }
 
-function arrow(leaflet, ends, { origin, destination, least, most }, permanent) {
+function arrow(leaflet, ends, route) {
   const [from, to] = ends.map((end) => leaflet.project(end, 10));
   const along = to.subtract(from);
   const at = (t) => from.add(along.multiplyBy(t)).add(L.point(-along.y, along.x).multiplyBy(4 * BEND * t * (1 - t)));
@@ -25,19 +29,18 @@ function arrow(leaflet, ends, { origin, destination, least, most }, permanent) {
   const heading = at(0.95).subtract(at(0.9));
   const head = element("div", "editor-arrowhead");
   head.style.rotate = `${Math.atan2(heading.y, heading.x)}rad`;
-  const share = [...new Set([least, most].map((each) => Number((100 * each).toPrecision(3))))].join(" to ");
-  const words = element("span", "", permanent ? `${share}%` : `${origin} to ${destination}: ${share}%`);
   const icon = L.divIcon({ html: head, className: "", iconSize: [18, 18] });
-  const path = L.polyline(points, { color: INK, weight: 1.5 + 4 * Math.min(most, 1), opacity: 0.85 });
-  return [path.bindTooltip(words, { permanent, direction: "center" }), L.marker(points.at(-1), { icon, interactive: false, keyboard: false })];
+  const path = L.polyline(points, { color: INK, weight: 1.5 + 4 * Math.min(route.most, 1), opacity: 0.85 });
+  return [path.bindTooltip(element("span", "", inWords(route)), { sticky: true }), L.marker(points.at(-1), { icon, interactive: false, keyboard: false })];
 }
 
 /** The map of the migrations in the season at `slot`. */
 export function migrationMap(slot) {
   const target = make("div", "map editor-map", { hidden: true, role: "group", "aria-label": "Map of the migrations", "aria-busy": false });
   const remark = note();
-  const whole = element("div", "editor-migration", target, remark);
-  let map, arrows;
+  const listed = element("ul", "small mb-0");
+  const whole = element("div", "editor-migration", target, remark, listed);
+  let map, arrows, inView;
   const question = () => {
     const { first_month, migration } = slot.get() ?? {};
     return migration && Object.keys(migration).length > 0 && { data: slimDraft(), year: USUAL_YEAR, season: { first_month, migration } };
@@ -47,19 +50,20 @@ export function migrationMap(slot) {
     const { grid, zones, routes, note: why } = body ? await ask(page.urls.migration, body) : {};
     const { GridMap } = await import("../map.js");
     if (!isLatest()) return;
-    remark.textContent = why ? `The map is not up to date. ${why}` : routes ? `Each arrow shows the share that moves in year ${USUAL_YEAR}: the least and the most among the classes.` : "";
+    remark.textContent = why ? `The map is not up to date. ${why}` : routes ? `The share that moves in year ${USUAL_YEAR}, from the least to the most among the classes:${routes.length ? "" : " none."}` : "";
     if (why) return;
+    listed.replaceChildren(...(routes ?? []).map((route) => element("li", "", inWords(route))));
     target.hidden = !routes;
     if (!routes) return;
-    if (!map) {
-      map = new GridMap(target, grid);
-      map.fitCells(zones.flatMap(({ cells }) => cells));
-    }
+    map ??= new GridMap(target, grid);
+    const travelled = zones.filter(({ name }) => routes.some(({ origin, destination }) => name === origin || name === destination));
+    if (inView !== JSON.stringify(travelled)) map.fitCells(travelled.flatMap(({ cells }) => cells));
+    inView = JSON.stringify(travelled);
     map.showZones(zones);
     const centres = new Map(zones.filter(({ cells }) => cells.length).map(({ name, cells }) => [name, centre(map.grid, cells)]));
     const drawn = routes.filter(({ origin, destination }) => centres.has(origin) && centres.has(destination));
     arrows?.remove();
-    arrows = L.layerGroup(drawn.flatMap((route) => arrow(map.leaflet, [centres.get(route.origin), centres.get(route.destination)], route, drawn.length <= LABELLED_ROUTES))).addTo(map.leaflet);
+    arrows = L.layerGroup(drawn.flatMap((route) => arrow(map.leaflet, [centres.get(route.origin), centres.get(route.destination)], route))).addTo(map.leaflet);
     await map.ready;
   });
   return whole;

@@ -50,7 +50,7 @@ export function sheet(grid, ...buttons) {
   function cell(row, column) {
     const input = make("input", "", {
       ...{ type: "text", readOnly, tabIndex: -1, value: shown(grid.get(row, column)), spot: [row, column] },
-      "aria-label": [title, rows.length > 1 || grid.rowEnd ? rows[row] : "", columns.length > 1 || rows.length === 1 ? columns[column] : ""].filter(Boolean).join(", "),
+      "aria-label": `${title}, ${rows[row]}, ${columns[column]}`,
       "data-at": JSON.stringify(grid.locate(row, column)),
     });
     return element("td", "", input);

@@ -18,7 +18,6 @@ function listSheet(slot, labels, { title, heading, unit, byClass }, ...buttons) 
   const across = labels.length <= ACROSS;
   const index = (row, column) => (across ? column : row);
   const own = [unit || "Value"];
-  const length = slot.get()?.length ?? 0;
   const fit = () => slot.put(fitted(slot.get(), labels.length, typed("")));
   const grid = sheet(
     {
@@ -35,7 +34,7 @@ function listSheet(slot, labels, { title, heading, unit, byClass }, ...buttons) 
   );
   const surplus = live(
     () => slot.get()?.length,
-    () => slot.get()?.length > labels.length && line(note(`There are ${length} values for ${labels.length} places.`), button("Drop the last ones", () => (fit(), changed()))),
+    () => slot.get()?.length > labels.length && line(note(`There are ${slot.get().length} values for ${labels.length} places.`), button("Drop the last ones", () => (fit(), changed()))),
   );
   return element("div", "", grid, surplus);
 }
