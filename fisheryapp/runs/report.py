@@ -17,6 +17,8 @@ from simengine.comparison import series, shows
 from simengine.comparison.cases import CATCH_TABLES, STOCK_TABLES
 from simengine.comparison.drawing import Curve, Drawing, draw
 from simengine.comparison.settings import assumptions
+from simengine.difference import describe
+from simengine.errors import Problem
 
 
 def report(subject: Any, cases: Sequence[RunCase]) -> str:
@@ -27,7 +29,9 @@ def report(subject: Any, cases: Sequence[RunCase]) -> str:
         "model_title": registry.model_named(document.model).title,
         "drawings": drawings,
         "has_bands": any(stroke.band for drawing in drawings for stroke in drawing.strokes),
-        "warnings": warnings_of(cases[0].run.snapshot_id),
+        "warnings": [
+            Problem(describe(each.place), each.message) for each in warnings_of(cases[0].run.snapshot_id)
+        ],
         "cases": [(case, assumptions(case)) for case in cases],
         "styles": Path(str(finders.find("halieus/results/figures.css"))).read_text(encoding="utf-8"),
         "in_report": True,

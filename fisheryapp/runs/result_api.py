@@ -62,6 +62,10 @@ class ResultActions(viewsets.GenericViewSet):
         """The finished runs of the run or comparison, the baseline first."""
         raise NotImplementedError
 
+    def filter_queryset(self, queryset: Any) -> Any:
+        """The list's filters must not catch the parameters of a question, such as `scenario`."""
+        return queryset if self.detail else super().filter_queryset(queryset)
+
     @extend_schema(responses=OpenApiTypes.OBJECT)
     @action(detail=True)
     def contents(self, request: Request, pk: str) -> Response:

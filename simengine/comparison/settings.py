@@ -4,7 +4,7 @@ import json
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal, get_origin
 
 from simengine import paths, registry
 from simengine.comparison.cases import Case
@@ -58,7 +58,7 @@ def assumptions(case: Case) -> list[str]:
     for measure in measures:
         fields = type(measure).model_fields
         given = [
-            f"{(info.title or name).replace('_', ' ').lower()}: {shown(getattr(measure, name))} "
+            f"{(info.title or name).replace('_', ' ').lower()}: {_field_text(measure, name)} "
             f"{hints(type(measure), name).unit}".strip()
             for name, info in fields.items()
             if name in measure.model_fields_set - {"name", "description", "kind"}
@@ -73,6 +73,11 @@ def assumptions(case: Case) -> list[str]:
     if design := case.inputs.design:
         said.append(f"The figures are means over {len(design['values']):,} parameter sets.")
     return said
+
+
+def _field_text(measure: Measure, name: str) -> str:
+    is_choice = get_origin(type(measure).model_fields[name].annotation) is Literal
+    return shown(getattr(measure, name)).replace("_", " " if is_choice else "_")
 
 
 def input_differences(baseline: Case, case: Case) -> list[str]:

@@ -28,7 +28,7 @@ def number(value: float | None) -> str:
 def change(figure: Figure, baseline: Figure, period: str) -> str:
     share, value, usual = figure.changes[period], figure.values[period], baseline.values[period]
     if share is None:
-        return "unknown" if value is None or usual is None else "from 0"
+        return "unknown" if value is None or usual is None else f"to {number(value)}"
     if abs(share) < NOTICEABLE:
         return "0%"
     if share >= 9 and usual is not None and usual > 0:

@@ -57,7 +57,7 @@ def test_through_the_pages(page, look, server, files, catches):
         (year, name): 1000 * tonnes for name in drawn for year, tonnes in enumerate(drawn[name], 1)
     } == catches
     for table in ("Biomass", "Catch", "Standard effort"):
-        page.get_by_label("Map of").select_option(label=table)
+        page.get_by_label("Map of", exact=True).select_option(label=table)
         expect(page.locator(".leaflet-bottom .map-box")).to_contain_text(table)
         assert cell_pixels(page) > 1000 and land_pixels(page) > 1000
     run = re.search(r"runs/\d+/", page.url)[0]

@@ -281,7 +281,7 @@ def test_the_further_models_are_compared_with_their_exhibits(page, look, server)
     page.locator("#films").get_by_role("slider").fill("2")
     settled(page)
     film = simulate(example("shadys"), RunRequest("reserve", 1))["film0_values"].values
-    fish, reserve, boats = traces(page, "#films")
+    fish, _, reserve, boats = traces(page, "#films")
     assert np.array(fish["z"]) == pytest.approx(film[1]) and fish["zmax"] == film.max()
     assert reserve["x"] and boats["x"]
     assert_accessible(page)

@@ -148,6 +148,12 @@ def test_a_cross_is_worked_out_once_from_the_frozen_inputs_and_within_bounds(
     assert "another version" in api.get(route + "gear").json()["detail"]
 
 
+def test_a_run_without_a_scenario_answers_to_the_name_that_it_gives(api, fishery, ann, work):
+    route = f"{V1}runs/{work(queue_run(fishery, ann, RunRequest(years=1))).pk}/"
+    (name,) = api.get(f"{route}contents/").json()["scenarios"]
+    assert api.get(f"{route}map/", {"name": "biomass", "scenario": name}).json()["units"] == "t"
+
+
 def test_senseless_questions_get_a_message(api, fishery, ann, finish):
     route = f"{V1}comparisons/{finish(queue_comparison(fishery, ann, ['none', 'zg1'], 1)).pk}/"
     for question, message in {

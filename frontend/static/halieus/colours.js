@@ -7,6 +7,8 @@ const RAMP = [[253, 231, 37], [94, 201, 98], [33, 145, 140], [59, 82, 139], [68,
 // From orange (less) through white to blue (more).
 const OPPOSITES = [[153, 52, 4], [241, 163, 64], [247, 247, 247], [103, 169, 207], [8, 69, 148]];
 
+// [colour, width] of two lines, one over the other, which show on any colour of any scale.
+export const OUTLINE = [["#ffffff", 5], ["#000000", 2]];
 export const CATEGORY_COUNT = CATEGORIES.length;
 
 export function categoryColour(index) {

@@ -1,5 +1,5 @@
 // A model's own charts and films.
-import { colourScale, differenceScale, plotlyScale } from "../colours.js";
+import { OUTLINE, colourScale, differenceScale, plotlyScale } from "../colours.js";
 import { Grid } from "../grid.js";
 import { getJson } from "../page.js";
 import { lineStyle, plain } from "../plot.js";
@@ -60,7 +60,8 @@ export async function drawFilm(section, films, api) {
   if (closed.length) {
     const sides = new Grid({ west: -0.5, south: -0.5, cellWidth: 1, cellHeight: 1, columns, rows }).outline(closed);
     const along = (axis) => sides.flatMap(([from, to]) => [from[axis], to[axis], null]);
-    traces.push({ name: "Reserve", x: along(1), y: along(0), mode: "lines", line: { color: "#d7191c", width: 2 }, hoverinfo: "skip" });
+    const outline = { name: "Reserve", x: along(1), y: along(0), mode: "lines", hoverinfo: "skip" };
+    traces.push(...OUTLINE.map(([color, width], over) => ({ ...outline, line: { color, width }, showlegend: over > 0 })));
   }
   if (marks) {
     const places = placesIn(marks);

@@ -1,11 +1,10 @@
 // A table by cell over the coastline, through time, alone or as a difference between scenarios.
-import { colourScale, differenceScale } from "../colours.js";
+import { OUTLINE, colourScale, differenceScale } from "../colours.js";
 import { GridMap } from "../map.js";
 import { formatNumber, getJson } from "../page.js";
 import { asOptions } from "./controls.js";
 import { fileName, pictureButton } from "./figures.js";
 
-const CLOSED = "#d7191c";
 const MANY_CELLS = 200;
 const ANSWERS_KEPT = 40;
 const answers = new Map();
@@ -50,19 +49,22 @@ export async function drawMap(section, contents) {
   ]);
   const { label, values, closed } = frames[step];
   const scale = against ? differenceScale(Math.max(high, -low), { power: 0.5 }) : colourScale(low, high, { power: 0.5 });
-  const heading = `${title}${stock && ` of ${stock}`}${against && `, ${scenario} less ${against}`}, ${label[0].toLowerCase()}${label.slice(1)}`;
+  const heading = `${title}${stock && ` of ${stock}`}${against && `, ${scenario} less ${against}`}, ${per === "year" ? label.toLowerCase() : label}`;
   map.showValues(new Map(cells.map((cell, index) => [cell, values[index]])), {
     title: heading,
     units,
     scale: { ...scale, colour: (value) => (value === 0 ? null : scale.colour(value)) },
   });
-  map.outlineZones(closed.map((zone) => ({ cells: zone.cells, colour: CLOSED })));
+  map.outlines.clearLayers();
+  for (const [color, weight] of OUTLINE) {
+    for (const zone of closed) L.polyline(map.grid.outline(zone.cells), { color, weight, interactive: false }).addTo(map.outlines);
+  }
   if (!shown) map.fitCells(core(cells, contents.grid.columns));
   shown = { heading, units, scale };
   section.nameFrame("map-frame", label);
   const zones = closed.map(({ zone, conditional }) => (conditional ? `${zone} (when its condition holds)` : zone));
   section.say([
-    ...(zones.length ? [`Outlined in red, closed ${per === "year" ? "for all or part of the year" : "this month"}: ${zones.join(", ")}.`] : []),
+    ...(zones.length ? [`Outlined, and closed ${per === "year" ? "for all or part of the year" : "this month"}: ${zones.join(", ")}.`] : []),
     against && high === 0 && low === 0 ? "The two do not differ in any cell." : "The colours mean the same throughout the run. Cells with none are left blank.",
   ]);
 }
