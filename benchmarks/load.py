@@ -21,6 +21,7 @@ from urllib.parse import urlencode
 from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
 import numpy as np
+from django.conf import settings
 
 from tests.web.live import Server, live_server
 
@@ -85,6 +86,7 @@ def routes_of(fishery: int, run: int) -> dict[str, str]:
 
 
 def measure(server: Server, options: argparse.Namespace) -> bool:
+    server.cancel_runs()
     upload = server.api("imports/", files={"file": options.data / "whole/simulation.zip"})
     fishery = server.finished(f"imports/{upload['id']}/")["fishery"]
     request = (
@@ -151,6 +153,7 @@ def main() -> None:
     )
     parser.add_argument("--data", type=Path, default=BISCAY, help="the Bay of Biscay folder")
     options = parser.parse_args()
+    settings.configure()  # Django's test client encodes the uploads
     with tempfile.TemporaryDirectory() as folder, live_server(Path(folder)) as server:
         passed = measure(server, options)
     if not passed:

@@ -8,7 +8,7 @@ from drf_spectacular.plumbing import ResolvedComponent
 from pydantic import BaseModel
 from rest_framework import serializers
 
-from simengine.errors import did_you_mean
+from simengine.errors import PROBLEMS_SHOWN, did_you_mean
 from simengine.schema import ForcingRow
 
 
@@ -16,7 +16,7 @@ class StrictSerializer(serializers.Serializer):
     """Refuses unknown keys: a misspelt option must not quietly take its default."""
 
     def to_internal_value(self, data: Any) -> Any:
-        if unknown := [key for key in data if key not in self.fields]:
+        if unknown := [key for key in data if key not in self.fields][:PROBLEMS_SHOWN]:
             raise serializers.ValidationError(
                 {key: f"There is no such field.{did_you_mean(key, self.fields.keys())}" for key in unknown}
             )

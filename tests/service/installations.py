@@ -6,7 +6,6 @@ import subprocess
 import sys
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from urllib.error import HTTPError
 
 from tests.web.live import Server, eventually
 
@@ -27,10 +26,8 @@ def installation(folder, *options, **variables):
 def serving(server):
     try:
         server.start()
-        if server.password:  # the first start queues a comparison, which would only cost time
-            for run in server.api("runs/")["results"]:
-                with suppress(HTTPError):
-                    server.api(f"runs/{run['id']}/cancel/", {})
+        if server.password:
+            server.cancel_runs()
         yield server
     finally:
         server.stop()

@@ -3,6 +3,7 @@
 HALIEUS_FUZZ_SECONDS=N makes it a search of that length, with a new seed and systematic bad values too.
 """
 
+import json
 import os
 import subprocess
 import sys
@@ -53,9 +54,18 @@ def test_no_server_error_and_no_mismatch(tmp_path):
     )
     with serving(installation(tmp_path, "--processes=1", HALIEUS_JOBS_PER_USER="20")) as server:
         (tmp_path / "schemathesis.toml").write_text(configuration(known_ids(server)))
+        (tmp_path / "schema.json").write_text(json.dumps(server.api("schema/?format=json")))
         done = subprocess.run(
             [
-                *(sys.executable, "-m", "schemathesis.cli", "run", f"{server.url}/api/v1/schema/", *effort),
+                *(
+                    sys.executable,
+                    "-m",
+                    "schemathesis.cli",
+                    "run",
+                    "schema.json",
+                    f"--url={server.url}",
+                    *effort,
+                ),
                 *(f"--header=Authorization: Token {server.token}", f"--checks={','.join(CHECKS)}"),
                 *(
                     "--no-shrink",

@@ -85,6 +85,11 @@ def test_a_large_request_is_refused_unread(api, ann, client, settings):
     assert page.status_code == 413 and "An upload can hold at most 200 MB." in page.text
 
 
+def test_a_flood_of_unknown_fields_gets_a_short_answer(api):
+    answer = api.post("/api/v1/runs/", {f"field{number}": 1 for number in range(50_000)})
+    assert (answer.status_code, len(answer.json()["errors"])) == (400, 20)
+
+
 def test_a_user_can_queue_only_so_many_jobs(api, ann, settings):
     settings.MAX_ACTIVE_JOBS = 2
     fishery = editing.create(example("mixed-2005"), ann, example="mixed-2005")

@@ -6,8 +6,9 @@ import re
 import subprocess
 import sys
 import time
+import urllib.error
 import urllib.request
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from uuid import uuid4
 
 import psycopg2
@@ -77,6 +78,12 @@ class Server:
             headers["Content-Type"], body = "application/json", json.dumps(data).encode()
         with DIRECT.open(urllib.request.Request(f"{self.url}/api/v1/{route}", body, headers)) as response:
             return json.load(response) if "json" in response.headers["Content-Type"] else response.read()
+
+    def cancel_runs(self):
+        """Such as the comparison that the first start queues, where it would only cost time."""
+        for run in self.api("runs/")["results"]:
+            with suppress(urllib.error.HTTPError):  # it has ended
+                self.api(f"runs/{run['id']}/cancel/", {})
 
     def ended(self, route):
         eventually(lambda: self.api(route)["status"] not in ("queued", "running"))
