@@ -7,7 +7,7 @@ import numpy as np
 
 from simengine.hake_reserve.equilibrium import Curve, biology_of, equilibrium
 from simengine.hake_reserve.spec import STEPS, HakeReserve
-from simengine.hake_reserve.stock import INSHORE, ZONES, Flows, Stock, one_step, stock_of, total
+from simengine.hake_reserve.stock import INSHORE, ZONES, Flows, Stock, one_step, over_steps, stock_of, total
 from simengine.plain import Settings
 from simengine.request import Array
 
@@ -34,7 +34,7 @@ def effort_of(document: HakeReserve, multiplier: Array, offshore: Array | float 
 
 def yield_of(steps: list[Step]) -> Array:
     """[run], in kg."""
-    return np.sum([total(step.flows.catch, step.stock.weight_kg) for step in steps], axis=0)
+    return over_steps(total(step.flows.catch, step.stock.weight_kg) for step in steps)
 
 
 class Projection:

@@ -10,7 +10,17 @@ from typing import NamedTuple
 import numpy as np
 
 from simengine.hake_reserve.spec import STEPS, HakeReserve
-from simengine.hake_reserve.stock import INSHORE, OFFSHORE, ZONES, Flows, Stock, one_step, stock_of, total
+from simengine.hake_reserve.stock import (
+    INSHORE,
+    OFFSHORE,
+    ZONES,
+    Flows,
+    Stock,
+    one_step,
+    over_steps,
+    stock_of,
+    total,
+)
 from simengine.plain import Settings
 from simengine.request import Array
 
@@ -62,7 +72,9 @@ def biology_of(settings: Settings[HakeReserve]) -> Biology:
         spawning[:, :, INSHORE] = 1 / np.maximum(_shares(fish)[:, :, INSHORE].sum(0), 1)
     stock = replace(stock, spawning=spawning)
     return Biology(
-        settings, stock, total(_year(stock, start, recruits, unfished).spawners, stock.eggs).mean(0)
+        settings,
+        stock,
+        over_steps(total(_year(stock, start, recruits, unfished).spawners, stock.eggs)) / STEPS,
     )
 
 
@@ -119,7 +131,7 @@ def equilibrium(biology: Biology, effort: Array) -> Flows:
     # The curve is concave, so Newton's method comes down from its ceiling without overshooting.
     recruits = np.ones((len(renewal), STEPS, 1)) / beta
     for _ in range(_NEWTON_STEPS):
-        eggs = renewal @ recruits
+        eggs = np.multiply(renewal, recruits.swapaxes(1, 2), order="C").sum(2, keepdims=True)
         slope = alpha / (alpha + beta * eggs) ** 2 * renewal
         excess = np.linalg.solve(np.eye(STEPS) - slope, recruits - eggs / (alpha + beta * eggs))
         # A run that has settled is left alone, so that it does not depend on the others in its batch.

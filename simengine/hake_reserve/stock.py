@@ -1,6 +1,8 @@
 """The stock's rates, and one step of its life: the paper's equations 1 to 5."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -109,4 +111,10 @@ def one_step(stock: Stock, step: int, fish: Array, recruits: Array, effort: Arra
 
 def total(fish: Array, each: Array) -> Array:
     """[..., run]: the weight or the eggs of these fish."""
-    return (fish * each).sum((-2, -1))
+    # In C order, a run's terms are added the same way whatever the number of runs.
+    return np.multiply(fish, each, order="C").sum((-2, -1))
+
+
+def over_steps(values: Iterable[Array]) -> Array:
+    """The sum along the first axis, in order. NumPy's own takes another order for a batch of one run."""
+    return reduce(np.add, values)

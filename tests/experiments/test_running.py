@@ -102,5 +102,5 @@ def test_every_model_can_be_experimented_on(name):
     factors = [{"path": path, "values": [1, 0.99], "relative": True}]
     asked = {"kind": "design", "years": 1, "factors": factors, "outputs": [{"table": table, "by": ["year"]}]}
     apart, together = (run(study_of(document, spec.validate(asked)), 1, size) for size in (1, 2))
-    pd.testing.assert_frame_equal(apart.tables["runs"], together.tables["runs"], rtol=1e-13)
+    pd.testing.assert_frame_equal(apart.tables["runs"], together.tables["runs"], check_exact=True)
     assert apart.tables["runs"][f"{table} (year 1)"].notna().all()

@@ -1,0 +1,274 @@
+"""Walk every page, admin view, API route and download, by every method, as each kind of visitor.
+
+A route that ACCESS does not list fails the test, so whoever adds one must say who may use it.
+"""
+
+import re
+from enum import IntEnum
+from fnmatch import fnmatchcase
+
+import pytest
+from django.apps import apps
+from django.contrib.auth.models import Group, User
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import connection, transaction
+from django.test import Client
+from django.test.utils import CaptureQueriesContext
+from django.urls import URLResolver, get_resolver, reverse
+from rest_framework.authtoken.models import Token
+
+from fisheryapp.compare.queueing import queue_comparison
+from fisheryapp.experiments.models import Experiment
+from fisheryapp.fisheries import editing
+from fisheryapp.fisheries.models import ROWS, Fishery, Membership
+from fisheryapp.imports.models import Import
+from simengine.documents import validate
+from tests.engine.fisheries import bay, under
+
+SECRET = "Zyzzyva"  # in the name of everything that Ann owns
+
+
+class Who(IntEnum):
+    STRANGER = 0
+    USER = 1
+    VIEWER = 2
+    EDITOR = 3
+    OWNER = 4
+    SUPERUSER = 5
+
+
+STRANGER, USER, VIEWER, EDITOR, OWNER, SUPERUSER = Who
+RESULT_VIEWS = "contents exhibits film map map-scale series summary table export report"
+ENTITIES = [row._meta.model_name for row in ROWS.values()]
+
+
+def each(prefix, names):
+    return [prefix.format(name) for name in (names.split() if isinstance(names, str) else names)]
+
+
+# (the least who may GET, the least who may use any other method): the routes. Lists and forms that name
+# no fishery are open to any user, and must show nothing of others'.
+ACCESS = {
+    (STRANGER, STRANGER): ["sign-in", "sign-out", "health", "admin:login", "api:schema", "api:docs", "api:"],
+    (USER, USER): [
+        *("password", "token", "coastline", "fisheries:list", "guide:new", "imports:new", "runs:repeat"),
+        *each("api:{}", "api-root run-repeat experiment-estimate"),
+        *each(
+            "api:{}-list",
+            [*ENTITIES, *["fishery", "membership", "revision", "import", "run", "comparison", "experiment"]],
+        ),
+        *each("admin:{}", "index logout password_change password_change_done jsi18n app_list view_on_site"),
+        *each("admin:fisheries_{}_changelist", [*ENTITIES, "fishery"]),
+        *each("admin:fisheries_{}_add", ENTITIES),
+        *each("admin:{}_changelist", "imports_import runs_run experiments_experiment"),
+    ],
+    (VIEWER, VIEWER): [
+        *each("fisheries:{}", "overview zones download copy check history revision revision-download"),
+        *each("editor:{}", "at read_table read_forcing write_table curve migration parameters list"),
+        *each("editor:{}", "populations metiers zones measures scenarios"),
+        *each("zones:{}", "closure named download survey effort shape coast read-upload"),
+        *each("runs:{}", "list new detail"),
+        *each("compare:{}", "new of-runs detail"),
+        *each("experiments:{}", "list new parameters detail"),
+        *each("api:fishery-{}", "errors warnings"),
+        *each("api:revision-{}", "detail differences document"),
+        *each("api:run-{}", "bundle document result"),
+        *each("api:run-{}", RESULT_VIEWS),
+        *each("api:comparison-{}", RESULT_VIEWS),
+        *each("api:experiment-{}", "csv result spec table"),
+        *each("admin:fisheries_{}_history", [*ENTITIES, "fishery"]),
+        *each("admin:{}_history", "runs_run experiments_experiment"),
+    ],
+    (VIEWER, EDITOR): [
+        *each("editor:{}", "settings edit new copy delete"),
+        "zones:edit",
+        *each("api:{}-detail", [*ENTITIES, "run", "comparison", "experiment"]),
+        *each("api:fishery-{}", "detail document gis"),
+        *each("admin:fisheries_{}_change", [*ENTITIES, "fishery"]),
+        *each("admin:{}_change", "runs_run experiments_experiment"),
+    ],
+    (EDITOR, EDITOR): [
+        *each("editor:{}", "try"),
+        *each("zones:{}", "new upload land"),
+        *("fisheries:restore", "runs:cancel", "compare:cancel"),
+        *each("experiments:{}", "cancel resume apply undo"),
+        *each("api:{}", "revision-restore run-cancel comparison-cancel"),
+        *each("api:experiment-{}", "apply cancel resume scenario undo"),
+        *each("admin:fisheries_{}_delete", ENTITIES),
+        *each("admin:{}_delete", "runs_run experiments_experiment"),
+    ],
+    (VIEWER, OWNER): ["fisheries:sharing"],
+    (OWNER, OWNER): [
+        *("fisheries:delete", "admin:fisheries_fishery_delete", "imports:detail", "imports:cancel"),
+        *each("api:{}", "import-detail import-cancel membership-detail"),
+        *each("admin:imports_import_{}", "change history delete"),
+    ],
+    (SUPERUSER, SUPERUSER): [
+        *each("admin:{}_add", "fisheries_fishery imports_import runs_run experiments_experiment"),
+        *("admin:auth_*", "admin:authtoken_*", "admin:autocomplete", "admin:"),
+    ],
+}
+DELETED_BY_OWNERS = ["api:fishery-detail"]
+METHODS = ("get", "post", "put", "patch", "delete")
+
+
+def routes(patterns=None, address="", namespace=""):
+    for pattern in get_resolver().url_patterns if patterns is None else patterns:
+        if isinstance(pattern, URLResolver):
+            inner = f"{namespace}{pattern.namespace}:" if pattern.namespace else namespace
+            yield from routes(pattern.url_patterns, address + str(pattern.pattern), inner)
+        else:
+            yield namespace + (pattern.name or ""), address + str(pattern.pattern)
+
+
+def access_to(name):
+    return [who for who, names in ACCESS.items() if any(fnmatchcase(name, pattern) for pattern in names)]
+
+
+def test_every_route_says_who_may_use_it():
+    names = {name for name, _ in routes()}
+    assert {name: access_to(name) for name in names if len(access_to(name)) != 1} == {}
+    listed = {name for group in ACCESS.values() for name in group if "*" not in name}
+    assert listed - names == set()
+
+
+@pytest.fixture
+def things(ann, api, work):
+    """One of everything that an address can name, all Ann's, by model name."""
+    data = under(bay() | {"months": 24}, {"kind": "closure", "zone": "box"})
+    data["name"] = SECRET
+    for collection in ROWS:
+        data[collection][0]["description"] = SECRET
+    fishery = editing.create(validate(data), ann)
+    editing.save_settings(fishery, {"description": SECRET}, ann)
+    comparison = queue_comparison(fishery, ann, [None, "managed"])
+    runs = [work(entry.run) for entry in comparison.entries.all()]
+    spec = {"kind": "replicates", "name": SECRET, "replicates": 2, "outputs": [{"table": "biomass"}]}
+    assert api.post("/api/v1/experiments/", {"fishery": fishery.pk, "spec": spec}).status_code == 201
+    upload = SimpleUploadedFile(f"{SECRET}.zip", b"PK")
+    assert api.post("/api/v1/imports/", {"file": upload}, format="multipart").status_code == 201
+    return {
+        **{row._meta.model_name: row.objects.filter(fishery=fishery).first() for row in ROWS.values()},
+        "fishery": fishery,
+        "revision": fishery.revisions.get(version=1),
+        "membership": Membership.objects.create(
+            fishery=fishery, user=User.objects.create_user("cat"), role="viewer"
+        ),
+        "run": runs[0],
+        "comparison": comparison,
+        "experiment": Experiment.objects.get(),
+        "import": Import.objects.get(),
+        "user": ann,
+        "group": Group.objects.create(name=SECRET),
+        "tokenproxy": Token.objects.create(user=ann).user,
+    }
+
+
+def address_of(name, pattern, things):
+    if name.startswith("admin:"):
+        subject = re.match(r"admin/\w+/(\w+)/|", pattern)[1]
+    else:
+        first = re.match(r"(?:api/v1/\^?)?(\w*)", pattern)[1]
+        subject = re.sub("ies$", "y", first).removesuffix("s")
+    fishery_type = apps.get_model("contenttypes.ContentType").objects.get_for_model(things["fishery"])
+    own = things.get(subject, things["fishery"]).pk
+    values = {
+        **dict.fromkeys(("pk", "id", "object_id"), own),
+        "row": things["measure"].pk,
+        "row_id": things["zone"].pk,
+        "collection": "measures",
+        "version": 1,
+        "kind": "replicates",
+        "app_label": "fisheries",
+        "content_type_id": fishery_type.pk,
+        "url": "nowhere",
+    }
+    wanted = re.findall(r"<(?:\w+:)?(\w+)>", pattern)
+    if name.endswith(":"):  # a catch-all, which has no name to reverse
+        return "/" + re.sub(r"\(\?P<url>.*|<[\w:]+>", lambda found: str(values[wanted[0]]), pattern)
+    return reverse(name, kwargs={key: values[key] for key in wanted})
+
+
+def state_of(fishery, who):
+    """What only editors may change. Viewers may add runs of their own, and other users nothing."""
+    stored = Fishery.objects.filter(pk=fishery.pk)
+    jobs = ["runs", "comparisons", "experiments"] if who < VIEWER else []
+    return list(stored.values_list("version", "owner", "memberships", *jobs))
+
+
+def refused(response):
+    to = response.headers.get("Location", "")
+    # The admin answers an id that it may not show with a redirect to its index.
+    return (
+        response.status_code in (401, 403, 404)
+        or to.startswith(("/accounts/sign-in/", "/admin/login/"))
+        or to == "/admin/"
+    )
+
+
+@pytest.mark.parametrize("who", [STRANGER, USER, VIEWER, EDITOR], ids=lambda who: who.name.lower())
+def test_nobody_gets_in_where_they_do_not_belong(who, things, bob):
+    if who >= VIEWER:
+        Membership.objects.create(fishery=things["fishery"], user=bob, role=who.name.lower())
+    client = Client(raise_request_exception=False)
+    if who > STRANGER:
+        client.force_login(bob)
+    session = client.cookies.output()
+    # A body that names Ann's things wherever a body can, and that many forms would accept.
+    body = {
+        "fishery": things["fishery"].pk,
+        "name": "intruder",
+        "user": "bob",
+        "role": "owner",
+        "post": "yes",
+    }
+    faults, before = [], state_of(things["fishery"], who)
+    for name, pattern in routes():
+        address = address_of(name, pattern, things)
+        # Pages take any method but POST for a GET, so one other stands for them all.
+        for method in METHODS if name.startswith("api:") else ("get", "post", "delete"):
+            writes = method == "post" or (method != "get" and name.startswith("api:"))
+            least = access_to(name)[0][writes]
+            if method == "delete" and name in DELETED_BY_OWNERS:
+                least = OWNER
+            arguments = {
+                "data": {"zone": "box"} if name == "zones:named" else None if method == "get" else body
+            }
+            if method != "get" and (name.startswith("api:") or method != "post"):
+                arguments["content_type"] = "application/json"
+            if name == "api:experiment-scenario":
+                arguments["data"] = {"design": 1, "name": "intruder"}
+            with transaction.atomic(), CaptureQueriesContext(connection) as queries:
+                response = getattr(client, method)(address, **arguments)
+                text = response.getvalue().decode(errors="replace")
+                written = [
+                    query["sql"][:60]
+                    for query in queries
+                    if re.match(
+                        r'(INSERT INTO|UPDATE|DELETE FROM) "(?!django_session|accounts_|authtoken_)',
+                        query["sql"],
+                    )
+                ]
+                changed = bool(written) and state_of(things["fishery"], who) != before
+                transaction.set_rollback(True)
+            client.cookies.clear()
+            client.cookies.load(session.replace("Set-Cookie: ", "").split(";")[0])
+
+            where = f"{method.upper()} {address} ({name}): {response.status_code}"
+            if response.status_code >= 500:
+                faults.append(f"{where} crashed")
+            if who < VIEWER and SECRET in text:
+                faults.append(f"{where} showed Ann's things")
+            if written and (not writes or who < least or (who < EDITOR and changed)):
+                faults.append(f"{where} wrote {written[0]}")
+            redirects_only = name == "admin:" and response.status_code == 302
+            if who < least and not (refused(response) or redirects_only or response.status_code == 405):
+                faults.append(f"{where} let them in")
+            if (
+                who >= max(least, USER)
+                and method == "get"
+                and refused(response)
+                and name not in ("api:", "admin:login")
+            ):
+                faults.append(f"{where} kept them out")
+    assert not faults, "\n".join(faults)
