@@ -199,7 +199,8 @@ SPECTACULAR_SETTINGS = {
     "SWAGGER_UI_SETTINGS": {"deepLinking": True, "validatorUrl": None, "defaultModelsExpandDepth": 0},
     "POSTPROCESSING_HOOKS": [
         "fisheryapp.api.errors.describe_errors",
-        "fisheryapp.api.downloads.describe_downloads",
+        "fisheryapp.api.openapi.describe_downloads",
+        "fisheryapp.api.openapi.allow_null",
     ],
 }
 
