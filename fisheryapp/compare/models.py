@@ -1,28 +1,19 @@
 from typing import Self
 
 from django.conf import settings
-from django.contrib.auth.models import User
 from django.db import models
-from django.db.models import F, Q
 from django.urls import reverse
 from django.utils import timezone
 
 from fisheryapp.fisheries.models import Fishery
+from fisheryapp.fisheries.models.work import WorkQuerySet
 from fisheryapp.jobs.models import ACTIVE, Status
 from fisheryapp.runs.models import Run
 
 DELETED = "deleted"
 
 
-class ComparisonQuerySet(models.QuerySet["Comparison"]):
-    def visible_to(self, user: User) -> Self:
-        """As for runs: all those of a shared fishery; of an example, one's own and its owner's."""
-        on_example = Q(fishery__example__isnull=False) & (Q(owner=user) | Q(owner=F("fishery__owner")))
-        return self.filter(Q(fishery__in=Fishery.objects.shared_with(user)) | on_example)
-
-    def controlled_by(self, user: User) -> Self:
-        return self.visible_to(user).filter(Q(owner=user) | Q(fishery__in=Fishery.objects.editable_by(user)))
-
+class ComparisonQuerySet(WorkQuerySet["Comparison"]):
     def for_listing(self) -> Self:
         runs = models.Prefetch("entries__run", Run.objects.for_listing())
         return self.select_related("owner", "fishery").defer("fishery__settings").prefetch_related(runs)

@@ -4,9 +4,8 @@ import json
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any, Self
 
-from django.contrib.auth.models import User
 from django.db import models, transaction
-from django.db.models import F, Q
+from django.db.models import F
 from django.db.models.functions import Substr
 from django.urls import reverse
 from django.utils import timezone
@@ -16,6 +15,7 @@ from fisheryapp.errors import Conflict
 from fisheryapp.fields import CompressedJSONField
 from fisheryapp.fisheries.models import Fishery, Snapshot
 from fisheryapp.fisheries.models.snapshot import document_of
+from fisheryapp.fisheries.models.work import WorkQuerySet
 from fisheryapp.jobs.attempts import Attempt
 from fisheryapp.jobs.files import delete_files
 from fisheryapp.jobs.models import Job, Status
@@ -40,16 +40,7 @@ class Kind(models.TextChoices):
     CLOSURE_SEARCH = "closure_search", "Closure search"
 
 
-class ExperimentQuerySet(models.QuerySet["Experiment"]):
-    def visible_to(self, user: User) -> Self:
-        """All those of a shared fishery. Of an example: one's own, and those of the example's owner."""
-        on_example = Q(fishery__example__isnull=False) & (Q(owner=user) | Q(owner=F("fishery__owner")))
-        return self.filter(Q(fishery__in=Fishery.objects.shared_with(user)) | on_example)
-
-    def controlled_by(self, user: User) -> Self:
-        """To cancel, resume and delete."""
-        return self.visible_to(user).filter(Q(owner=user) | Q(fishery__in=Fishery.objects.editable_by(user)))
-
+class ExperimentQuerySet(WorkQuerySet["Experiment"]):
     def for_listing(self) -> Self:
         return self.select_related("owner", "fishery").defer("spec", "summary", "fishery__settings")
 

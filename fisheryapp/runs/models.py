@@ -4,10 +4,8 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Self
 from uuid import uuid4
 
-from django.contrib.auth.models import User
 from django.core.files.base import ContentFile
 from django.db import models
-from django.db.models import F, Q
 from django.urls import reverse
 
 import simengine
@@ -15,6 +13,7 @@ from fisheryapp.errors import Conflict
 from fisheryapp.fields import CompressedJSONField
 from fisheryapp.fisheries.models import Fishery, Snapshot
 from fisheryapp.fisheries.models.snapshot import document_of
+from fisheryapp.fisheries.models.work import WorkQuerySet
 from fisheryapp.jobs.attempts import Attempt, Withdrawn
 from fisheryapp.jobs.files import delete_files
 from fisheryapp.jobs.models import Job, Status
@@ -32,16 +31,7 @@ MAX_SEED = 2**53 - 1  # what every JSON client reads exactly
 EVENTS_LOGGED = 500  # the result file keeps them all
 
 
-class RunQuerySet(models.QuerySet["Run"]):
-    def visible_to(self, user: User) -> Self:
-        """All runs of a shared fishery. Of an example: one's own, and those of the example's owner."""
-        on_example = Q(fishery__example__isnull=False) & (Q(owner=user) | Q(owner=F("fishery__owner")))
-        return self.filter(Q(fishery__in=Fishery.objects.shared_with(user)) | on_example)
-
-    def controlled_by(self, user: User) -> Self:
-        """To cancel and delete."""
-        return self.visible_to(user).filter(Q(owner=user) | Q(fishery__in=Fishery.objects.editable_by(user)))
-
+class RunQuerySet(WorkQuerySet["Run"]):
     def for_listing(self) -> Self:
         return self.select_related("owner", "fishery").defer("forcing", "design", "fishery__settings")
 

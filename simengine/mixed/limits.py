@@ -5,12 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from simengine.errors import Problem
-from simengine.mixed.seascape import MAX_PIECES, Seascape
-from simengine.mixed.spec import Fishery, Population, Zone
+from simengine.mixed.seascape import MAX_PIECES, Seascape, zones_in_use
+from simengine.mixed.spec import Fishery, Population
 
 # For one run. A row is a Python object, so it costs far more than a number in an array.
 MAX_ROWS = 500_000
 MAX_NUMBERS = 20_000_000
+MAX_MOVING_NUMBERS = 100_000_000
 # Steps of array work while a fishery is compiled, which is done again for each scenario that sets a path.
 MAX_STEPS = 200_000_000
 MAX_ROWS_IN_SCENARIOS = 2_000_000
@@ -32,7 +33,22 @@ def size_errors(fishery: Fishery) -> list[Problem]:
 
 
 def _zone_rows(population: Population) -> int:
-    return len(population.zones) * (1 + 2 * len(population.seasons))  # initial numbers, and moves in and out
+    """Those of initial numbers, and of each season's emigration and immigration."""
+    moves = sum(bool(season.emigration) + bool(season.immigration) for season in population.seasons)
+    return len(population.zones) * (1 + moves)
+
+
+def _class_rows(population: Population) -> int:
+    """Rows of one number for each class: a season keeps one for each zone and each listed migration."""
+    listed = [season.migration for season in population.seasons if isinstance(season.migration, dict)]
+    routes = sum(len(destinations) for migration in listed for destinations in migration.values())
+    return _zone_rows(population) + len(population.zones) * len(population.seasons) + routes
+
+
+def _links(population: Population) -> int:
+    if population.recruitment_links is None:
+        return len(population.reproduction_zones) * len(population.recruitment_zones)
+    return sum(map(len, population.recruitment_links.values()))
 
 
 def _class_numbers(population: Population) -> int:
@@ -60,14 +76,11 @@ def _entity_sizes(fishery: Fishery) -> Iterator[Size]:
     activities = _activities(fishery)
     rows = {
         "zones × seasons": sum(map(_zone_rows, stocks)),
-        "reproduction zones × recruitment zones": sum(
-            len(stock.reproduction_zones) * len(stock.recruitment_zones) for stock in stocks
-        ),
+        "reproduction zones × recruitment zones": sum(map(_links, stocks)),
         "populations × gears, métiers and their seasons": len(stocks) * catchers,
         "the strategies' fleets × métiers": activities,
     }
     numbers = {
-        "classes × zones × seasons": sum(stock.class_count * _zone_rows(stock) for stock in stocks),
         "the tables of migration formulas and growth": sum(map(_class_numbers, stocks)),
         "classes × gears, métiers and their seasons": classes * catchers,
         "classes × the strategies' fleets × métiers": classes * activities,
@@ -75,6 +88,8 @@ def _entity_sizes(fishery: Fishery) -> Iterator[Size]:
     }
     yield from (("", what, size, MAX_ROWS) for what, size in rows.items())
     yield from (("", what, size, MAX_NUMBERS) for what, size in numbers.items())
+    moving = sum(stock.class_count * _class_rows(stock) for stock in stocks)
+    yield "/populations", "classes × seasons × zones and migrations", moving, MAX_MOVING_NUMBERS
     owners = sum(len(each.fleet_share) for each in strategies)
     practised = sum(len(each.metier_share) for each in strategies)
     yield "/strategies", "all their fleets × all their métiers", owners * practised, MAX_STEPS
@@ -83,20 +98,9 @@ def _entity_sizes(fishery: Fishery) -> Iterator[Size]:
     yield "/scenarios", what, compiled * sum(rows.values()), MAX_ROWS_IN_SCENARIOS
 
 
-def _zones_in_use(fishery: Fishery) -> tuple[list[Zone], list[Zone]]:
-    """Those that hold fish or fishing, and those of measures."""
-    inhabited = {zone for population in fishery.populations for zone in population.zones}
-    inhabited |= {zone for metier in fishery.metiers for season in metier.seasons for zone in season.zones}
-    managed = {zone for each in fishery.measures for zone in (each.zone, *getattr(each, "rotation", ()))}
-    return (
-        [zone for zone in fishery.zones if zone.name in inhabited],
-        [zone for zone in fishery.zones if zone.name in managed and zone.name not in inhabited],
-    )
-
-
 def _pieces(fishery: Fishery) -> float:
     """Each zone that covers part of a cell doubles that cell's pieces."""
-    inhabited, managed = _zones_in_use(fishery)
+    inhabited, managed = zones_in_use(fishery, fishery.measures)
     used = np.zeros(fishery.grid.size, dtype=bool)
     for zone in inhabited:
         used[zone.cells] = True
@@ -108,7 +112,10 @@ def _pieces(fishery: Fishery) -> float:
 
 
 def _cell_sizes(fishery: Fishery) -> Iterator[Size]:
-    pieces, zones = _pieces(fishery), [zone for group in _zones_in_use(fishery) for zone in group]
+    pieces, zones = (
+        _pieces(fishery),
+        [zone for group in zones_in_use(fishery, fishery.measures) for zone in group],
+    )
     yield "/zones", "the pieces of cells that zones cover in part", pieces, MAX_PIECES
     yield "/ports", "ports × cells", len(fishery.ports) * pieces, MAX_STEPS
     if cutting := sum(bool(zone.cover) and min(zone.cover or ()) < 1 for zone in zones):
@@ -127,6 +134,6 @@ def _patch_sizes(fishery: Fishery) -> Iterator[Size]:
         "measures": len(fishery.measures),
     }
     if _pieces(fishery) * max(factors.values()) > MAX_NUMBERS:  # or the patches need no counting
-        patches = len(Seascape(fishery.grid, *_zones_in_use(fishery)).area)
+        patches = len(Seascape(fishery.grid, *zones_in_use(fishery, fishery.measures)).area)
         for what, factor in factors.items():
             yield "/zones", f"the distinct overlaps of zones × {what}", patches * factor, MAX_NUMBERS

@@ -4,6 +4,7 @@ from simengine import paths
 from simengine.errors import InputError, Problem
 from simengine.mixed.editing import with_values
 from simengine.mixed.errors import structural_errors
+from simengine.mixed.limits import size_errors
 from simengine.mixed.oddities import oddities
 from simengine.mixed.rules import Policy, paths_in_rules
 from simengine.mixed.simulate import check_request, compiled, simulate
@@ -15,7 +16,7 @@ from simengine.request import RunRequest
 
 
 def errors(fishery: Fishery) -> list[Problem]:
-    return structural_errors(fishery) or _path_errors(fishery)
+    return structural_errors(fishery) or size_errors(fishery) or _path_errors(fishery)
 
 
 def _path_errors(fishery: Fishery) -> list[Problem]:

@@ -9,11 +9,22 @@ import numpy as np
 
 from simengine import paths
 from simengine.errors import InputError, Problem
-from simengine.mixed.spec import Grid, Zone
+from simengine.mixed.spec import Fishery, Grid, Measure, Zone
 from simengine.request import Array, Indices, Mask
 
 EARTH_RADIUS_KM = 6378.388
 MAX_PIECES = 4_000_000
+
+
+def zones_in_use(fishery: Fishery, measures: Sequence[Measure]) -> tuple[list[Zone], list[Zone]]:
+    """Those that hold fish or fishing, and those that only the measures name."""
+    inhabited = {zone for population in fishery.populations for zone in population.zones}
+    inhabited |= {zone for metier in fishery.metiers for season in metier.seasons for zone in season.zones}
+    managed = {zone for each in measures for zone in (each.zone, *getattr(each, "rotation", ()))}
+    return (
+        [zone for zone in fishery.zones if zone.name in inhabited],
+        [zone for zone in fishery.zones if zone.name in managed and zone.name not in inhabited],
+    )
 
 
 class Seascape:

@@ -14,7 +14,7 @@ from simengine.mixed.mortality import Habitat
 from simengine.mixed.parameters import Parameters
 from simengine.mixed.rows import Row
 from simengine.mixed.scope import Context, Scope
-from simengine.mixed.seascape import Seascape
+from simengine.mixed.seascape import Seascape, zones_in_use
 from simengine.mixed.spec import Fishery, Gear, Measure, Metier
 from simengine.mixed.stock import Stock
 from simengine.request import Array, Mask
@@ -38,7 +38,7 @@ class World:
             zone.name: float(sum(zone.cover) if zone.cover else len(zone.cells)) for zone in fishery.zones
         }
 
-        self.seascape = _seascape(fishery, measures)
+        self.seascape = Seascape(fishery.grid, *zones_in_use(fishery, measures))
         self.activities = activities = Activities(fishery, measures, set_paths)
         self.grounds = Grounds(activities, self.seascape)
         self.fleets = Fleets(activities, self.grounds, self.seascape, parameters)
@@ -86,14 +86,3 @@ class World:
 def world_of(fishery: Fishery, measures: Sequence[Measure], set_paths: Iterable[str] = ()) -> World:
     """A world of one run, to look at."""
     return World(fishery, measures, set_paths, Context(0, np.zeros(1, dtype=np.int64)))
-
-
-def _seascape(fishery: Fishery, measures: Sequence[Measure]) -> Seascape:
-    inhabited = {zone for population in fishery.populations for zone in population.zones}
-    inhabited |= {zone for metier in fishery.metiers for season in metier.seasons for zone in season.zones}
-    managed = {zone for measure in measures for zone in (measure.zone, *getattr(measure, "rotation", ()))}
-    return Seascape(
-        fishery.grid,
-        [zone for zone in fishery.zones if zone.name in inhabited],
-        [zone for zone in fishery.zones if zone.name in managed],
-    )

@@ -11,8 +11,6 @@ from simengine.errors import InputError
 from simengine.formats.gis import read_shapes
 from simengine.formats.inputs import read_design
 from simengine.formats.isisfish import import_zip
-from simengine.mixed.limits import size_errors
-from simengine.mixed.spec import Fishery
 from simengine.request import RunRequest
 from tests.engine.fisheries import pond
 from tests.isisfish.builder import zip_of
@@ -25,11 +23,6 @@ GIGABYTES_OF_BLANKS = gzip.compress(b" " * 2**24, 1) * 256
 
 def checked(document, **request):
     registry.model_named("mixed").check_request(documents.validate(document), RunRequest(**request))
-
-
-def sized(document):
-    if problems := size_errors(Fishery.model_validate(document)):
-        raise InputError(problems)
 
 
 def with_formula(formula):
@@ -70,7 +63,7 @@ CASES = {
     "long formula": (lambda: with_formula("1+" * 10**6 + "1"), "longer than"),
     "formula work": (lambda: with_formula(LOOPS), "too much"),
     **{
-        make.__name__: (lambda make=make, size=size: sized(make(size)), "This is too large")
+        make.__name__: (lambda make=make, size=size: documents.validate(make(size)), "This is too large")
         for make, size in OVERSIZED.items()
     },
 }
