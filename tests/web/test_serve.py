@@ -31,7 +31,9 @@ def server(tmp_path):
 def test_the_first_start_a_kill_and_a_second_start(server):
     runs = server.api("runs/")["results"]
     (comparison,) = server.api("comparisons/")["results"]
-    entries = server.finished(f"comparisons/{comparison['id']}/")["entries"]
+    comparison = server.ended(f"comparisons/{comparison['id']}/")
+    assert comparison["status"] == "done", server.output()
+    entries = comparison["entries"]
     assert [entry["name"] for entry in entries[:2]] == ["none", "zg3-4"]
     assert server.password
     assert json.load(DIRECT.open(f"{server.url}/health/")) == {"database": "ok", "queue": "ok"}
