@@ -8,7 +8,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from simengine import paths
-from simengine.errors import InputError, Problem, did_you_mean
+from simengine.errors import MAX_PROBLEMS, InputError, Problem, did_you_mean
 from simengine.registry import model_named
 from simengine.schema import FORMAT_VERSION, Document
 
@@ -72,7 +72,10 @@ def _layout(value: Any, indent: str) -> str:
 
 def problems_of(error: ValidationError, data: Any, spec: type[BaseModel]) -> list[Problem]:
     """Pydantic's errors for `data`, at paths that use names in place of list positions."""
-    found = (Problem(_place(detail["loc"], data), _message(detail, spec)) for detail in error.errors())
+    found = (
+        Problem(_place(detail["loc"], data), _message(detail, spec))
+        for detail in error.errors()[:MAX_PROBLEMS]
+    )
     return list(dict.fromkeys(found))
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 
 PROBLEMS_SHOWN = 20
+MAX_PROBLEMS = 100  # checks stop here, as finding a close name for each of thousands takes minutes
 
 
 @dataclass(frozen=True)

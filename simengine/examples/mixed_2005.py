@@ -16,6 +16,8 @@ DESCRIPTION = """\
 Two overfished stocks share a nursery, and two métiers fish them. Does a seasonal closure, a TAC or both \
 bring them back? After Pelletier and Mahévas (2005).
 
+As in the paper, the TAC is checked as each month starts. Once pop2 recovers, January alone exceeds it.
+
 Published: the biology, catchability, fleets, gears, target factors, seasons and measures.
 Assumed: the map position, trips, travel time, mortality before recruitment and the January migrations.
 Assumed and tuned to the paper's results: the zones, the May migrations of pop1, the operations per day and \

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from simengine.mixed.clock import Memo
+from simengine.mixed.clock import Memo, is_wide
 from simengine.mixed.rows import Row, RowFormulas
 from simengine.mixed.scope import Scope, lifted
 from simengine.request import Array, Indices, Mask
@@ -105,7 +105,7 @@ class Block:
         values = self._memo(self._overridden, given, forcing, self._ruled)
         if not (inputs or self._monthly or self._forced):
             self._constant = values
-        elif context.passing_reads == passing_reads:
+        elif context.passing_reads == passing_reads and not is_wide(values[0]):
             self._by_month[month] = context.revision, values
         return values
 

@@ -3,9 +3,14 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+import numpy as np
+
 from simengine.mixed.spec.values import MONTH_NAMES
 
 DAYS_IN_MONTH = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
+
+# Keeping twelve months of what differs between runs pays only in a small batch.
+MAX_RUNS_KEPT = 8
 
 Result = TypeVar("Result")
 
@@ -45,9 +50,16 @@ class Memo:
                 break
         else:
             known = inputs, function(*inputs)
-        self._last = self._by_month[month] = known
+        if self._by_month.get(month) is not known and not any(map(is_wide, inputs)):
+            self._by_month[month] = known
+        self._last = known
         result: Result = known[1]
         return result
+
+
+def is_wide(value: Any) -> bool:
+    """Whether this is an array with a row for each of many runs."""
+    return type(value) is np.ndarray and value.ndim > 1 and len(value) > MAX_RUNS_KEPT
 
 
 def _same(old: tuple[Any, ...], new: tuple[Any, ...]) -> bool:

@@ -3,12 +3,13 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
 
 from simengine import paths
-from simengine.errors import Problem, did_you_mean
+from simengine.errors import MAX_PROBLEMS, Problem, did_you_mean
 from simengine.formula import FormulaError, parse
 from simengine.mixed.references import Place, all_fields, leaves, references
 from simengine.mixed.spec import COLLECTIONS, Fishery, Measure, Population, PopulationSeason
@@ -24,12 +25,14 @@ _READS_A_POPULATION = ("abundance", "biomass", "ssb", "catch_this_year", "landin
 
 
 def structural_errors(fishery: Fishery) -> list[Problem]:
-    findings = [*_names(fishery), *_cells(fishery), *_values(fishery)]
-    for population in fishery.populations:
-        findings += _population(population)
-    for measure in fishery.measures:
-        findings += _measure(measure)
-    return [Problem(paths.join(*place), message) for place, message in findings]
+    findings = chain(
+        _names(fishery),
+        _cells(fishery),
+        _values(fishery),
+        *map(_population, fishery.populations),
+        *map(_measure, fishery.measures),
+    )
+    return [Problem(paths.join(*place), message) for place, message in islice(findings, MAX_PROBLEMS)]
 
 
 def _repeated(place: Place, names: Iterable[Any], what: str) -> Findings:
@@ -46,13 +49,12 @@ def _names(fishery: Fishery) -> Findings:
         for name, count in Counter(names).items():
             if count > 1:
                 yield (collection, name, "name"), f"There is already a {singular} called '{name}'."
-    for reference in references(fishery):
-        if reference.name not in known[reference.collection]:
-            hint = did_you_mean(reference.name, known[reference.collection])
-            yield (
-                reference.place,
-                f"There is no {COLLECTIONS[reference.collection]} '{reference.name}'.{hint}",
-            )
+    for reference in (each for each in references(fishery) if each.name not in known[each.collection]):
+        hint = did_you_mean(reference.name, known[reference.collection])
+        yield (
+            reference.place,
+            f"There is no {COLLECTIONS[reference.collection]} '{reference.name}'.{hint}",
+        )
 
 
 def _cells(fishery: Fishery) -> Findings:

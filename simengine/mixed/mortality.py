@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -119,8 +120,9 @@ class Catch:
         results = (survivors, catch, mean_numbers, exposure)
 
         def die(runs: slice) -> None:
-            inputs = [each[runs] if len(each) > 1 else each for each in rates]
-            kernels.die(*[*inputs, *habitat.sites, *(each[runs] for each in results)])
+            arguments: list[Any] = [each[runs] if len(each) > 1 else each for each in rates]
+            arguments += [*habitat.sites, *(each[runs] for each in results)]
+            kernels.die(*arguments)
 
         over_runs(die, len(self.numbers), len(habitat.sites[1]) * self.numbers.shape[2])
         return results

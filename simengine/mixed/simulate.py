@@ -18,8 +18,9 @@ from simengine.mixed.world import World
 from simengine.request import Margin, Progress, RunRequest
 from simengine.tables import margin_for
 
-# Runs go through in batches of at most this many, so that working memory does not grow with a design.
+# Runs go through in batches, so that working memory does not grow with a design.
 BATCH_RUNS = 500
+BATCH_NUMBERS = 25_000_000
 
 
 def measures_of(fishery: Fishery, scenario: MixedScenario | None) -> list[Measure]:
@@ -84,16 +85,29 @@ def _margins(request: RunRequest) -> Sequence[Margin]:
     return [margin_for(TABLES, margin.table, margin.by) for margin in request.margins]
 
 
+def _batch_runs(world: World, policy: Policy, request: RunRequest) -> int:
+    """Runs that differ only in catchability or luck share their fishing, which is most of the memory."""
+    designed = request.design.paths if request.design else ()
+    own_fishing = policy.has_rules or any("/catchability" not in path for path in designed)
+    numbers = own_fishing * 4 * len(world.grounds.patch)
+    for habitat in world.habitats.values():
+        fishing = 3 * len(habitat.patches) + 2 * world.activities.segments
+        numbers += habitat.stock.traits.classes * (6 * habitat.zones + own_fishing * fishing)
+    return min(max(BATCH_NUMBERS // numbers, 1), BATCH_RUNS)
+
+
 def simulate(fishery: Fishery, request: RunRequest, progress: Progress) -> xr.Dataset:
     _check_can_start(fishery)
     steps = _steps(fishery, request)
     fired: dict[tuple[int, int, str, str], list[int]] = {}
-    for first in range(0, request.runs, BATCH_RUNS):
-        runs = slice(first, first + BATCH_RUNS)
-        world, policy = compiled(fishery, request, runs)
-        if first == 0:
-            labels = record.coordinates(world)
-            arrays = record.empty_margins(_margins(request), labels, request.runs, steps)
+    world, policy = compiled(fishery, request, slice(0, BATCH_RUNS))
+    labels = record.coordinates(world)
+    arrays = record.empty_margins(_margins(request), labels, request.runs, steps)
+    batch = _batch_runs(world, policy, request)
+    for first in range(0, request.runs, batch):
+        runs = slice(first, first + batch)
+        if first > 0 or batch < world.context.runs:
+            world, policy = compiled(fishery, request, runs)
         recorder = record.Recorder(world, {margin: array[runs] for margin, array in arrays.items()}, labels)
         for stock in world.stocks.values():
             stock.start()

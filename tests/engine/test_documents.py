@@ -77,3 +77,9 @@ def test_untidy_numbers_are_warnings_and_are_not_repaired():
     places = {problem.place for problem in documents.warnings(document)}
     assert {"/strategies/only/metier_share", "/strategies/only/inactive_days"} <= places
     assert document.strategies[0].metier_share == {"netting": 2.8}
+
+
+def test_checking_stops_at_a_hundred_problems():
+    with pytest.raises(InputError) as refusal:
+        documents.validate(pond(zones=[f"zone {number}" for number in range(3000)]))
+    assert len(refusal.value.problems) == 100

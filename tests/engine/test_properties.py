@@ -109,7 +109,8 @@ def test_every_margin_of_a_table_is_a_sum_of_the_finest(name, mixing):
         assert_allclose(values, summed, rtol=1e-10, atol=1e-9, err_msg=str(margin))
 
 
-def test_a_run_is_the_same_to_the_bit_in_any_batch(monkeypatch):
+@pytest.mark.parametrize("limit", ["BATCH_RUNS", "BATCH_NUMBERS"])
+def test_a_run_is_the_same_to_the_bit_in_any_batch(monkeypatch, limit):
     data = under(
         bay(),
         {"kind": "gravity", "among": "cells", "by": "value", "concentration": 2},
@@ -126,7 +127,7 @@ def test_a_run_is_the_same_to_the_bit_in_any_batch(monkeypatch):
     assert len(np.unique(whole.biomass.sum(["time", "population", "class", "zone"]))) == 5
 
     alone = run(data, design=Design(paths, values[3:4]), replicates=[3])
-    monkeypatch.setattr(engine, "BATCH_RUNS", 2)
+    monkeypatch.setattr(engine, limit, 2)
     monkeypatch.setattr(threads, "VALUES_PER_THREAD", 1)
     batched = run(data, design=Design(paths, values), replicates=range(5))
     assert batched.attrs["events"] == whole.attrs["events"]

@@ -70,6 +70,7 @@ class Policy:
         }
         self._ruled_blocks: set[Block] = set()
         self._rules = [RULES[measure.kind](measure, self) for measure in measures]
+        self.has_rules = bool(self._rules)
         self._by_stage = sorted(self._rules, key=lambda rule: rule.stage)
         self._all_landed = {name: self._landed_in_full(stock) for name, stock in world.stocks.items()}
         for measure in measures:
