@@ -1,0 +1,73 @@
+"""What each release stored still opens, and what it offered is still there."""
+
+import json
+import shutil
+
+import pytest
+import xarray as xr
+from numpy.testing import assert_allclose
+
+from fisheryapp.cli import main
+from simengine import documents, results
+from simengine.formats.netcdf import open_result
+from tests.compatibility.interfaces import INTERFACES, breaks
+from tests.compatibility.record import RELEASES
+from tests.service.installations import installation, serving
+
+
+@pytest.fixture(params=sorted(RELEASES.iterdir()), ids=lambda folder: folder.name)
+def release(request):
+    return request.param
+
+
+def holds(now, then):
+    """Equal, but for fields added since, and for addresses, whose port differs."""
+    if isinstance(then, dict):
+        return all(key in now and holds(now[key], value) for key, value in then.items())
+    if isinstance(then, list):
+        return len(now) == len(then) and all(map(holds, now, then))
+    return now == then or str(then).startswith("http://127.0.0.1:")
+
+
+@pytest.mark.parametrize("source", ["home.zip", "backup.zip"])
+def test_its_database_and_its_backup_open_whole(release, source, tmp_path):
+    server = installation(tmp_path)
+    if source == "home.zip":
+        shutil.unpack_archive(release / source, tmp_path / "home")
+    else:
+        server.halieus("restore", release / source)
+    with serving(server):
+        for route, then in json.loads((release / "answers.json").read_text()).items():
+            assert holds(server.api(route), then), route
+
+
+def test_its_document_opens_whole(release):
+    text = (release / "document.json").read_text()
+    assert documents.loads(text).given() == json.loads(text)
+
+
+def test_its_result_opens_and_its_bundle_repeats_it(release, tmp_path):
+    assert main(["run", str(release / "bundle.zip"), "-o", str(tmp_path / "again.nc")]) == 0
+    with open_result(release / "result.nc") as then, xr.open_dataset(tmp_path / "again.nc") as now:
+        assert results.events(then)
+        for margin in results.margins(then):
+            by = ["time", *margin.by]
+            assert_allclose(
+                results.query(now, margin.table, by),
+                results.query(then, margin.table, by),
+                rtol=1e-7,
+                atol=1e-6,
+            )
+
+
+@pytest.mark.parametrize("name", INTERFACES)
+def test_its_interfaces_are_unbroken(release, name):
+    released = set((release / f"{name}.txt").read_text().splitlines())
+    assert breaks(released, set(INTERFACES[name]())) == []
+
+
+def test_a_break_is_noticed_and_an_addition_is_not():
+    released = {"run", "run --seed VALUE", "run argument 1 required"}
+    assert breaks(released, released | {"run --new", "plot", "plot argument 1 required"}) == []
+    assert breaks(released, released - {"run --seed VALUE"}) == ["run --seed VALUE"]
+    assert breaks(released, released | {"run --key VALUE required"}) == ["run --key VALUE required"]
