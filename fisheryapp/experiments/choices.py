@@ -55,6 +55,15 @@ def search_parameters(digest: str, text: str) -> dict[str, Any]:
     }
 
 
+def _scenarios_by_measure(document: Document) -> dict[str, list[str]]:
+    """The scenarios that each measure acts in, by how its parameters' paths begin."""
+    found: dict[str, list[str]] = {each.name: [] for each in getattr(document, "measures", [])}
+    for scenario in document.scenarios:
+        for name in getattr(scenario, "measures", []):
+            found[name].append(scenario.name)
+    return {f"{paths.join('measures', name)}/": scenarios for name, scenarios in found.items()}
+
+
 def form_choices(document: Document) -> dict[str, Any]:
     tables = registry.model_named(document.model).tables
     labels = {
@@ -65,4 +74,5 @@ def form_choices(document: Document) -> dict[str, Any]:
     return {
         "tables": {name: asdict(table) for name, table in tables.items()},
         "labels": labels,
+        "measures": _scenarios_by_measure(document),
     }

@@ -68,6 +68,17 @@ def test_a_response_curve_over_all_fleets_has_its_msy(page, look, fishery):
     expect(page.locator("#key-figures")).to_contain_text("at MSY")
 
 
+def test_a_tac_that_no_chosen_scenario_has_leads_to_one_that_does(page, look, fishery):
+    begin(page, fishery, "Response curves", 2)
+    pick(page, "Find a parameter to vary", "tac amount", "/measures/tac-210/amount")
+    assert_accessible(page)
+    page.get_by_role("button", name="Use the scenario tac-210").click()
+    expect(page.get_by_text("would change nothing")).to_have_count(0)
+    finish(page, look, "tac")
+    (catches,) = drawn(page, 0, "y")
+    assert catches[0] < catches[-1]
+
+
 def test_sensitivity_ranks_what_matters_first(page, look, fishery):
     begin(page, fishery, "Sensitivity", 1)
     pick(page, "Find a parameter to vary", "tac amount", "/measures/tac-210/amount")  # not in force

@@ -7,7 +7,7 @@ import { send } from "./send.js";
 const form = document.getElementById("experiment");
 const problems = document.getElementById("problems");
 const estimate = document.getElementById("estimate");
-const { tables, labels } = JSON.parse(document.getElementById("choices").textContent);
+const { tables, labels, measures } = JSON.parse(document.getElementById("choices").textContent);
 const outputs = form.querySelector('[data-list="outputs"]');
 const NOTHING_PICKED = "Pick at least one parameter from the list first.";
 
@@ -102,8 +102,33 @@ function inWords({ runs, at_most: atMost, stored_bytes: bytes, seconds }) {
   return `${parts.join(", ")}.`;
 }
 
+/** A measure acts only in the scenarios that list it. Elsewhere, varying it draws a flat line. */
+function warnIfIdle(entry) {
+  entry.querySelector("[data-idle]")?.remove();
+  const path = control(entry, "path").value;
+  const [, holders] = Object.entries(measures).find(([start]) => path.startsWith(start)) ?? [];
+  const select = control(form, "scenario");
+  const ticks = [...form.querySelectorAll('[data-key="scenarios"]')];
+  const chosen = select ? [select] : ticks.filter((tick) => tick.checked);
+  if (!holders || chosen.some(({ value }) => holders.includes(value))) return;
+  const warning = element("div", "alert alert-warning py-2 mb-0 w-100", "No chosen scenario has this measure, so it would change nothing. ");
+  warning.dataset.idle = "";
+  if (holders.length) {
+    const button = Object.assign(element("button", "btn btn-sm btn-primary", `Use the scenario ${holders[0]}`), { type: "button" });
+    button.addEventListener("click", () => {
+      if (select) select.value = holders[0];
+      for (const tick of ticks) tick.checked = tick.value === holders[0];
+      changed();
+      entry.querySelector("input[type=number]").focus();
+    });
+    warning.append(button);
+  } else warning.append("First add it to a scenario, under Policies.");
+  entry.append(warning);
+}
+
 function changed() {
   showWhatApplies(form);
+  form.querySelectorAll("[data-picked] > .entry").forEach(warnIfIdle);
   problems.hidden = true;
   estimate.textContent = "";
 }
