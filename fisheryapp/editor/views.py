@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from django.contrib import messages
+from django.contrib.auth.models import User
 from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect
@@ -11,6 +12,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from fisheryapp.accounts.users import user_of
+from fisheryapp.compare.queueing import queue_comparison
 from fisheryapp.editor import drafts, subjects
 from fisheryapp.editor.access import editable_fishery, sent
 from fisheryapp.editor.conflicts import conflict
@@ -20,12 +22,14 @@ from fisheryapp.editor.subjects import Subject
 from fisheryapp.editor.summaries import kind_cards, kind_title
 from fisheryapp.errors import Conflict
 from fisheryapp.fisheries import editing
+from fisheryapp.fisheries.models import Fishery
 from fisheryapp.fisheries.pages import visible_fishery
 from fisheryapp.runs.queueing import queue_run
 from simengine.difference import describe
 from simengine.errors import InputError
 from simengine.mixed.spec import MEASURE_KINDS
 from simengine.request import RunRequest
+from simengine.schema import Scenario
 
 PROBLEMS_SHOWN = 50
 
@@ -107,23 +111,32 @@ def _save(request: HttpRequest, subject: Subject) -> dict[str, Any]:
 
 @require_POST
 def try_measure(request: HttpRequest, pk: int, row: int) -> HttpResponse:
-    """Run the scenario that has this measure and nothing else, made first if there is none."""
+    """Run the first scenario without measures, with this measure added. With `compare`, run both."""
     fishery, user = editable_fishery(request, pk), user_of(request)
     measure = str(subjects.stored(fishery, "measures", row).name)
-    alone = (
-        scenario.name
-        for scenario in fishery.document().scenarios
-        if getattr(scenario, "measures", None) == [measure]
-        and not scenario.overrides
-        and not scenario.forcing
+    baseline = next(
+        (each for each in fishery.document().scenarios if not getattr(each, "measures", None)), None
     )
     try:
         with transaction.atomic():
-            if (name := next(alone, None)) is None:
-                name = subjects.unused_name(fishery, "scenarios", measure)
-                editing.save_entity(fishery, "scenarios", {"name": name, "measures": [measure]}, user)
+            name = _scenario_with(fishery, measure, baseline, user)
+            if "compare" in request.POST:
+                return redirect(queue_comparison(fishery, user, [baseline.name if baseline else None, name]))
             return redirect(queue_run(fishery, user, RunRequest(name)))
     except InputError as error:
         for problem in error.problems[:5]:
             messages.error(request, f"This cannot run yet. {describe(problem.place)}: {problem.message}")
         return redirect("editor:edit", pk, "measures", row)
+
+
+def _scenario_with(fishery: Fishery, measure: str, baseline: Scenario | None, user: User) -> str:
+    """The name of the scenario that differs from the baseline by this measure only, made if there is none."""
+    inputs = (baseline.overrides, baseline.forcing) if baseline else ({}, [])
+    for each in fishery.document().scenarios:
+        if getattr(each, "measures", None) == [measure] and (each.overrides, each.forcing) == inputs:
+            return each.name
+    name = subjects.unused_name(fishery, "scenarios", measure)
+    description = f"'{baseline.name}' with the measure." if baseline else "The measure alone."
+    fields = {"name": name, "description": description, "measures": [measure]}
+    editing.save_entity(fishery, "scenarios", (baseline.given() if baseline else {}) | fields, user)
+    return name

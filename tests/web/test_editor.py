@@ -237,6 +237,18 @@ def test_a_new_measure_is_prefilled_and_can_be_run_at_once(client, fishery):
     assert entity(fishery, "scenarios", "box").measures == ["box"]
 
 
+def test_a_measure_is_compared_on_top_of_the_baseline_s_forcing(client, fishery, ann):
+    forcing = [{"year": 1, "path": "/fleets/fleet1/vessels", "value": 3}]
+    editing.save_entity(fishery, "scenarios", {"forcing": forcing}, ann, "none", partial=True)
+    url = reverse("editor:try", args=[fishery.pk, fishery.measure_set.get(name="tac-210").pk])
+    for _ in range(2):
+        comparison = client.post(url, {"compare": ""}, follow=True).context["job"]
+    baseline, tried = (entity(fishery, "scenarios", each.name) for each in comparison.entries.all())
+    assert (baseline.name, tried.measures) == ("none", ["tac-210"])
+    assert tried.forcing == baseline.forcing != []
+    assert len({run.scenario for run in Run.objects.all()}) == 2
+
+
 def test_search_copy_and_delete(client, fishery):
     listed = client.get(reverse("editor:list", args=[fishery.pk, "zones"]), {"q": "NÚRSERY both"})
     assert [row["entity"].name for row in listed.context["rows"]] == ["zp3"]
