@@ -6,7 +6,7 @@ from functools import lru_cache
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 
-from fisheryapp.fisheries.models import ROWS
+from fisheryapp.fisheries.models import ROWS, Fishery
 from fisheryapp.fisheries.models.snapshot import CACHED_DOCUMENTS, document_of, warnings_of
 from fisheryapp.fisheries.pages import render_tab, visible_fishery
 from simengine import paths, registry
@@ -31,6 +31,13 @@ def errors_of(digest: str) -> tuple[Problem, ...]:
                 return tuple(error.problems)
             found += [Problem(paths.join("scenarios", scenario), str(each)) for each in error.problems]
     return tuple(found)
+
+
+def unstocked(fishery: Fishery) -> list[tuple[str, str]]:
+    """The populations that lack initial numbers, each with the path of that field."""
+    lacking = fishery.population_set.filter(initial_numbers__isnull=True).exclude(simulated=False)
+    names = lacking.values_list("name", flat=True)
+    return [(name, paths.join("populations", name, "initial_numbers")) for name in names]
 
 
 def _group(problem: Problem) -> str:

@@ -15,6 +15,7 @@ from django.views.decorators.vary import vary_on_headers
 
 from fisheryapp.accounts.users import user_of
 from fisheryapp.fisheries import editing
+from fisheryapp.fisheries.checking import unstocked
 from fisheryapp.fisheries.models import ROWS, Fishery
 from fisheryapp.fisheries.pages import render_tab, visible_fishery
 from fisheryapp.fisheries.rows import collections_of
@@ -66,7 +67,8 @@ def overview(request: HttpRequest, pk: int) -> HttpResponse:
     counts = [
         {
             "collection": name,
-            "label": ROWS[name]._meta.verbose_name_plural,
+            "singular": ROWS[name]._meta.verbose_name,
+            "plural": ROWS[name]._meta.verbose_name_plural,
             "count": len(getattr(document, name)),
         }
         for name in collections_of(fishery.model)
@@ -81,6 +83,8 @@ def overview(request: HttpRequest, pk: int) -> HttpResponse:
         counts=counts,
         scenarios=document.scenarios[:SCENARIOS_SHOWN],
         scenario_count=len(document.scenarios),
+        has_forcing=any(each.forcing for each in document.scenarios),
+        unstocked=unstocked(fishery),
         formats=FORMATS,
         is_owner=fishery.is_owned_by(user_of(request)),
         warning_count=len(fishery.warnings()),

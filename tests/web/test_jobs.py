@@ -247,3 +247,4 @@ def test_java_rules_are_said_to_be_left_out(ann, shared, work, client):
     for page in (job, job.fishery):
         text = client.get(page.get_absolute_url()).text
         assert "Java rules were left out" in text and job.java_rules[0] in text
+    assert "Add a forcing file" in text
