@@ -1,7 +1,8 @@
 // The fishing that a drawing holds.
-import { element, formatNumber } from "../page.js";
+import { element } from "../page.js";
 
 const FIRST_ROWS = 5;
+const DAYS = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 });
 
 export function percent(share) {
   if (share > 0 && share < 0.001) return "<0.1%";
@@ -15,7 +16,7 @@ function row({ metier, gear, days_inside, days_in_months, days_in_year }) {
     "tr",
     "",
     element("td", "", metier, " ", element("span", "text-body-secondary", gear)),
-    element("td", "text-end text-nowrap", formatNumber(days_inside)),
+    element("td", "text-end text-nowrap", DAYS.format(days_inside)),
     element("td", "text-end share", bar, percent(days_inside / days_in_months)),
     element("td", "text-end", percent(days_inside / days_in_year)),
   );
