@@ -237,6 +237,13 @@ def test_a_new_measure_is_prefilled_and_can_be_run_at_once(client, fishery):
     assert entity(fishery, "scenarios", "box").measures == ["box"]
 
 
+def test_a_new_tac_is_offered_as_one_that_is_never_passed(client, fishery):
+    new = reverse("editor:new", args=[fishery.pk, "measures"])
+    (link,) = re.findall(r'href="(\?kind=tac[^"]*)"', client.get(new).text)
+    Form(client, f"{new}{link.replace('&amp;', '&')}&name=cap&populations=pop2&amount=9").save()
+    assert entity(fishery, "measures", "cap").timing == "within_month"
+
+
 def test_a_measure_is_compared_on_top_of_the_baseline_s_forcing(client, fishery, ann):
     forcing = [{"year": 1, "path": "/fleets/fleet1/vessels", "value": 3}]
     editing.save_entity(fishery, "scenarios", {"forcing": forcing}, ann, "none", partial=True)
