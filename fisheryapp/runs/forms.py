@@ -116,6 +116,12 @@ class RunForm(RunOptionsForm):
         if not fishery.is_editable_by(user):
             del self.fields["keep_as"]
 
+    def clean(self) -> None:
+        if self.cleaned_data.get("keep_as") and self.cleaned_data.get("forcing") == []:
+            self.add_error(
+                "forcing", "Choose the forcing file to keep, or leave the new scenario's name empty."
+            )
+
     def run_request(self) -> RunRequest:
         given = self.cleaned_data
         return RunRequest(

@@ -9,6 +9,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from fisheryapp.accounts.users import user_of
+from fisheryapp.fisheries.checking import unstocked
 from fisheryapp.fisheries.pages import render_tab, visible_fishery
 from fisheryapp.jobs.models import Status
 from fisheryapp.jobs.views import cancel_and_show
@@ -40,8 +41,7 @@ def new(request: HttpRequest, pk: int) -> HttpResponse:
             if name := form.cleaned_data.get("keep_as"):
                 return redirect(queue_as_new_scenario(fishery, user, asked, name, **options))
             return redirect(queue_run(fishery, user, asked, **options))
-    unstocked = fishery.population_set.filter(initial_numbers__isnull=True).exclude(simulated=False)
-    return render_tab(request, fishery, "Runs", "runs/new.html", form=form, unstocked=unstocked)
+    return render_tab(request, fishery, "Runs", "runs/new.html", form=form, unstocked=unstocked(fishery))
 
 
 def repeat(request: HttpRequest) -> HttpResponse:

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 import shapely
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -23,12 +25,15 @@ def test_missing_initial_numbers_are_asked_for(client, fishery, ann):
         fishery, "populations", {"initial_numbers": None}, ann, "pop2", partial=True
     )
     page = client.post(f"/fisheries/{fishery.pk}/runs/new/")
-    assert f"/admin/fisheries/population/{population.pk}/change/#id_initial_numbers" in page.text
+    for text in (page.text, client.get(fishery.get_absolute_url()).text):
+        (link,) = re.findall(r'href="([^"]*)">Enter the initial numbers of pop2', text)
+        assert client.get(link).url.endswith(f"/edit/populations/{population.pk}/?focus=%2Finitial_numbers")
     assert not Run.objects.exists()
 
 
 def test_forcing_is_kept_in_a_scenario_only_if_the_run_can_start(client, fishery):
     page, form = f"/fisheries/{fishery.pk}/runs/new/", {"scenario": "zg3-4", "keep_as": "forced"}
+    assert "Choose the forcing file" in client.post(page, form).text
     assert "fleet9" in client.post(page, form | {"forcing": forcing("/fleets/fleet9/vessels")}).text
     assert not fishery.scenario_set.filter(name="forced").exists()
     client.post(page, form | {"forcing": forcing("/fleets/fleet1/vessels")})
