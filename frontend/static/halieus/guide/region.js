@@ -73,7 +73,11 @@ export async function pickRegion(target, form) {
   const pen = new L.Draw.Rectangle(leaflet, { shapeOptions: STYLE, showArea: false });
   document.getElementById("draw-region").addEventListener("click", () => pen.enable());
   document.getElementById("whole-world").addEventListener("click", () => leaflet.setView([20, 0], 1.5, { animate: false }));
-  leaflet.on(L.Draw.Event.CREATED, ({ layer }) => take(layer.getBounds()));
+  // The pen's own box falls short after a quick drag, as Leaflet's canvas drops moves that come close together.
+  const corners = [];
+  target.addEventListener("pointerdown", (event) => (corners[0] = leaflet.mouseEventToLatLng(event)), true);
+  addEventListener("pointerup", (event) => (corners[1] = leaflet.mouseEventToLatLng(event)), true);
+  leaflet.on(L.Draw.Event.CREATED, () => take(L.latLngBounds(corners)));
   for (const name of ["west", "east", "south", "north", "cell_width", "cell_height"]) {
     field(name).addEventListener("change", showAndFit);
   }
