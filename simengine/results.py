@@ -99,11 +99,12 @@ def notes(result: xr.Dataset) -> list[str]:
     return list(json.loads(result.attrs.get("notes", "[]")))
 
 
-def margins(result: xr.Dataset) -> dict[Margin, xr.DataArray]:
+def margins(result: xr.Dataset, table: str | None = None) -> dict[Margin, xr.DataArray]:
+    """The stored margins of every table, or of one."""
     return {
-        Margin(variable.attrs["table"], tuple(map(str, variable.dims[2:]))): variable
-        for variable in result.data_vars.values()
-        if "table" in variable.attrs
+        Margin(variable.attrs["table"], tuple(map(str, variable.dims[2:]))): result[name]
+        for name, variable in result.variables.items()
+        if "table" in variable.attrs and table in (None, variable.attrs["table"])
     }
 
 
@@ -149,7 +150,7 @@ def tidy(result: xr.Dataset, values: xr.DataArray) -> pd.DataFrame:
 
 
 def _smallest_margin(result: xr.Dataset, table: str, dimensions: set[str]) -> xr.DataArray:
-    stored = {margin: values for margin, values in margins(result).items() if margin.table == table}
+    stored = margins(result, table)
     if not stored:
         hint = did_you_mean(table, {margin.table for margin in margins(result)})
         raise MarginNotStored(f"This result has no table '{table}'.{hint}")
@@ -184,13 +185,15 @@ def _fold_time(values: xr.DataArray, by: Sequence[str], how: str) -> xr.DataArra
     if len(periods) == 2:
         return values.set_index(time=periods).unstack("time")
 
-    def fold(part: xr.DataArray) -> xr.DataArray:
-        if how == "last":
-            return part.isel(time=-1, drop=True)
-        return part.sum("time", skipna=False) if how == "sum" else part.mean("time", skipna=False)
-
+    period = values[periods[0]].values if periods else np.zeros(values.sizes["time"])
+    labels, data = np.unique(period), values.values
+    fold = {"last": lambda part, axis: part.take(-1, axis), "sum": np.sum, "mean": np.mean}[how]
+    folded = np.stack([fold(data[:, period == label], axis=1) for label in labels], axis=1)  # type: ignore[operator]
+    kept = {
+        name: coordinate.variable
+        for name, coordinate in values.coords.items()
+        if "time" not in coordinate.dims
+    }
     if not periods:
-        return fold(values)
-    labels, group = np.unique(values[periods[0]].values, return_inverse=True)
-    parts = [fold(values.isel(time=np.flatnonzero(group == index))) for index in range(len(labels))]
-    return xr.concat(parts, pd.Index(labels, name=periods[0]), coords="minimal", compat="override")
+        return xr.DataArray(folded[:, 0], kept, ("run", *values.dims[2:]))
+    return xr.DataArray(folded, {**kept, periods[0]: labels}, ("run", periods[0], *values.dims[2:]))

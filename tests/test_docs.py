@@ -31,7 +31,9 @@ def test_every_command_is_valid_and_those_that_need_no_file_run(page, tmp_path, 
     for command in commands(page):
         _parser().parse_args(command)
         reads_a_file = any(re.search(r"\.(csv|json|zip|nc)$", word) for word in command)
-        if command[0] in ("run", "parameters", "reproduce") and not reads_a_file and "--full" not in command:
+        # Each model's own tests run what `reproduce` prints for it, which takes long.
+        is_quick = command[0] in ("run", "parameters") or command == ["reproduce", "mixed-2005"]
+        if is_quick and not reads_a_file:
             assert main(command) == 0, command
 
 

@@ -136,4 +136,5 @@ def _patch_sizes(fishery: Fishery) -> Iterator[Size]:
     if _pieces(fishery) * max(factors.values()) > MAX_NUMBERS:  # or the patches need no counting
         patches = len(Seascape(fishery.grid, *zones_in_use(fishery, fishery.measures)).area)
         for what, factor in factors.items():
-            yield "/zones", f"the distinct overlaps of zones × {what}", patches * factor, MAX_NUMBERS
+            limit = MAX_STEPS if what == "the populations' zones" else MAX_NUMBERS  # a mask, not numbers
+            yield "/zones", f"the distinct overlaps of zones × {what}", patches * factor, limit

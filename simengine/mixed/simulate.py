@@ -129,11 +129,19 @@ def simulate(fishery: Fishery, request: RunRequest, progress: Progress) -> xr.Da
         name: replace(table, units=fishery.currency) if table.units == MONEY else table
         for name, table in TABLES.items()
     }
-    notes = _notes(fishery) if any(TABLES[margin.table].units == MONEY for margin in arrays) else []
+    notes = _money_notes(fishery) if any(TABLES[margin.table].units == MONEY for margin in arrays) else []
+    late = {each.name for each in fishery.measures if getattr(each, "timing", "") == "month_start"}
+    reached = (
+        event.measure for event in events if event.measure in late and event.text.startswith("TAC on ")
+    )
+    notes += [
+        f"'{name}' is checked only as each month starts, so a year's landings can end well above it."
+        for name in dict.fromkeys(reached)
+    ]
     return results.assemble(fishery, request, tables, arrays, labels, steps, events=events, notes=notes)
 
 
-def _notes(fishery: Fishery) -> list[str]:
+def _money_notes(fishery: Fishery) -> list[str]:
     unpriced = [each.name for each in fishery.populations if each.simulated and each.price is None]
     notes = []
     if unpriced:

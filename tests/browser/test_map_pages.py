@@ -203,6 +203,8 @@ def test_the_guide_builds_two_stocks_across_the_180th_meridian(page, inspect, se
     button(page, "Draw the region").click()
     drag(page, spot(page, 0.3, 0.3, "#region-map"), spot(page, 0.7, 0.7, "#region-map"))
     expect(page.get_by_label("North (°")).not_to_have_value("-15,5")
+    west, east = (float(page.get_by_label(f"{edge} (°").input_value()) for edge in ("West", "East"))
+    assert (west + east + 360) / 2 == pytest.approx(179.5, abs=0.5)  # the middle of the typed region
     button(page, "Next").click()
     page.get_by_label("Add a second stock").check()
     page.get_by_label("Present fishing mortality").first.fill("3")

@@ -74,6 +74,7 @@ def test_a_tac_is_checked_as_each_month_starts():
     data = under(pond(), TAC)
     assert_allclose(table(data, "catch_weight", "month"), [*FREE_CATCH[:2]] + [0] * 10)
     assert "TAC on cod reached in February of year 1" in log(data)
+    assert "landings can end well above it" in run(data).attrs["notes"]
 
 
 def test_those_who_fish_on_discard():

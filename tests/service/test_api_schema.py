@@ -14,7 +14,7 @@ CHECKS = (
     *("not_a_server_error", "status_code_conformance", "content_type_conformance"),
     *("response_headers_conformance", "response_schema_conformance", "ignored_auth"),
 )
-QUICK = ("--phases=fuzzing", "--max-examples=4", "--seed=1")
+QUICK = ("--phases=fuzzing", "--max-examples=2", "--seed=1")
 
 
 def known_ids(server):

@@ -45,7 +45,7 @@ def test_forcing_is_kept_in_a_scenario_only_if_the_run_can_start(client, fishery
 
 def test_a_run_has_a_page_in_every_state(client, fishery):
     page = client.post(f"/fisheries/{fishery.pk}/runs/new/").url
-    assert "Waiting for a worker" in client.get(page).text
+    assert "Waiting its turn" in client.get(page).text
     assert "was cancelled" in client.post(f"{page}cancel/", follow=True).text
     Run.objects.update(status="failed", failure="input", error="<b>births</b>")
     assert "&lt;b&gt;births" in client.get(page).text

@@ -69,7 +69,7 @@ def test_a_comparison_has_a_page_in_every_state(client, api, fishery, work):
     asked = {"baseline": "none", "scenarios": ["zg1", "zg2"], "years": 1}
     page = client.post(f"/fisheries/{fishery.pk}/compare/", asked).url
     route = f"{V1}comparisons/{Comparison.objects.get().pk}/"
-    assert "Waiting for a worker" in client.get(page).text
+    assert "Waiting its turn" in client.get(page).text
     assert api.get(f"{route}summary/").status_code == 409
     baseline, second, third = Run.objects.order_by("pk")
     work(baseline), work(second)

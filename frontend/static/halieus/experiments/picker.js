@@ -47,6 +47,7 @@ export function parameterPicker(target, url, pick) {
 
   input.addEventListener("input", search);
   input.addEventListener("click", search);
+  if (input.value) search(); // typed before this script arrived
   target.addEventListener("keydown", (event) => {
     const stops = [input, ...list.querySelectorAll("button")];
     const step = { ArrowDown: 1, ArrowUp: -1, Enter: event.target === input ? 1 : 0 }[event.key];

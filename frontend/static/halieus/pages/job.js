@@ -10,7 +10,7 @@ async function poll() {
   try {
     const job = await getJson(panel.dataset.statusUrl);
     if (job.status !== "queued" && job.status !== "running") return location.reload();
-    state = job.status === "queued" ? "Waiting for a worker" : "Running";
+    state = job.status === "queued" ? "Waiting its turn" : "Running";
     panel.querySelector("progress").value = job.progress;
   } catch (error) {
     if (error.status < 500) return location.reload(); // signed out, or the job was deleted
