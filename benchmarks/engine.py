@@ -4,13 +4,14 @@ Every time includes compiling the document, and is warm: the kernels and formula
 """
 
 import multiprocessing
-import time
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from benchmarks.floor import BISCAY, fastest, peak_megabytes, report, seconds_per_value
+from benchmarks.floor import BISCAY, fastest, floor_of, peak_megabytes, report
 from simengine.documents import validate
 from simengine.formats.inputs import read_design, read_forcing
 from simengine.formats.isisfish import import_zip
@@ -119,8 +120,8 @@ def lattice(columns: int, rows: int, classes: int = 121) -> Document:
     )
 
 
-def timed(document: Document, request: RunRequest, repeats: int = 5) -> float:
-    return fastest(lambda: simulate(document, request), repeats)
+def running(document: Document, request: RunRequest, **changes: Any) -> Callable[[], object]:
+    return partial(simulate, document, replace(request, **changes))
 
 
 def _peak_of_whole() -> float:
@@ -142,48 +143,48 @@ def memory() -> None:
             print(f"{what}: peak memory {pool.apply(job):.0f} MB; target {limit} MB", flush=True)
 
 
-def main() -> None:
-    memory()  # first, as a child starts from its parent's peak
-    floor = seconds_per_value()
-    print(f"The floor: {floor * 1e9:.2f} ns a value")
-    start = time.perf_counter()
+def ten_years() -> None:
     whole, request = biscay("whole")
-    seconds = time.perf_counter() - start
-    report(
-        "Importing Biscay and its forcing",
-        seconds,
-        seconds / (floor * BISCAY_VALUES * 120),
-        "a ten-year run's floor",
+    floor, catch, stored, policy = fastest(
+        [
+            floor_of(BISCAY_VALUES * 120),
+            running(whole, request, margins=CATCH),
+            running(whole, request),
+            running(managed(whole), request, scenario="managed"),
+        ],
+        7,
     )
+    print(f"The floor: {floor / (BISCAY_VALUES * 120) * 1e9:.2f} ns a value")
+    report("Biscay, ten years, catch by stock", catch, catch / floor, "the floor", 30)
+    report("Biscay, ten years, every stored table", stored, stored / floor, "the floor", 30)
+    report("The same with a closure, a TAC and gravity", policy, policy / stored, "the unmanaged run", 3)
+    content = (BISCAY / "whole" / "simulation.zip").read_bytes()
+    importing, century = fastest([partial(import_zip, content), running(whole, request, years=100)], 2)
+    report("Biscay, 100 years", century, century / stored, "ten years", 12)
+    report("Importing Biscay", importing, importing / stored, "a ten-year run")
 
-    for what, margins, target in (("catch by stock", CATCH, 30), ("every stored table", None, 30)):
-        plain = timed(whole, replace(request, margins=margins))
-        report(
-            f"Biscay, ten years, {what}", plain, plain / (floor * BISCAY_VALUES * 120), "the floor", target
-        )
-    seconds = timed(managed(whole), replace(request, scenario="managed"))
-    report("The same with a closure, a TAC and gravity", seconds, seconds / plain, "the unmanaged run", 3)
-    seconds = timed(whole, replace(request, years=100), 1)
-    report("The same for 100 years", seconds, seconds / plain, "ten years", 12)
 
-    few = timed(*hake(), 3)
-    report("Hake, 500 runs", few, few / (floor * HAKE_VALUES * 12 * 500), "the floor", 3)
-    seconds = timed(*hake(copies=10), 1)
-    report("Hake, 5,000 runs", seconds, seconds / few, "500 runs", 12)
+def many_runs() -> None:
+    floor, few, many = fastest([floor_of(HAKE_VALUES * 12 * 500), running(*hake()), running(*hake(10))], 3)
+    report("Hake, 500 runs", few, few / floor, "the floor", 3)
+    report("Hake, 5,000 runs", many, many / few, "500 runs", 12)
 
+
+def many_zones() -> None:
     by_zone = RunRequest(
         margins=[Margin(table, ("population", "zone")) for table in ("biomass", "catch_weight")]
     )
-    small = timed(lattice(20, 20), by_zone)
-    report(
-        "400 one-cell zones, biomass and catch by zone",
-        small,
-        small / (floor * 400 * 2 * 121 * 240),
-        "the floor",
-        20,
-    )
-    seconds = timed(lattice(80, 50), by_zone, 1)
-    report("4,000 one-cell zones", seconds, seconds / small, "400 zones", 12)
+    floor, small = fastest([floor_of(400 * 2 * 121 * 240), running(lattice(20, 20), by_zone)], 7)
+    report("400 one-cell zones, biomass and catch by zone", small, small / floor, "the floor", 20)
+    (large,) = fastest([running(lattice(80, 50), by_zone)], 2)
+    report("4,000 one-cell zones", large, large / small, "400 zones", 12)
+
+
+def main() -> None:
+    memory()  # first, as a child starts from its parent's peak
+    ten_years()
+    many_runs()
+    many_zones()
 
 
 if __name__ == "__main__":

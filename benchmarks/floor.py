@@ -1,8 +1,9 @@
 """The yardstick for speed: one thread of `numpy.exp`, on as many values as a job has."""
 
+import math
 import resource
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -11,20 +12,26 @@ BISCAY = Path(__file__).resolve().parents[2] / "shared" / "biscay"
 PIECE = 8192  # values that fit in the first-level caches
 
 
-def fastest(job: Callable[[], object], repeats: int = 5) -> float:
-    """Seconds on the clock for the quickest of some runs, after one to warm up."""
-    job()
-    times = []
+def fastest(jobs: Sequence[Callable[[], object]], repeats: int) -> list[float]:
+    """Seconds on the clock for each job's quickest run. They take turns, so a slow spell hits them alike."""
+    best = [math.inf] * len(jobs)
     for _ in range(repeats):
-        start = time.perf_counter()
-        job()
-        times.append(time.perf_counter() - start)
-    return min(times)
+        for index, job in enumerate(jobs):
+            start = time.perf_counter()
+            job()
+            best[index] = min(best[index], time.perf_counter() - start)
+    return best
 
 
-def seconds_per_value() -> float:
+def floor_of(count: int) -> Callable[[], None]:
+    """The floor's job for this many values."""
     values, out = -np.random.default_rng(0).random(PIECE), np.empty(PIECE)
-    return fastest(lambda: [np.exp(values, out=out) for _ in range(2000)]) / (2000 * PIECE)
+
+    def job() -> None:
+        for _ in range(round(count / PIECE)):
+            np.exp(values, out=out)
+
+    return job
 
 
 def peak_megabytes() -> float:

@@ -110,16 +110,18 @@ class Grounds:
             season_in[np.array(season.months) - 1, activities.position["metier"][metier.name]] = row
             covers[row] = seascape.covers(*season.zones)
         # Months with the same seasons share their arrays, so that what follows from them is cached.
-        patterns, self._pattern_in = np.unique(
-            season_in[:, activities.segment_metier], axis=0, return_inverse=True
-        )
-        self._season: list[Indices] = list(patterns)
+        by_month = [row.tobytes() for row in season_in[:, activities.segment_metier]]
+        distinct = list(dict.fromkeys(by_month))
+        self._pattern_in = [distinct.index(pattern) for pattern in by_month]
+        patterns = [np.frombuffer(pattern, dtype=np.int64) for pattern in distinct]
+        self._season: list[Indices] = patterns
         ever = np.zeros((activities.segments, len(seascape.area)), dtype=bool)
         for pattern in patterns:
             ever |= covers[pattern]
         self.segment, self.patch = (index.copy() for index in np.nonzero(ever))
         self.area: Array = seascape.area[self.patch]
         self._segments = activities.segments
+        self._reach = [covers[pattern].sum(axis=1) > 0 for pattern in patterns]
         self._spread = []
         for pattern in patterns:
             area = self.area * covers[pattern[self.segment], self.patch]
@@ -136,7 +138,7 @@ class Grounds:
 
     def reach(self, month: int, patches: Mask | None = None) -> Mask:
         """[segment]: whether it usually fishes any of these patches, or anywhere, in this month."""
-        fished = self.usual_spread(month)[0] > 0
-        if patches is not None:
-            fished &= patches[self.patch]
+        if patches is None:
+            return self._reach[self._pattern_in[month - 1]]
+        fished = (self.usual_spread(month)[0] > 0) & patches[self.patch]
         return np.bincount(self.segment[fished], minlength=self._segments) > 0

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -44,7 +45,6 @@ class Block:
         self._monthly = hints.per == "month" and any(isinstance(row.given, list) for row in rows)
         self._fixed: list[tuple[int, int | slice, Array]] = []
         self._forced: dict[When, dict[tuple[int, int], float]] = defaultdict(dict)
-        self._follows_years = False
         # What rules have set, this month and for good. NaN is what they have left alone.
         self._ruled: Array | None = None
         self._kept: Array | None = None
@@ -58,9 +58,9 @@ class Block:
 
     def force(self, row: int, column: int | None, values: Mapping[When, float]) -> None:
         for each in range(self.columns) if column is None else (column,):
+            place = row, each
             for when, value in values.items():
-                self._forced[when][row, each] = value
-        self._follows_years |= any(year for year, _ in values)
+                self._forced[when][place] = value
 
     def rule(self, row: int, column: int | None, values: Array, runs: Mask, keep: bool) -> None:
         """Set `values` [run, class or 1] in the `runs`, until `end_month` or, if kept, for good."""
@@ -88,6 +88,10 @@ class Block:
     def only(self) -> Array:
         """The value of a block of one row, [run, *shape]."""
         return (self._constant or self._this_month())[1]
+
+    @cached_property
+    def _follows_years(self) -> bool:
+        return any(year for year, _ in self._forced)
 
     def _this_month(self) -> tuple[Array, Array]:
         context, month = self._context, self._clock.month
@@ -158,7 +162,7 @@ def _merged(*layers: dict[tuple[int, int], float] | None) -> tuple[Indices, Indi
         forced |= layer or {}
     if not forced:
         return None
-    rows, columns = np.array(list(forced)).T
+    rows, columns = np.fromiter(chain.from_iterable(forced), np.int64).reshape(-1, 2).T
     return rows, columns, np.array(list(forced.values()))
 
 

@@ -50,9 +50,9 @@ def transfer(values: Array, source: Indices, target: Indices, share: Array, targ
     result = np.zeros((values.shape[0], targets, values.shape[2]))
     for run in range(values.shape[0]):
         for link in range(len(source)):
-            given, received, part = values[run, source[link]], result[run, target[link]], share[link]
-            for cls in range(len(given)):
-                received[cls] += part * given[cls]
+            given, received, part = source[link], target[link], share[link]
+            for cls in range(values.shape[2]):
+                result[run, received, cls] += part * values[run, given, cls]
     return result
 
 
@@ -120,9 +120,9 @@ def migrate(numbers: Array, staying: Array, origin: Indices, destination: Indice
     for run in range(numbers.shape[0]):
         moving = _run(shares, run)
         for route in range(len(origin)):
-            before, after = numbers[run, origin[route]], moved[run, destination[route]]
-            for cls in range(len(before)):
-                after[cls] += before[cls] * moving[route, cls]
+            left, reached = origin[route], destination[route]
+            for cls in range(numbers.shape[2]):
+                moved[run, reached, cls] += numbers[run, left, cls] * moving[route, cls]
     return moved
 
 
@@ -179,19 +179,20 @@ def catch_rates(
             rate = rates[run, segment]
             # Four grounds at a time, so that the totals are read and written a quarter as often.
             for link in range(first, end - 3, 4):
-                a, b, c, d = (
-                    exposed[patch[link]],
-                    exposed[patch[link + 1]],
-                    exposed[patch[link + 2]],
-                    exposed[patch[link + 3]],
-                )
+                a, b, c, d = patch[link], patch[link + 1], patch[link + 2], patch[link + 3]
                 wa, wb = spread[grounds[link]], spread[grounds[link + 1]]
                 wc, wd = spread[grounds[link + 2]], spread[grounds[link + 3]]
                 for cls in range(len(rate)):
-                    rate[cls] += wa * a[cls] + wb * b[cls] + wc * c[cls] + wd * d[cls]
+                    rate[cls] += (
+                        wa * exposed[a, cls]
+                        + wb * exposed[b, cls]
+                        + wc * exposed[c, cls]
+                        + wd * exposed[d, cls]
+                    )
             for link in range(end - (end - first) % 4, end):
+                a, wa = patch[link], spread[grounds[link]]
                 for cls in range(len(rate)):
-                    rate[cls] += spread[grounds[link]] * exposed[patch[link], cls]
+                    rate[cls] += wa * exposed[a, cls]
             for cls in range(len(rate)):
                 rate[cls] *= caught[segment, cls]
     return rates
@@ -256,37 +257,42 @@ def die(
     """Baranov's equation. A zone's fish are shared among its sites, die there, and are pooled again.
 
     A zone's sites are site[zone_starts[zone]:zone_starts[zone + 1]]. natural and catchability are
-    [run, zone or 1, class], and site_pressure is [run, site, class]. It adds to the last four arrays, of
-    which exposure [run, site, class], catchability times mean numbers, is skipped if it has no sites.
+    [run, zone or 1, class], and site_pressure is [run, site, class]. It fills the last four arrays.
+    exposure [run, site, class], catchability times mean numbers, starts as zeros or has no sites.
     """
     classes = numbers.shape[2]
     size = np.max(np.diff(zone_starts)) * classes if len(site) else 0
-    fishing, total, mean, survival = np.empty(size), np.empty(size), np.empty(size), np.empty(size)
+    total, mean, survival = np.empty(size), np.empty(size), np.empty(size)
+    # Indexed in full, as a view of each row would cost more than a short row's arithmetic.
+    z, g, s = total.reshape(-1, classes), mean.reshape(-1, classes), survival.reshape(-1, classes)
+    sums = np.empty((3, classes))
     for run in range(numbers.shape[0]):
         pressures = _run(site_pressure, run)
         for zone in range(numbers.shape[1]):
             first, count = zone_starts[zone], zone_starts[zone + 1] - zone_starts[zone]
-            m, q = _run(_run(natural, run), zone), _run(_run(catchability, run), zone)
+            m, q, fish = (
+                _run(_run(natural, run), zone),
+                _run(_run(catchability, run), zone),
+                numbers[run, zone],
+            )
             for link in range(count):
-                local = pressures[site[first + link]]
-                f, z = fishing[link * classes :], total[link * classes :]
+                place = site[first + link]
                 for cls in range(classes):
-                    f[cls] = q[cls] * local[cls]
-                    z[cls] = f[cls] + m[cls]
+                    z[link, cls] = q[cls] * pressures[place, cls] + m[cls]
             _decay(total[: count * classes], mean, survival)
 
-            fish, alive = numbers[run, zone], survivors[run, zone]
-            caught, present = catch[run, zone], mean_numbers[run, zone]
+            sums[:] = 0
             for link in range(count):
-                share = site_share[first + link]
-                f, g, s = fishing[link * classes :], mean[link * classes :], survival[link * classes :]
+                place, share = site[first + link], site_share[first + link]
                 for cls in range(classes):
-                    alive[cls] += share * fish[cls] * s[cls]
+                    sums[0, cls] += share * s[link, cls]
+                    sums[1, cls] += share * g[link, cls]
+                    sums[2, cls] += share * g[link, cls] * pressures[place, cls]
+            for cls in range(classes):
+                survivors[run, zone, cls] = fish[cls] * sums[0, cls]
+                mean_numbers[run, zone, cls] = fish[cls] * sums[1, cls]
+                catch[run, zone, cls] = fish[cls] * q[cls] * sums[2, cls]
+            for link in range(count if exposure.shape[1] else 0):
+                place, share = site[first + link], site_share[first + link]
                 for cls in range(classes):
-                    g[cls] *= share * fish[cls]
-                    present[cls] += g[cls]
-                    caught[cls] += f[cls] * g[cls]
-                if exposure.shape[1]:
-                    exposed = exposure[run, site[first + link]]
-                    for cls in range(classes):
-                        exposed[cls] += q[cls] * g[cls]
+                    exposure[run, place, cls] += share * q[cls] * fish[cls] * g[link, cls]

@@ -112,7 +112,7 @@ class Catch:
             pressure = kernels.transfer(
                 pressure, habitat.link_patch, habitat.link_zone, habitat.link_area, habitat.zones
             )
-        survivors, catch, mean_numbers = np.zeros((3, *self.numbers.shape))
+        survivors, catch, mean_numbers = np.empty((3, *self.numbers.shape))
         exposure = np.zeros(
             (len(self.numbers), pressure.shape[1] if self.trace else 0, self.numbers.shape[2])
         )

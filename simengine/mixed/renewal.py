@@ -1,7 +1,6 @@
 """Reproduction and recruitment of one population."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -104,10 +103,10 @@ class Renewal:
             return None
         shares = self._shares_memo(self._link_shares, self._link_weights.value())
         sent = sum(due[1:], due[0]).take(self._link_origin, axis=1) * shares
-        sd = self._sd.only()
-        noise = np.exp(sd * self._deviation - sd**2 / 2)
+        if (sd := self._sd.only()).any():
+            sent = sent * np.exp(sd * self._deviation - sd**2 / 2)[:, None]
         recruits = np.zeros(numbers.shape)
-        recruits[:, :, 0] = kernels.sum_into(sent, self._link_target, numbers.shape[1]) * noise[:, None]
+        recruits[:, :, 0] = kernels.sum_into(sent, self._link_target, numbers.shape[1])
         return (
             recruits if spec.recruitment is None else self._overwritten(spec.recruitment, recruits, numbers)
         )
@@ -143,5 +142,5 @@ class Renewal:
         functions: dict[str, Callable[..., Any]] = {"numbers": numbers_of}
         for name in ("age", "length", "weight", "maturity", "fecundity"):
             functions[f"{name}_of"] = partial(trait_of, getattr(traits, name))
-        scope = replace(traits.scope, functions=functions)
+        scope = Scope(self._context, traits.scope.constants, traits.scope.traits, functions)
         return scope.reading(ssb=lambda: placed(ssb()), total_ssb=lambda: ssb().sum(axis=1))

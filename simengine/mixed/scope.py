@@ -37,8 +37,8 @@ class Context:
     parameter_values: Callable[[], Array] = lambda: np.zeros((1, 0))
     zones_of: dict[str, dict[str, int]] = field(default_factory=dict)
     zone_sizes: dict[str, float] = field(default_factory=dict)
-    # [run, zone, class] by table, then by population and step; only for tables that a formula reads.
-    history: dict[str, dict[tuple[str, int], Array]] = field(default_factory=dict)
+    # Numbers [run, zone, class] and the amount per fish, by population and step, for each table that is read.
+    history: dict[str, dict[tuple[str, int], tuple[Array, Array]]] = field(default_factory=dict)
 
     @property
     def runs(self) -> int:
@@ -173,10 +173,11 @@ class Scope:
         steps = np.unique(values.number(step))
         if len(steps) > 1 or not isinstance(population, str):
             raise FormulaError("past() takes one step and one population, the same for every class and run.")
-        result = self.context.history[table].get((population, steps[0]))
-        if result is None:
+        kept = self.context.history[table].get((population, steps[0]))
+        if kept is None:
             located(population, dict.fromkeys(self.context.zones_of, 0), "simulated population")
             raise FormulaError(f"There is no '{table}' for step {steps[0]:g} yet; steps count from 0.")
+        result = kept[0] * kept[1][:, None]
         if not part:
             return lifted(result.reshape(len(result), -1).sum(axis=1), axes)
         classes = values.positions(part[0], result.shape[2], call.mask, "population")

@@ -1,5 +1,7 @@
 """One population during a run: its fish, and what happens to them before fishing."""
 
+import math
+
 import numpy as np
 
 from simengine.mixed import kernels
@@ -78,7 +80,7 @@ class Stock:
             self.numbers = self.numbers + self.recruits
 
     def end_month(self, survivors: Array) -> None:
-        if not np.isfinite(survivors.sum()):
+        if not math.isfinite(survivors.sum()):
             message = "the stock has grown beyond any number."
             raise self._context.failure(self.traits.place, message, ~np.isfinite(survivors))
         self.numbers = survivors
@@ -102,12 +104,12 @@ class Stock:
     def remember(self, numbers: Array, *tables: str) -> None:
         """Keep results for `past`, if some formula reads them."""
         for table in self._context.history.keys() & tables:
-            values = numbers
-            if table.endswith(("biomass", "weight", "ssb")):
-                values = values * self.traits.weight()[:, None]
+            per_fish = (
+                self.traits.weight() if table.endswith(("biomass", "weight", "ssb")) else self.traits.one
+            )
             if table == "ssb":
-                values = values * self.traits.maturity()[:, None]
-            self._context.history[table][self.name, self._clock.step] = values
+                per_fish = per_fish * self.traits.maturity()
+            self._context.history[table][self.name, self._clock.step] = numbers, per_fish
 
 
 def _per_month(natural: Array, other_fishing: Array) -> Array:
