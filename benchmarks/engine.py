@@ -165,9 +165,12 @@ def ten_years() -> None:
 
 
 def many_runs() -> None:
-    floor, few, many = fastest([floor_of(HAKE_VALUES * 12 * 500), running(*hake()), running(*hake(10))], 3)
+    floor, few = fastest([floor_of(HAKE_VALUES * 12 * 500), running(*hake())], 5)
     report("Hake, 500 runs", few, few / floor, "the floor", 3)
-    report("Hake, 5,000 runs", many, many / few, "500 runs", 12)
+    # The quickest of several short jobs would catch a quiet moment that a long job cannot.
+    small = running(*hake())
+    ten_small, many = fastest([lambda: [small() for _ in range(10)], running(*hake(10))], 2)
+    report("Hake, 5,000 runs", many, 10 * many / ten_small, "500 runs", 12)
 
 
 def many_zones() -> None:

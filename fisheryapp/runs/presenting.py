@@ -4,6 +4,9 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
+from django.template.loader import render_to_string
+from django.utils.html import json_script
+
 from fisheryapp.maps.grids import grid_of
 from fisheryapp.runs.cases import RunCase
 from simengine.comparison import words
@@ -25,7 +28,7 @@ def presented(cases: Sequence[RunCase]) -> dict[str, Any]:
     return {
         "summary": summary,
         "terms": summary.periods[:2],
-        "findings": list(zip(summary.scenarios, (case.run for case in cases), strict=True)),
+        "findings": _findings(summary, cases),
         "blocks": [_block(summary, block) for block in blocks],
         "key_figures": [
             (each.label, each.unit, [_key_figure(value) for value in each.values])
@@ -34,7 +37,25 @@ def presented(cases: Sequence[RunCase]) -> dict[str, Any]:
     }
 
 
-def page_data(cases: Sequence[RunCase], summary: Summary) -> dict[str, Any]:
+def page_context(cases: Sequence[RunCase], api_url: str) -> dict[str, Any]:
+    """As `presented`, with the figures and the script's data as HTML. Results never change, so the last
+    page that was made against a baseline is kept with it."""
+    key = api_url, [(case.name, case.run.result.name) for case in cases]
+    kept_for, context = cases[0].memo.get("page", (None, {}))
+    if kept_for != key:
+        context = presented(cases)
+        data = _page_data(cases, context["summary"]) | {"api": api_url}
+        figures = render_to_string("results/figures.html", context)
+        context |= {"contents": data, "contents_script": json_script(data, "contents"), "figures": figures}
+        cases[0].memo["page"] = key, context
+    return {**context, "findings": _findings(context["summary"], cases)}
+
+
+def _findings(summary: Summary, cases: Sequence[RunCase]) -> list[tuple[Any, Any]]:
+    return list(zip(summary.scenarios, (case.run for case in cases), strict=True))
+
+
+def _page_data(cases: Sequence[RunCase], summary: Summary) -> dict[str, Any]:
     """What the page's script needs."""
     data = contents(cases) | {"grid": grid_of(cases[0].document)}
     if len(cases) > 1:

@@ -65,12 +65,11 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
 def result_context(named_runs: Sequence[tuple[str, Run]], api_url: str) -> dict[str, Any]:
     """For the templates in results/."""
     from fisheryapp.runs.cases import opened
-    from fisheryapp.runs.presenting import page_data, presented
+    from fisheryapp.runs.presenting import page_context
 
     try:
         with opened(named_runs) as cases:
-            context = presented(cases)
-            return context | {"contents": page_data(cases, context["summary"]) | {"api": api_url}}
+            return page_context(cases, api_url)
     except (OSError, InputError):
         logger.exception("The result behind %s cannot be read", api_url)
         return {"unreadable": True}

@@ -77,6 +77,16 @@ class Block:
             self._kept = written(self._kept)
         self._context.revision += 1
 
+    @cached_property
+    def _plain(self) -> Array | None:
+        numbers = [row.given for row in self.rows]
+        is_plain = not (self._fixed or self._forced) and all(type(number) is float for number in numbers)
+        return np.array(numbers, dtype=float).reshape(1, -1, 1) if is_plain else None
+
+    def compact(self) -> Array:
+        """As `value`, but with a class axis of length 1 if each row is one number that nothing overrides."""
+        return self._plain if self._plain is not None and self._ruled is None else self.value()
+
     def end_month(self) -> None:
         if self._ruled is not self._kept:
             self._ruled, self._constant = self._kept, None

@@ -29,23 +29,31 @@ class Capture:
         fishery, stock, shape = activities.fishery, traits.population.name, (traits.classes,)
         self._grounds = grounds
         self._clock = clock = parameters.scope.context.clock
-        self._segment_metier = activities.segment_metier
         names = {metier.name: {"metier": metier.name, "gear": metier.gear} for metier in fishery.metiers}
 
-        # Selectivity belongs to the gear, but each métier may set the gear's parameter its own way.
-        gears = {gear.name: gear for gear in fishery.gears}
+        def for_rows(metiers: list[int]) -> dict[str, Callable[[], Array]]:
+            memo = Memo(clock)
+            return {"gear_parameter": lambda: memo(lambda value: value[:, metiers], gear_parameter())}
+
+        # Selectivity belongs to the gear, but a formula may read the métier and its own gear parameter.
+        given = [gear.selectivity.get(stock, 0.0) for gear in fishery.gears]
+        places = [("gears", gear.name, "selectivity", stock) for gear in fishery.gears]
+        gear_of = activities.gear_of_metier.tolist()
+        own = [metier for metier, gear in enumerate(gear_of) if isinstance(given[gear], str)]
         rows = [
-            Row(
-                ("gears", metier.gear, "selectivity", stock),
-                gears[metier.gear].selectivity.get(stock, 0.0),
-                names[metier.name],
-            )
-            for metier in fishery.metiers
+            Row(places[gear_of[each]], given[gear_of[each]], names[fishery.metiers[each].name])
+            for each in own
         ]
-        rows += [Row(("gears", gear, "selectivity", stock), None) for gear in gears]  # unused gears' paths
+        rows += [
+            Row(place, None if isinstance(value, str) else value)
+            for place, value in zip(places, given, strict=True)
+        ]
         self._selectivity = parameters.block(
-            rows, hints(Gear, "selectivity"), traits.scope, shape, {"gear_parameter": gear_parameter}
+            rows, hints(Gear, "selectivity"), traits.scope, shape, for_rows(own)
         )
+        row_of_metier = len(own) + activities.gear_of_metier
+        row_of_metier[own] = np.arange(len(own))
+        self._selectivity_row = row_of_metier[activities.segment_metier]
 
         rows = [
             Row(
@@ -56,10 +64,8 @@ class Capture:
             for metier, season in grounds.seasons
         ]
         metier_of = [activities.position["metier"][metier.name] for metier, _ in grounds.seasons]
-        memo = Memo(clock)
-        by_season = {"gear_parameter": lambda: memo(lambda value: value[:, metier_of], gear_parameter())}
         self._target_factor = parameters.block(
-            rows, hints(MetierSeason, "target_factor"), traits.scope, shape, by_season
+            rows, hints(MetierSeason, "target_factor"), traits.scope, shape, for_rows(metier_of)
         )
         self._memo = Memo(clock)
 
@@ -70,5 +76,5 @@ class Capture:
 
     def _product(self, season: Indices, target_factor: Array, selectivity: Array) -> Array:
         return np.ascontiguousarray(
-            padded(target_factor, 0.0).take(season, axis=1) * selectivity.take(self._segment_metier, axis=1)
+            padded(target_factor, 0.0).take(season, axis=1) * selectivity.take(self._selectivity_row, axis=1)
         )

@@ -1,6 +1,7 @@
 """The month being simulated, and a cache that follows the calendar."""
 
 from collections.abc import Callable
+from operator import is_
 from typing import Any, TypeVar
 
 import numpy as np
@@ -34,7 +35,7 @@ class Clock:
 class Memo:
     """Calls a function only if its inputs differ from last time's and from the same month's last year.
 
-    Arrays are compared by identity, so nothing may write into an array that it did not just make. As
+    Inputs are compared by identity, so nothing may write into an array that it did not just make. As
     a hit returns the very same array, whatever is computed from it hits in turn.
     """
 
@@ -46,7 +47,7 @@ class Memo:
     def __call__(self, function: Callable[..., Result], *inputs: Any) -> Result:
         month = self._clock.month
         for known in (self._last, self._by_month.get(month)):
-            if known is not None and _same(known[0], inputs):
+            if known is not None and all(map(is_, known[0], inputs)):
                 break
         else:
             known = inputs, function(*inputs)
@@ -60,10 +61,3 @@ class Memo:
 def is_wide(value: Any) -> bool:
     """Whether this is an array with a row for each of many runs."""
     return type(value) is np.ndarray and value.ndim > 1 and len(value) > MAX_RUNS_KEPT
-
-
-def _same(old: tuple[Any, ...], new: tuple[Any, ...]) -> bool:
-    for before, now in zip(old, new, strict=True):
-        if before is not now and not (type(now) is int and before == now):
-            return False
-    return True

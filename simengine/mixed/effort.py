@@ -1,7 +1,6 @@
 """From vessels and trips to standard effort."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from simengine.mixed import kernels
 from simengine.mixed.activities import Activities, Grounds
 from simengine.mixed.blocks import Block, otherwise
 from simengine.mixed.clock import Memo
+from simengine.mixed.lazy import lazy
 from simengine.mixed.parameters import Parameters
 from simengine.mixed.rows import Row
 from simengine.mixed.seascape import Seascape
@@ -37,20 +37,20 @@ class Effort:
     displaced: Array  # vessel-days that measures moved or stopped
     access: Array | float = 1.0  # [run, ground]: what closures leave of it
 
-    @cached_property
+    @lazy
     def standard(self) -> Array:
         return self.days * self.power
 
-    @cached_property
+    @lazy
     def by_segment(self) -> Array:
         return self.segment_totals(self.standard)
 
-    @cached_property
+    @lazy
     def density(self) -> Array:
         """[run, ground]: the share of the segment's effort in each cell of it."""
         return self.spread / self.grounds.area
 
-    @cached_property
+    @lazy
     def intensity(self) -> Array:
         """[run, ground]: standard effort per cell."""
         return self.by_segment.take(self.grounds.segment, axis=1) * self.density

@@ -115,14 +115,19 @@ def change_class(numbers: Array, shares: Array) -> Array:
 
 @kernel
 def migrate(numbers: Array, staying: Array, origin: Indices, destination: Indices, shares: Array) -> Array:
-    """numbers and staying [run, zone, class]; shares [run, route, class] of the numbers before any move."""
+    """numbers and staying [run, zone, class]; shares [run, route, class or 1], of the numbers before."""
     moved = numbers * staying
     for run in range(numbers.shape[0]):
         moving = _run(shares, run)
         for route in range(len(origin)):
             left, reached = origin[route], destination[route]
-            for cls in range(numbers.shape[2]):
-                moved[run, reached, cls] += numbers[run, left, cls] * moving[route, cls]
+            if moving.shape[1] == 1:
+                share = moving[route, 0]
+                for cls in range(numbers.shape[2]):
+                    moved[run, reached, cls] += numbers[run, left, cls] * share
+            else:
+                for cls in range(numbers.shape[2]):
+                    moved[run, reached, cls] += numbers[run, left, cls] * moving[route, cls]
     return moved
 
 

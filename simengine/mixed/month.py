@@ -1,12 +1,12 @@
 """One month of the model, in its seven steps."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from simengine.mixed.economics import value_of
 from simengine.mixed.effort import Effort
+from simengine.mixed.lazy import lazy
 from simengine.mixed.mortality import Catch
 from simengine.mixed.rules import Policy
 from simengine.mixed.world import World
@@ -22,7 +22,7 @@ class Outcome:
     catches: dict[str, Catch]
     landed: dict[str, Array | None]
 
-    @cached_property
+    @lazy
     def revenues(self) -> dict[str, Array]:
         """[run, activity] for each stock."""
         return {name: self._revenue(name) for name in self.catches}
@@ -33,7 +33,7 @@ class Outcome:
             lambda per_fish: catch.by_activity(per_fish, self.landed[name]), traits.weight(), traits.price()
         )
 
-    @cached_property
+    @lazy
     def accounts(self) -> dict[str, Array]:
         return self.world.economics.accounts(self.effort, self.revenues.values())
 

@@ -1,7 +1,6 @@
 """Fishing and natural death of one stock in one month, and who caught what."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from simengine.mixed import kernels
 from simengine.mixed.activities import Grounds
 from simengine.mixed.clock import Clock, Memo
 from simengine.mixed.effort import Effort
+from simengine.mixed.lazy import lazy
 from simengine.mixed.seascape import Seascape
 from simengine.mixed.stock import Stock
 from simengine.mixed.threads import over_runs
@@ -88,7 +88,7 @@ class Habitat:
         return catchability[:, None].copy()
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Catch:
     """One stock's month of fishing, worked out as far as it is asked for.
 
@@ -105,14 +105,14 @@ class Catch:
     pressure: Array
     trace: bool
 
-    @cached_property
+    @lazy
     def _deaths(self) -> tuple[Array, Array, Array, Array]:
         habitat, pressure = self.habitat, self.pressure
         if not habitat.by_cell:
             pressure = kernels.transfer(
                 pressure, habitat.link_patch, habitat.link_zone, habitat.link_area, habitat.zones
             )
-        survivors, catch, mean_numbers = np.empty((3, *self.numbers.shape))
+        survivors, catch, mean_numbers = (np.empty(self.numbers.shape) for _ in range(3))
         exposure = np.zeros(
             (len(self.numbers), pressure.shape[1] if self.trace else 0, self.numbers.shape[2])
         )
@@ -124,7 +124,10 @@ class Catch:
             arguments += [*habitat.sites, *(each[runs] for each in results)]
             kernels.die(*arguments)
 
-        over_runs(die, len(self.numbers), len(habitat.sites[1]) * self.numbers.shape[2])
+        if len(self.numbers) == 1:
+            kernels.die(*rates, *habitat.sites, *results)
+        else:
+            over_runs(die, len(self.numbers), len(habitat.sites[1]) * self.numbers.shape[2])
         return results
 
     @property
@@ -136,13 +139,13 @@ class Catch:
         """[run, zone, class]: fish caught."""
         return self._deaths[1]
 
-    @cached_property
+    @lazy
     def mortality(self) -> Array:
         """[run, 1, class]: the yearly F that gives this catch from the month's mean numbers."""
         present = kernels.pooled(self._deaths[2])
         return np.asarray(12 * kernels.pooled(self.by_zone) / (present + (present == 0)))
 
-    @cached_property
+    @lazy
     def exposure(self) -> Array:
         """[run, patch + 1, class]: fish caught per unit of pressure."""
         if not self.trace:
@@ -155,7 +158,7 @@ class Catch:
             kernels.transfer(at_sites, habitat.link_zone, habitat.link_patch, habitat.link_area, patches)
         )
 
-    @cached_property
+    @lazy
     def rates(self) -> Array:
         """[run, segment, class]: fish caught per unit of standard effort."""
         return np.asarray(

@@ -94,7 +94,7 @@ class Season:
             inputs = self._traits.scope.inputs(formula.names, formula.step_marks)
             origin, destination, shares = self._routes_memo(self._routes_from_formula, *inputs)
         else:
-            origin, destination, shares = self._origin, self._destination, self._migration.value()
+            origin, destination, shares = self._origin, self._destination, self._migration.compact()
         staying, excess = self._staying_memo(self._staying, origin, shares, self._emigration())
         if excess is not None and (wrong := (excess > 0) & (numbers > 0)).any():
             _, zone, cls = np.argwhere(wrong)[0]

@@ -54,7 +54,8 @@ class Stock:
             if season := self._season_in.get(self._clock.month):
                 self.numbers = season.change_class(self.numbers)
         elif self._clock.month in self.spec.ageing_months:
-            aged = np.zeros_like(self.numbers)
+            aged = np.empty_like(self.numbers)
+            aged[:, :, 0] = 0
             aged[:, :, 1:] = self.numbers[:, :, :-1]
             if self.spec.plus_group:
                 aged[:, :, -1] += self.numbers[:, :, -1]
@@ -103,7 +104,7 @@ class Stock:
 
     def remember(self, numbers: Array, *tables: str) -> None:
         """Keep results for `past`, if some formula reads them."""
-        for table in self._context.history.keys() & tables:
+        for table in filter(self._context.history.__contains__, tables):
             per_fish = (
                 self.traits.weight() if table.endswith(("biomass", "weight", "ssb")) else self.traits.one
             )
