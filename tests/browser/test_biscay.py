@@ -74,3 +74,24 @@ def test_through_the_api_alone(server, files, catches):
     with open_result(io.BytesIO(server.api(f"{route}result/"))) as stored:
         rows = results.tidy(stored, results.query(stored, "catch_weight", ["year", "population"]))
     assert keyed(rows.to_dict("records")) == catches
+
+    # Then under management: a winter trawl closure, a TAC on sole, and fishers who follow the catch rates.
+    sole = ["Solea_solea"]
+    measures = [
+        {"kind": "closure", "zone": "Zone_Solea_solea_adulte_high", "gears": ["O"], "last_month": 4},
+        {"kind": "tac", "populations": sole, "amount": 2000, "timing": "within_month"},
+        {"kind": "gravity", "habit": 0.5},
+    ]
+    for measure in measures:
+        server.api("measures/", {"fishery": fishery, "name": measure["kind"], **measure})
+    server.api(
+        "scenarios/", {"fishery": fishery, "name": "managed", "measures": ["closure", "tac", "gravity"]}
+    )
+    asked = {"fishery": fishery, "years": 10, "scenario": "managed"}
+    route = f"runs/{server.api('runs/', asked, files={'forcing_file': files[1]})['id']}/"
+    server.finished(route)
+    with open_result(io.BytesIO(server.api(f"{route}result/"))) as stored:
+        landings = results.query(stored, "landings_weight", ["year"], {"population": sole})
+        assert len(landings) == 10 and landings.max() <= 2e6 and landings[0] == pytest.approx(2e6)
+        assert results.query(stored, "displaced_effort") > 0
+        assert any(event.text.startswith("TAC on Solea_solea reached in") for event in results.events(stored))
