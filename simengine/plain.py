@@ -165,10 +165,6 @@ class Settings(Generic[Plain]):
                 ) from None
         return known
 
-    @property
-    def forced_paths(self) -> Sequence[str]:
-        return list(self._forced)
-
     def refuse_forcing(self, *prefixes: str) -> None:
         """For parameters that the model reads once, as a run starts."""
         for path in self._forced:

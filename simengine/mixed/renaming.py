@@ -50,13 +50,9 @@ def _changes(fishery: Fishery, collection: str, old: str, new: str) -> Iterator[
         return paths.join(*segments)
 
     def in_formula(text: str) -> str:
-        return (
-            in_path(text)
-            if text.startswith("/")
-            else in_name(text)
-            if collection in _QUOTED_IN_FORMULAS
-            else text
-        )
+        if text.startswith("/"):
+            return in_path(text)
+        return in_name(text) if collection in _QUOTED_IN_FORMULAS else text
 
     def changed(value: Any, hint: Hints, keys: tuple[str, ...]) -> Any:
         if isinstance(value, dict) and keys:
