@@ -18,6 +18,8 @@ from simengine.tables import Table, margin_for
 MAX_RECORDED_NUMBERS = 250_000_000
 _NOT_PARAMETERS = ("format_version", "model", "name", "description", "scenarios")
 
+When = tuple[int | None, int | None]  # year and month; None is every one
+
 
 class PlainScenario(Scenario):
     overrides: dict[Text, JsonValue] = field({}, "Fields that differ in this scenario, by path.")  # type: ignore[assignment]
@@ -126,17 +128,16 @@ class Settings(Generic[Plain]):
                 request.design.paths, np.asarray(request.design.values, dtype=float).T, strict=True
             ):
                 self._designed[self._checked(path, column)] = column
-        # For each path, the request's forcing and then the scenario's: the first that has a value wins.
-        self._forced: dict[str, list[dict[tuple[int | None, int | None], float]]] = {}
-        for rows in (request.forcing, scenario.forcing if scenario else ()):
+        self._forced: dict[str, dict[When, float]] = {}
+        for rows in (scenario.forcing if scenario else (), request.forcing):
             self._add_forcing(rows)
 
     def _add_forcing(self, rows: Sequence[ForcingRow]) -> None:
-        by_path: dict[str, dict[tuple[int | None, int | None], float]] = {}
+        by_path: dict[str, dict[When, float]] = {}
         for row in rows:
             by_path.setdefault(self._spelt(row.path), {})[row.year, row.month] = row.value
-        for path, own in by_path.items():
-            self._forced.setdefault(self._checked(path, np.array(list(own.values()))), []).append(own)
+        for path, values in by_path.items():
+            self._forced.setdefault(self._checked(path, np.array(list(values.values()))), {}).update(values)
 
     def _spelt(self, path: str) -> str:
         """The path as the document spells it, if only its letter case differs."""
@@ -175,8 +176,8 @@ class Settings(Generic[Plain]):
 
     def refuse_months_after(self, last: int) -> None:
         """For models with fewer than twelve steps a year, whose `month` is the step within the year."""
-        for path, layers in self._forced.items():
-            if (month := max(month or 0 for layer in layers for _, month in layer)) > last:
+        for path, values in self._forced.items():
+            if (month := max(month or 0 for _, month in values)) > last:
                 message = f"This model has {last} steps a year, so 'month' is from 1 to {last}, not {month}."
                 raise InputError(Problem(path, message))
 
@@ -191,10 +192,10 @@ class Settings(Generic[Plain]):
 
     def forced(self, path: str, year: int, month: int | None = None) -> float | None:
         """What forcing sets then, if anything. A row that names the year beats one that does not."""
-        for layer in self._forced.get(path, ()):
-            for when in ((year, month), (year, None), (None, month), (None, None)):
-                if when in layer:
-                    return layer[when]
+        values = self._forced.get(path, {})
+        for when in ((year, month), (year, None), (None, month), (None, None)):
+            if when in values:
+                return values[when]
         return None
 
     def forcing_at(self, year: int, month: int | None = None) -> tuple[float | None, ...]:

@@ -47,7 +47,9 @@ class Margin:
 
 @dataclass(frozen=True, eq=False)
 class RunRequest:
-    """Where several inputs set one path, the later wins: overrides, design, scenario forcing, `forcing`.
+    """Where several inputs set one path, the later wins: the scenario's overrides, the design, forcing.
+
+    Among forcing rows the most specific wins; between equals, `forcing` beats the scenario's.
 
     `replicates` gives each run's replicate number, which with `seed` decides its random numbers. By
     default every row of a design is replicate 0. `margins` of None records the model's usual ones.

@@ -29,12 +29,38 @@ def test_forcing_holds_only_in_the_months_it_names_and_the_most_specific_wins():
     )
 
 
-def test_forcing_beats_a_design_which_beats_the_scenario():
-    data = pond() | {"scenarios": [{"name": "managed", "overrides": {VESSELS: 7}}]}
-    assert_allclose(table(data, "effort", "month"), 70)
+def test_forcing_holds_for_every_run_of_a_design():
     forcing = [ForcingRow(month=2, path=VESSELS, value=9)]
-    effort = table(data, "effort", "run", "month", design=design(VESSELS, 2, 3), forcing=forcing)
+    effort = table(pond(), "effort", "run", "month", design=design(VESSELS, 2, 3), forcing=forcing)
     assert_allclose(effort[:, :3], [[20, 90, 20], [30, 90, 30]])
+
+
+@pytest.mark.parametrize(
+    ("data", "path", "name", "per_unit"),
+    [
+        (pond(), VESSELS, "effort", 10),
+        ({"model": "two-patch", "name": "Test"}, "/fishing/quota", "quota", 2),
+    ],
+    ids=["mixed", "plain"],
+)
+def test_every_model_gives_its_inputs_the_same_precedence(data, path, name, per_unit):
+    def rows(*listed):
+        return [{"year": year, "month": month, "path": path, "value": value} for year, month, value in listed]
+
+    own = rows((2, None, 3), (3, 1, 4), (4, None, 5), (None, 2, 6))
+    data = data | {"scenarios": [{"name": "managed", "overrides": {path: 1}, "forcing": own}]}
+
+    def values(*forcing, **request):
+        forcing = [ForcingRow(**row) for row in rows(*forcing)]
+        return table(data, name, "year", "month", years=4, forcing=forcing, **request)[:, :2] / per_unit
+
+    assert_allclose(values(), [[1, 6], [3, 3], [4, 6], [5, 5]])
+    assert_allclose(values(design=design(path, 2)), [[2, 6], [3, 3], [4, 6], [5, 5]])
+    # The run's rows beat the scenario's only where they are as specific.
+    assert_allclose(values((None, None, 7), design=design(path, 2)), [[7, 6], [3, 3], [4, 6], [5, 5]])
+    assert_allclose(
+        values((None, 2, 7), (3, None, 8), (4, None, 0), (4, None, 9)), [[1, 7], [3, 3], [4, 8], [9, 9]]
+    )
 
 
 def test_catchability_is_set_in_every_season():

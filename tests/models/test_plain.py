@@ -113,8 +113,8 @@ def test_later_inputs_win_and_forcing_holds_only_when_it_says():
     forcing = [ForcingRow(year=3, path="/Fishing/Quota", value=4)]
     settings = Settings(document, RunRequest("s", design=design(QUOTA, 2), forcing=forcing))
     moments = [(None, None), (1, 1), (2, 1), (2, 2), (3, 1), (3, 2), (4, 1)]
-    assert [settings.value(QUOTA, *when)[0] for when in moments] == [2, 2, 3, 2, 4, 4, 2]
-    assert [settings.of_run(0, *when).fishing.quota for when in moments] == [2, 2, 3, 2, 4, 4, 2]
+    assert [settings.value(QUOTA, *when)[0] for when in moments] == [2, 2, 3, 2, 3, 4, 2]
+    assert [settings.of_run(0, *when).fishing.quota for when in moments] == [2, 2, 3, 2, 3, 4, 2]
 
 
 def test_batches_and_patterns():
