@@ -5,11 +5,13 @@ again if its worker or its message is lost. A piece ends, is counted and makes i
 transaction that holds the experiment's lock, so none of these happens twice, or without the others.
 """
 
+import gc
 import logging
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
+from functools import cache
 from uuid import uuid4
 
 from django.core.exceptions import ObjectDoesNotExist
@@ -144,6 +146,14 @@ def _run_chunk(piece: Piece, attempt: Attempt) -> None:
         experiment.chunk_runs = chunk_runs_after(answers, timing, experiment.chunk_runs)
         experiment.save(update_fields=["runs_done", "runs_failed", "progress", "chunk_runs"])
         _feed(experiment)
+    _spare_libraries_from_collection()
+
+
+@cache
+def _spare_libraries_from_collection() -> None:
+    """Once in a process, when the engine is loaded. Python would search it for garbage every few chunks."""
+    gc.collect()
+    gc.freeze()
 
 
 def _rounds(experiment: Experiment) -> Iterator[tuple[Members, Answers]]:
@@ -167,6 +177,7 @@ def _plan(piece: Piece, attempt: Attempt) -> None:
 
 
 def _conclude(piece: Piece, attempt: Attempt, outcome: Outcome) -> None:
+    summary = outcome.summary()
     # No row names the file until it is whole, so half an outcome is never seen.
     storage = piece.experiment.tables.storage
     name = storage.save(f"experiments/{uuid4().hex}.npz", ContentFile(outcome.tables_to_bytes()))
@@ -177,7 +188,7 @@ def _conclude(piece: Piece, attempt: Attempt, outcome: Outcome) -> None:
                 status=Status.DONE,
                 progress=1.0,
                 finished=timezone.now(),
-                summary=outcome.summary(),
+                summary=summary,
                 tables=name,
             )
             experiment.pieces.all().delete()

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
+from scipy.optimize import least_squares
 
 from simengine.experiments.unknowns import Unknowns
 from simengine.request import Array, Mask
@@ -79,8 +80,6 @@ class Descent:
         return ~self._reached & (np.abs(errors) >= MET)
 
     def _least_squares(self, max_iterations: int) -> None:
-        from scipy.optimize import least_squares
-
         active, origin = self.active, self.point.copy()
         # SciPy sizes its first step by the distance from 0, so it starts at 1 in every coordinate.
         shift = origin[active] - 1

@@ -7,6 +7,7 @@ from math import prod
 
 import numpy as np
 import pandas as pd
+from scipy.stats import qmc
 
 from simengine import randomness
 from simengine.errors import InputError, Problem, did_you_mean
@@ -90,8 +91,6 @@ class DesignStudy(Study[Designed]):
 
     def _sets(self) -> Array:
         """[set, factor], with the cells closed as a last factor if there is a closure."""
-        from scipy.stats import qmc
-
         spec, factors = self.spec, [axis.given for axis in self._factors]
         if spec.table:
             sets = np.array(spec.table.rows)
@@ -125,7 +124,8 @@ class DesignStudy(Study[Designed]):
         return answers.values.reshape(len(self.cases), -1, self.spec.replicates, len(answers.columns))
 
     def conduct(self, evaluate: Evaluate) -> Outcome:
-        sets, members = self._sets(), self.first_round()
+        sets = self._sets()
+        members = self._members(np.array([sets] * len(self.cases)))
         answers = evaluate(members)
         answers.require_some()
         closure = [CLOSED_CELLS] if self._pieces else []
@@ -155,19 +155,23 @@ class DesignStudy(Study[Designed]):
     def _charts(
         self, names: list[str], sets: Array, columns: Sequence[Column], means: Array
     ) -> Iterator[Chart]:
-        pairs = product(enumerate(columns), enumerate(names))
-        for number, ((index, column), (factor, name)) in enumerate(pairs):
+        titles = [(str(column), self.title(column)) for column in columns]
+        pairs = product(enumerate(titles), enumerate(names))
+        for number, ((index, (title, y_label)), (factor, name)) in enumerate(pairs):
+            if number >= MAX_CHARTS:  # counted, but not drawn
+                yield Chart(title, name, y_label, [])
+                continue
             curve = len(names) == 1 or self.spec.method == "factorial" or name == CLOSED_CELLS
             x = np.unique(sets[:, factor]) if curve else sets[:, factor]
             drawn = slice(None, None, -(-len(x) // POINTS_DRAWN))
             series = []
-            for case in range(len(self.cases) if number < MAX_CHARTS else 0):
+            for case in range(len(self.cases)):
                 y = means[case, :, index]
                 y = pd.Series(y).groupby(sets[:, factor]).mean().to_numpy() if curve else y
                 style = "line" if curve else "points"
                 series.append(Series(self.case_name(case), x[drawn].tolist(), y[drawn].tolist(), style))  # type: ignore[arg-type]
             caption = "Averaged over the other factors." if curve and len(names) > 1 else ""
-            yield Chart(str(column), name, self.title(column), series, caption)
+            yield Chart(title, name, y_label, series, caption)
 
     def _add_msy(
         self, outcome: Outcome, evaluate: Evaluate, tried: Array, members: Members, answers: Answers

@@ -7,6 +7,7 @@ from math import inf
 from typing import Generic, TypeVar
 
 import numpy as np
+from scipy import stats
 
 from simengine import paths, randomness
 from simengine.errors import InputError, Problem, did_you_mean
@@ -128,8 +129,6 @@ def levels(factor: Factor) -> Array:
 
 def draws(axis: Axis[Uncertain], catalogue: Catalogue, seed: int, replicates: Indices) -> Array:
     """[replicate]: the same in every scenario, and whichever other parameters are uncertain."""
-    from scipy import stats
-
     given = axis.given
     least, most = _limits(axis, catalogue)
     low = least if given.low is None else given.low

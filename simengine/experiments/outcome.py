@@ -2,9 +2,11 @@
 
 import io
 import json
+import zlib
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field, is_dataclass
 from typing import IO, Any
+from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
 
 import numpy as np
 import pandas as pd
@@ -13,6 +15,7 @@ from simengine.exhibits import Chart, KeyFigure, Series
 from simengine.experiments.members import Column
 
 MAX_CHARTS = 24
+SAMPLE_BYTES = 1024
 
 
 @dataclass(frozen=True)
@@ -40,8 +43,8 @@ class Outcome:
         if len(self.charts) > MAX_CHARTS:
             notes.append(f"Only {MAX_CHARTS} of {len(self.charts)} charts are drawn. The tables hold it all.")
         described = {
-            "key_figures": [asdict(figure) for figure in self.key_figures],
-            "charts": [asdict(chart) for chart in self.charts[:MAX_CHARTS]],
+            "key_figures": self.key_figures,
+            "charts": self.charts[:MAX_CHARTS],
             "notes": notes,
             "fit": self.fit,
             "tables": [
@@ -49,10 +52,11 @@ class Outcome:
                 for name, table in self.tables.items()
             ],
         }
-        text = json.dumps(described, default=lambda array: array.tolist())
+        text = json.dumps(described, default=lambda each: vars(each) if is_dataclass(each) else each.tolist())
         return dict(json.loads(text, parse_constant=lambda _: None))
 
     def tables_to_bytes(self) -> bytes:
+        """A NumPy archive: for each table its columns' names, and an array for each column."""
         arrays: dict[str, Any] = {}
         for name, table in self.tables.items():
             arrays[name] = _packed(list(table.columns))
@@ -60,8 +64,17 @@ class Outcome:
                 numeric = column.dtype.kind in "fi"
                 arrays[f"{name}.{index}"] = column.to_numpy() if numeric else _packed(column.tolist())
         file = io.BytesIO()
-        np.savez_compressed(file, **arrays)
+        with ZipFile(file, "w") as archive:
+            for name, array in arrays.items():
+                np.save(content := io.BytesIO(), array)
+                archive.writestr(f"{name}.npy", content.getvalue(), _compression(content.getvalue()))
         return file.getvalue()
+
+
+def _compression(content: bytes) -> int:
+    """Simulated numbers hardly shrink, and trying would take longer than all else that ends an experiment."""
+    sample = content[-SAMPLE_BYTES:]
+    return ZIP_DEFLATED if len(zlib.compress(sample)) < 0.75 * len(sample) else ZIP_STORED
 
 
 def _packed(items: list[Any]) -> Any:

@@ -1,6 +1,7 @@
 """The parameters of a calibration, and the scales on which it searches for them."""
 
 import numpy as np
+from scipy.stats import qmc
 
 from simengine import randomness
 from simengine.errors import InputError, Problem
@@ -58,8 +59,6 @@ class Unknowns:
 
     def scan(self, seed: int) -> Array:
         """[run, parameter]: the start, then others that do not trust its order of magnitude."""
-        from scipy.stats import qmc
-
         starts = [self.start[None]]
         for base in (self.start, np.ones_like(self.start)):
             starts.append(np.where(self.log, LADDER[:, None] * base, self.start))
