@@ -6,11 +6,13 @@ measurement has a process of its own, in which the engine is held to one thread.
 
 import multiprocessing
 import os
+import resource
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
 from benchmarks.floor import BISCAY, peak_megabytes
@@ -43,14 +45,16 @@ def hypercube(runs: int) -> dict[str, Any]:
     }
 
 
-def on_threads(workers: int, runs: int) -> tuple[float, float]:
-    """Seconds, and the process's peak memory in MB."""
+def in_library(workers: int, runs: int, processes: bool = False) -> tuple[float, float]:
+    """Seconds, and the peak memory in MB. Pages that processes share are counted once for each."""
     document = hake()
-    run(study_of(document, spec.validate(hypercube(4))), workers)
+    run(study_of(document, spec.validate(hypercube(4))), 1)
     study = study_of(document, spec.validate(hypercube(runs)))
     began = time.perf_counter()
-    run(study, workers)
-    return time.perf_counter() - began, peak_megabytes()
+    run(study, workers, processes=processes)
+    seconds = time.perf_counter() - began
+    largest_child = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024 if processes else 0
+    return seconds, peak_megabytes() + workers * largest_child
 
 
 def on_celery(workers: int, runs: int) -> float:
@@ -95,9 +99,9 @@ def on_celery(workers: int, runs: int) -> float:
                 worker.wait()
 
 
-def apart(measure: Callable[[int, int], Any], workers: int, runs: int) -> Any:
-    with multiprocessing.get_context("spawn").Pool(1) as pool:
-        return pool.apply(measure, (workers, runs))
+def apart(measure: Callable[..., Any], *arguments: Any) -> Any:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(measure, *arguments).result()
 
 
 def report(what: str, one: float, two: float) -> None:
@@ -108,12 +112,12 @@ def report(what: str, one: float, two: float) -> None:
 
 def main(runs: int = RUNS) -> None:
     os.environ.update(ONE_THREAD)
-    (one, _), (two, peak) = (apart(on_threads, workers, runs) for workers in (1, 2))
-    report(f"{runs:,} runs on threads", one, two)
-    verdict = "met" if peak <= MEGABYTES else "MISSED"
-    print(
-        f"{runs:,} runs on two threads: peak memory {peak:.0f} MB; target {MEGABYTES}: {verdict}", flush=True
-    )
+    one, _ = apart(in_library, 1, runs)
+    for kind, processes in (("processes", True), ("threads", False)):
+        two, peak = apart(in_library, 2, runs, processes)
+        report(f"{runs:,} runs on {kind}", one, two)
+        verdict = "met" if peak <= MEGABYTES else "MISSED"
+        print(f"{runs:,} runs on two {kind}: peak memory {peak:.0f} MB; target {MEGABYTES}: {verdict}")
     report(f"{runs:,} runs on Celery workers", *(apart(on_celery, workers, runs) for workers in (1, 2)))
 
 

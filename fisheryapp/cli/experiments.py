@@ -60,7 +60,7 @@ def register(subparsers: Any) -> None:
 def _add_running_options(parser: argparse.ArgumentParser) -> None:
     option = parser.add_argument_group("running").add_argument
     option("-o", "--output", metavar="FOLDER", help="write every table there, and resume from what it holds")
-    option("--workers", metavar="N", type=_positive, help="threads (default: one for each core)")
+    option("--workers", metavar="N", type=_positive, help="chunks at a time (default: one for each core)")
     option(
         "--chunk-runs", metavar="N", type=_positive, help="runs in a chunk (default: a few seconds' worth)"
     )
@@ -175,7 +175,7 @@ def _run(study: "Study[Experiment]", arguments: argparse.Namespace, label: str) 
 
     saved = _SavedChunks(Path(arguments.output, "chunks")) if arguments.output is not None else None
     with progress(label) as report:
-        outcome = run(study, arguments.workers, arguments.chunk_runs, report, saved)
+        outcome = run(study, arguments.workers, arguments.chunk_runs, report, saved, processes=True)
     for figure in outcome.key_figures:
         value = f"{figure.value:.6g}" if isinstance(figure.value, float) else figure.value
         say(f"{figure.label}: {value}{figure.unit}")

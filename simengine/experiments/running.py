@@ -1,20 +1,21 @@
-"""Carrying out a study: here, on threads, or a round at a time for workers elsewhere."""
+"""Carrying out a study: here, or a round at a time for workers elsewhere."""
 
 import os
-import threading
 from collections.abc import Iterable, MutableMapping
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from hashlib import sha256
 from itertools import count
 
 import numpy as np
 
+from simengine import __version__
 from simengine.errors import InputError
 from simengine.experiments.members import Answers, Members, merged
 from simengine.experiments.outcome import Outcome
-from simengine.experiments.pacing import FIRST_CHUNK_RUNS, Timing, chunk_runs_after, timed_chunk
+from simengine.experiments.pacing import FIRST_CHUNK_RUNS, Timing, chunk_runs_after
 from simengine.experiments.spec import Experiment
 from simengine.experiments.study import Study
+from simengine.experiments.workers import Workers
 from simengine.request import Progress
 
 # Each chunk compiles the fishery anew, so a round is shared out only in parts of at least this much of one.
@@ -55,42 +56,37 @@ def run(
     chunk_runs: int | None = None,
     progress: Progress = lambda done: None,
     saved: MutableMapping[str, bytes] | None = None,
+    processes: bool = False,
 ) -> Outcome:
-    """Carry out a study in this process. Chunks go into `saved`, and those found there are not run again.
+    """Carry out a study on this machine. Chunks go into `saved`, and those found there are not run again.
 
-    By default chunks grow or shrink to take a few seconds each, and every core works.
+    By default chunks grow or shrink to take a few seconds each, and every core works. With `processes`, on
+    Linux, the workers are forked: that is quicker, but safe only in a program with no other busy thread.
     """
-    study.check_request(study.first_round())
-    runner = _Runner(study, workers or usable_cores(), chunk_runs, progress, saved)
+    first = study.first_round()
+    study.check_request(first)
+    pool = Workers(study, workers or usable_cores(), processes, first)
     try:
-        return study.conduct(runner.evaluate)
+        return study.conduct(_Runner(study, pool, chunk_runs, progress, saved).evaluate)
+    except BrokenExecutor:
+        raise MemoryError("A worker was killed, most likely for lack of memory.") from None
     finally:
-        runner.stop()
-
-
-class _Stopped(BaseException):
-    pass
+        pool.stop()
 
 
 class _Runner:
     def __init__(
         self,
         study: Study[Experiment],
-        workers: int,
+        workers: Workers,
         chunk_runs: int | None,
         progress: Progress,
         saved: MutableMapping[str, bytes] | None,
     ) -> None:
         self._study, self._workers, self._progress, self._saved = study, workers, progress, saved
         self._fixed, self._paced = chunk_runs, FIRST_CHUNK_RUNS
-        self._pool = ThreadPoolExecutor(workers)
-        self._stopping = threading.Event()
         self._rounds, self._runs_before = count(1), 0
         self._identity = _identity(study) if saved is not None else b""
-
-    def stop(self) -> None:
-        self._stopping.set()
-        self._pool.shutdown(cancel_futures=True)
 
     def evaluate(self, members: Members) -> Answers:
         name = f"{sha256(self._identity + members.to_bytes()).hexdigest()[:24]}-{next(self._rounds)}-"
@@ -103,10 +99,10 @@ class _Runner:
         while start < len(members) or running:
             if start in done:
                 start += len(done[start])
-            elif start < len(members) and len(running) < self._workers:
+            elif start < len(members) and len(running) < self._workers.count:
                 later = (first for first in done if first > start)
                 stop = min(start + self._size(len(members)), len(members), *later)
-                running[self._pool.submit(self._chunk, members[start:stop])] = start
+                running[self._workers.submit(members[start:stop])] = start
                 start = stop
             else:
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
@@ -120,20 +116,11 @@ class _Runner:
         return merged([done[first] for first in sorted(done)])
 
     def _size(self, runs: int) -> int:
-        share = max(-(-runs // self._workers), int(LEAST_SHARE * self._paced))
+        share = max(-(-runs // self._workers.count), int(LEAST_SHARE * self._paced))
         return self._fixed or min(self._paced, share)
-
-    def _chunk(self, members: Members) -> tuple[Answers, Timing]:
-        def watch(done: float) -> None:
-            if self._stopping.is_set():
-                raise _Stopped
-
-        return timed_chunk(self._study, members, watch)
 
 
 def _identity(study: Study[Experiment]) -> bytes:
     """All that decides a member's answer, so that saved chunks serve no other experiment."""
-    from simengine import __version__
-
     parts = (__version__, study.document.model_dump_json(), study.spec.model_dump_json())
     return sha256(repr(parts).encode()).digest()

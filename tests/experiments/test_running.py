@@ -1,5 +1,10 @@
 import io
+import multiprocessing
+import os
+import signal
+import sys
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -9,7 +14,7 @@ from simengine.examples import NAMES, example
 from simengine.experiments import spec
 from simengine.experiments.kinds import study_of
 from simengine.experiments.members import Answers, Members, merged
-from simengine.experiments.outcome import read_table, rows_of
+from simengine.experiments.outcome import Outcome, read_table, rows_of
 from simengine.experiments.pacing import CHUNK_SECONDS, MAX_CHUNK_BYTES, Timing, chunk_runs_after, estimate
 from simengine.experiments.running import advance, run
 from simengine.experiments.study import Study
@@ -47,7 +52,7 @@ def whole(outcome):
 def test_results_are_identical_however_the_work_is_split(two_stocks, kind):
     expected = run(study(two_stocks, kind), workers=1, chunk_runs=1000)
     assert set(expected.tables) <= set(study(two_stocks, kind).tables)
-    assert whole(run(study(two_stocks, kind), workers=2, chunk_runs=1)) == whole(expected)
+    assert whole(run(study(two_stocks, kind), workers=2, chunk_runs=1, processes=True)) == whole(expected)
 
     # As workers do it: a fresh study for each round, and everything through bytes.
     rounds = []
@@ -76,6 +81,28 @@ def test_an_interrupted_experiment_resumes_without_repeating_a_run(two_stocks, m
     assert 0 < sum(made) < 24
     assert whole(run(study(two_stocks, "closure_search"), 2, 3, saved=saved)) == whole(expected)
     assert sum(made) == 24
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Only Linux forks its workers")
+@pytest.mark.parametrize("error", [InputError, MemoryError])
+def test_a_process_that_raises_or_is_killed_stops_them_all(two_stocks, monkeypatch, error):
+    def check_answers(*given):
+        if error is MemoryError and multiprocessing.current_process().name.startswith("Fork"):
+            os.kill(os.getpid(), signal.SIGKILL)
+        raise InputError("These outputs will not do.")
+
+    before = multiprocessing.active_children()
+    monkeypatch.setattr(Study, "check_answers", check_answers)
+    with pytest.raises(error, match="will not do" if error is InputError else "worker was killed"):
+        run(study(two_stocks, "replicates"), 2, processes=True)
+    assert multiprocessing.active_children() == before
+
+
+def test_only_columns_that_shrink_are_compressed():
+    table = pd.DataFrame({"noise": np.random.default_rng(0).random(10_000), "zero": 0.0, "name": "same"})
+    stored = Outcome({"runs": table}).tables_to_bytes()
+    assert 80_000 < len(stored) < 85_000
+    assert list(rows_of(read_table(io.BytesIO(stored), "runs"))) == list(rows_of(table))
 
 
 def test_answers_to_other_questions_are_refused(two_stocks):
