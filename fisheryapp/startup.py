@@ -12,7 +12,7 @@ from fisheryapp.fisheries.examples import load_examples
 
 FIRST_ADMINISTRATOR = "admin"
 FIRST_EXAMPLE = "mixed-2005"
-LEADING_SCENARIOS = ("none", "zg3-4", "tac-210", "tac-210-zg3-4")
+LEADING_SCENARIOS = ("none", "zg3-4", "tac-210")  # few, as the newcomer's own first job waits behind them
 
 
 def prepare(announce: Callable[[str], None]) -> None:
@@ -27,7 +27,6 @@ def prepare(announce: Callable[[str], None]) -> None:
         if administrator:
             for fishery in load_examples(administrator):
                 if password and fishery.example == FIRST_EXAMPLE:
-                    every = [scenario.name for scenario in fishery.document().scenarios]
-                    queue_comparison(fishery, administrator, [*LEADING_SCENARIOS, *every])
+                    queue_comparison(fishery, administrator, LEADING_SCENARIOS)
     if password:
         announce(f"Sign in as '{FIRST_ADMINISTRATOR}'. This is shown only once.\nPassword: {password}")

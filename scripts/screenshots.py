@@ -12,14 +12,15 @@ from pathlib import Path
 from PIL import Image
 from playwright.sync_api import Page, expect, sync_playwright
 
+from simengine.examples import example
 from tests.web.live import Server, live_server
 
 FOLDER = Path(__file__).resolve().parents[1] / "docs/images"
 PATIENCE_MS = 300_000
 
 
-def compare(server: Server, example: str, scenarios: list[str], **options: int) -> str:
-    fishery = server.api(f"fisheries/?example={example}")["results"][0]["id"]
+def compare(server: Server, name: str, scenarios: list[str], **options: int) -> str:
+    fishery = server.api(f"fisheries/?example={name}")["results"][0]["id"]
     made = server.api("comparisons/", {"fishery": fishery, "scenarios": scenarios, **options})
     return f"/comparisons/{made['id']}/"
 
@@ -46,8 +47,8 @@ def main() -> None:
         live_server(Path(home)) as server,
         sync_playwright() as driver,
     ):
-        first = f"/comparisons/{server.api('comparisons/')['results'][0]['id']}/"
-        server.finished(first[1:])
+        every = compare(server, "mixed-2005", [each.name for each in example("mixed-2005").scenarios])
+        server.finished(every[1:])
         policies = compare(server, "mixed-2005", ["none", "zg3-4", "tac-210", "tac-210-zg3-4"])
         reserve = compare(server, "shadys", ["none", "reserve"], years=3)
         browser = driver.chromium.launch(executable_path=program)
@@ -60,7 +61,7 @@ def main() -> None:
         page.get_by_role("button", name="Sign out").wait_for()
         parts = {"comparison": "#figures", "over-time": "#explore", "difference-map": "#maps"}
         take(page, f"{policies}?map=effort&map-against=none&map-per=time&map-frame=14", parts)
-        take(page, f"{first}?ratios-along=Closed+area+(cells)&ratios-stock=pop1", {"ratios": "#ratios"})
+        take(page, f"{every}?ratios-along=Closed+area+(cells)&ratios-stock=pop1", {"ratios": "#ratios"})
         take(page, reserve, {"film": "#films"})
         browser.close()
 

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import re
+from functools import cache
 
 import numpy as np
 import openpyxl
@@ -31,6 +32,23 @@ LONG_WAIT = 300_000
 
 def engine(document, names, **request):
     return {name: simulate(document, RunRequest(name, margins=MARGINS, **request)) for name in names}
+
+
+@cache
+def of_the_example(name):
+    return engine(example("mixed-2005"), [name])[name]
+
+
+def example_id(server, name):
+    return server.api(f"fisheries/?example={name}")["results"][0]["id"]
+
+
+def compare(server, name, scenarios, **options):
+    """The page of a new comparison on an example."""
+    made = server.api(
+        "comparisons/", {"fishery": example_id(server, name), "scenarios": scenarios, **options}
+    )
+    return f"/comparisons/{made['id']}/"
 
 
 def tonnes(result, table, by, **where):
@@ -95,11 +113,11 @@ def assert_plot_and_exports_are_the_engines(page, expected, stock):
         )
 
 
-def test_three_scenarios_of_the_example(page, look, server, tmp_path):
-    expected = engine(example("mixed-2005"), ["none", "zg3-4", "tac-210"])
-    fishery = server.api("fisheries/", {"example": "mixed-2005"})["id"]
+def test_three_scenarios_of_the_example(page, look, server):
+    expected = {name: of_the_example(name) for name in ("none", "zg3-4", "tac-210")}
+    server.finished("comparisons/1/")  # of the first start, whose runs are then reused
     page.set_viewport_size({"width": 768, "height": 1024})
-    page.goto(f"/fisheries/{fishery}/compare/")
+    page.goto(f"/fisheries/{example_id(server, 'mixed-2005')}/compare/")
     for name in ("zg3-4", "tac-210"):
         page.get_by_label(name, exact=True).check()
     assert_accessible(page)
@@ -160,13 +178,10 @@ def test_three_scenarios_of_the_example(page, look, server, tmp_path):
     look(page, "report")
 
 
-def test_the_first_comparison_shows_figures_4_to_8_of_the_2005_paper(page, look, server):
-    document = example("mixed-2005")
-    expected = engine(document, [scenario.name for scenario in document.scenarios])
-    fishery = server.api("fisheries/?example=mixed-2005")["results"][0]["id"]
-    first = server.api(f"comparisons/?fishery={fishery}")["results"][-1]
-    names = [entry["name"] for entry in first["entries"]]
-    page.goto(f"/comparisons/{first['id']}/")
+def test_all_its_scenarios_show_figures_4_to_8_of_the_2005_paper(page, look, server):
+    names = [scenario.name for scenario in example("mixed-2005").scenarios]
+    page.goto(compare(server, "mixed-2005", names))
+    expected = {name: of_the_example(name) for name in names}
     settled(page)
 
     def assert_ratios(stocks, names, shown):
@@ -194,6 +209,8 @@ def test_the_first_comparison_shows_figures_4_to_8_of_the_2005_paper(page, look,
     choose(page, "#ratios", "For stock", "pop2")
     assert_ratios(["pop2"], ["tac-100", "tac-210", "tac-240", "tac-500"], lambda trace: True)
 
+    for name in ("zg3-4", "tac-210"):
+        page.locator("#explore").get_by_label(name, exact=True).check()
     choose(page, "#explore", "Show", "Catch")  # Figure 4; its biomass is what the page opens with
     choose(page, "#explore", "By", "Month")
     drawn = lines(page, figure("Catch: pop1"))
@@ -252,15 +269,10 @@ def test_two_scenarios_of_biscay(page, look, server, biscay, shared):
 
 
 def test_the_further_models_are_compared_with_their_exhibits(page, look, server):
-    def compare(name, scenarios, **options):
-        fishery = server.api(f"fisheries/?example={name}")["results"][0]["id"]
-        made = server.api("comparisons/", {"fishery": fishery, "scenarios": scenarios, **options})
-        return f"/comparisons/{made['id']}/"
-
-    hake = compare("hake-reserve", ["none", "reserve"], years=4)
-    patches = compare("two-patch", ["none", "reserve"], years=8, replicates=21)
-    shadys = compare("shadys", ["none", "reserve"], years=1)
-    aggregations = compare("aggregations", ["none", "uniform"], years=3)
+    hake = compare(server, "hake-reserve", ["none", "reserve"], years=4)
+    patches = compare(server, "two-patch", ["none", "reserve"], years=8, replicates=21)
+    shadys = compare(server, "shadys", ["none", "reserve"], years=1)
+    aggregations = compare(server, "aggregations", ["none", "uniform"], years=3)
 
     page.goto(f"{hake}?table=abundance&x=length")
     settled(page)

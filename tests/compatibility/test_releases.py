@@ -31,7 +31,7 @@ def holds(now, then):
 
 @pytest.mark.parametrize("source", ["home.zip", "backup.zip"])
 def test_its_database_and_its_backup_open_whole(release, source, tmp_path):
-    server = installation(tmp_path)
+    server = installation(tmp_path, "--no-worker")
     if source == "home.zip":
         shutil.unpack_archive(release / source, tmp_path / "home")
     else:
