@@ -7,14 +7,15 @@ import subprocess
 import sys
 from pathlib import Path
 
-PAGE = Path(__file__).resolve().parents[1] / "docs/tutorial-scientist.md"
+from tests.manual import text_of
+
 # A block of code, and the block of its output if one follows.
 STEP = re.compile(r"^```(sh|python)\n(.*?)^```\n(?:\n```text\n(.*?)^```)?", re.S | re.M)
 INTERPRETERS = {"sh": ["sh", "-ec"], "python": [sys.executable, "-c"]}
 
 
 def test_every_block_runs_in_order_and_prints_what_the_page_shows(tmp_path):
-    text = PAGE.read_text(encoding="utf-8")
+    text = text_of("docs/tutorial-scientist.md")
     steps = STEP.findall(text)
     assert steps and sum(2 if shown else 1 for _, _, shown in steps) == text.count("```") // 2
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}

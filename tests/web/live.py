@@ -32,9 +32,11 @@ class Server:
         self.folder, self.environment, self.options, self.program = folder, environment, options, program
         self.process = self.password = self._token = None
 
-    def start(self):
+    def start(self, script=None):
+        """`script` stands for `halieus serve`."""
+        serve = [script] if script else [*self.program, "serve"]
         with (self.folder / "serve.log").open("w") as log:
-            command = [*self.program, "serve", "--port", "0", *self.options]
+            command = [*serve, "--port", "0", *self.options]
             self.process = subprocess.Popen(command, env=self.environment, stdout=log, stderr=log)
 
         def address():
