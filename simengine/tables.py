@@ -27,6 +27,11 @@ class Table:
     needs: tuple[str, ...] = ()
 
 
+def finest_margins(tables: Mapping[str, Table]) -> tuple[Margin, ...]:
+    """Every table, split by all its dimensions."""
+    return tuple(Margin(name, table.dimensions) for name, table in tables.items())
+
+
 def margin_for(tables: Mapping[str, Table], name: str, by: Sequence[str]) -> Margin:
     """The margin that a run must record to answer a query, or an error that says what can be asked."""
     if name not in tables:

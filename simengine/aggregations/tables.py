@@ -1,7 +1,6 @@
 """The result tables of the aggregations model. Stocks are counted at spawning, on a year's last day."""
 
-from simengine.request import Margin
-from simengine.tables import Table
+from simengine.tables import Table, finest_margins
 
 ZONES = ("open", "reserve")
 
@@ -16,4 +15,4 @@ TABLES = {
     "closed_share": Table("Closed share of the habitat", "1", "mean", (), False),
     "habitat_area": Table("Habitat", "cells", "last", ()),
 }
-USUAL_MARGINS = tuple(Margin(name, table.dimensions) for name, table in TABLES.items())
+USUAL_MARGINS = finest_margins(TABLES)

@@ -9,9 +9,9 @@ from simengine.hake_reserve.exhibits import exhibits
 from simengine.hake_reserve.spec import STEPS, HakeReserve
 from simengine.hake_reserve.stock import ZONES
 from simengine.plain import Recorder, Settings
-from simengine.request import Array, Margin, Progress, RunRequest
+from simengine.request import Array, Progress, RunRequest
 from simengine.results import assemble
-from simengine.tables import Table
+from simengine.tables import Table, finest_margins
 
 _STOCK = ("class", "zone")
 TABLES = {
@@ -23,7 +23,7 @@ TABLES = {
     "catch_number": Table("Catch in numbers", "fish", "sum", _STOCK),
     "fishing_multiplier": Table("Fishing mortality multiplier", "1", "mean", ("zone",), False, ("zone",)),
 }
-USUAL_MARGINS = tuple(Margin(name, table.dimensions) for name, table in TABLES.items())
+USUAL_MARGINS = finest_margins(TABLES)
 
 _BATCH = 256  # bounds the memory that solving for the equilibrium takes
 
@@ -36,10 +36,6 @@ def prepared(document: HakeReserve, request: RunRequest) -> tuple[Settings[HakeR
     years = request.years or settings.document.years
     sizes = {"class": len(settings.document.classes), "zone": len(ZONES)}
     return settings, Recorder(request, TABLES, USUAL_MARGINS, sizes, years * STEPS), years
-
-
-def check_request(document: HakeReserve, request: RunRequest) -> None:
-    prepared(document, request)
 
 
 def simulate(document: HakeReserve, request: RunRequest, progress: Progress) -> xr.Dataset:

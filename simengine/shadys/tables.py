@@ -1,7 +1,6 @@
 """The result tables of the SHADYS model."""
 
-from simengine.request import Margin
-from simengine.tables import Table
+from simengine.tables import Table, finest_margins
 
 ZONES = ("open", "reserve")
 
@@ -15,4 +14,4 @@ TABLES = {
     "yield_per_recruit": Table("Yield per recruit", "kg/recruit", "sum", ()),
     "closed_share": Table("Closed share of the sea", "1", "mean", (), False),
 }
-USUAL_MARGINS = tuple(Margin(name, table.dimensions) for name, table in TABLES.items())
+USUAL_MARGINS = finest_margins(TABLES)

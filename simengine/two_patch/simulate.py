@@ -7,7 +7,7 @@ from simengine.exhibits import attach
 from simengine.plain import Recorder, Settings
 from simengine.request import Array, Margin, Progress, RunRequest
 from simengine.results import assemble
-from simengine.tables import Table
+from simengine.tables import Table, finest_margins
 from simengine.two_patch.dynamics import HALVES, ZONES, Half, Pair, Year, batch_size, years_of
 from simengine.two_patch.exhibits import exhibits
 from simengine.two_patch.spec import TwoPatch
@@ -22,7 +22,7 @@ TABLES = {
     "quota": Table("Quota, with any carry-over", "fish", "sum", ("zone",)),
     "collapsed": Table("Chance of having collapsed", "1", "last", ()),
 }
-USUAL_MARGINS = tuple(Margin(name, table.dimensions) for name, table in TABLES.items())
+USUAL_MARGINS = finest_margins(TABLES)
 
 
 def prepared(document: TwoPatch, request: RunRequest) -> tuple[Settings[TwoPatch], Recorder, int]:
@@ -32,10 +32,6 @@ def prepared(document: TwoPatch, request: RunRequest) -> tuple[Settings[TwoPatch
     settings.refuse_months_after(HALVES)
     years = request.years or settings.document.years
     return settings, Recorder(request, TABLES, USUAL_MARGINS, {"zone": len(ZONES)}, years * HALVES), years
-
-
-def check_request(document: TwoPatch, request: RunRequest) -> None:
-    prepared(document, request)
 
 
 def simulate(document: TwoPatch, request: RunRequest, progress: Progress) -> xr.Dataset:

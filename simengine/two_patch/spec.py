@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from simengine.errors import Problem
 from simengine.plain import PlainDocument
 from simengine.schema import MAX_YEARS, Spec, field
 
@@ -158,3 +159,13 @@ class TwoPatch(PlainDocument):
     noise: Noise = field(Noise(), "Good and bad years for recruitment.", title="Recruitment noise")
     fishing: Fishing = field(Fishing(), "The quota, and where it may be taken.")
     control_rule: ControlRule = field(ControlRule(), "A harvest control rule.")
+
+
+def warnings(document: TwoPatch) -> list[Problem]:
+    problems = []
+    if document.start.spawning + document.start.feeding < document.stock.collapse_below:
+        problems.append(Problem("/start", "The stock starts below the level that counts as a collapse."))
+    if document.movement.diffusion > 0.5:
+        message = "Above 0.5, so many fish spill over that the emptier ground becomes the fuller."
+        problems.append(Problem("/movement/diffusion", message))
+    return problems

@@ -92,18 +92,10 @@ def test_a_bad_design_is_refused_at_its_path(path, value, message):
     assert raised.value.problems[0].place == path
 
 
-def test_a_fraction_between_whole_numbers_is_refused_for_a_whole_number(monkeypatch):
-    class Fleet(plain.PlainDocument):
-        boats: int = field(3, "Boats.")
-
-    def checked(data):
-        if data["boats"] % 1:
-            raise InputError("This should be a whole number.")
-        return Fleet(**data)
-
-    monkeypatch.setattr(plain, "validate", checked)
+def test_a_fraction_between_whole_numbers_is_refused_for_a_whole_number():
+    document = validate({"model": "aggregations", "name": "Test"})
     with pytest.raises(InputError, match="2.5 is refused"):
-        Settings(Fleet(model="fleet", name="Test"), RunRequest(design=design("/boats", 1, 2.5, 4)))
+        Settings(document, RunRequest(design=design("/fishing/update_every", 1, 2.5, 4)))
 
 
 def test_later_inputs_win_and_forcing_holds_only_when_it_says():
@@ -139,6 +131,12 @@ def test_batches_and_patterns():
             "fixed for a whole",
         ),
         ([{"name": "s", "forcing": [{"month": 3, "path": QUOTA, "value": 1}]}], "forcing", "from 1 to 2"),
+        ([{"name": "s", "forcing": [{"path": QUOTA.upper(), "value": -1}]}], "forcing", "-1 is refused"),
+        (
+            [{"name": "s", "overrides": {QUOTA: -1}, "forcing": [{"path": QUOTA, "value": 1}]}],
+            "overrides",
+            "greater than or equal to 0",
+        ),
     ],
 )
 def test_a_scenario_that_could_not_run_is_not_stored(scenarios, place, message):

@@ -1,0 +1,81 @@
+"""A document that is a plain tree of parameters, read and set by path."""
+
+from collections.abc import Iterator, Mapping
+from copy import deepcopy
+from typing import Any, TypeVar
+
+from pydantic import JsonValue
+
+from simengine import paths
+from simengine.documents import validate
+from simengine.errors import InputError, Problem, did_you_mean
+from simengine.schema import Document, Hints, Scenario, Spec, Text, field, hints
+
+_NOT_PARAMETERS = ("format_version", "model", "name", "description", "scenarios")
+
+
+class PlainScenario(Scenario):
+    overrides: dict[Text, JsonValue] = field({}, "Fields that differ in this scenario, by path.")  # type: ignore[assignment]
+
+
+class PlainDocument(Document):
+    scenarios: list[PlainScenario] = field([], "The cases to compare.")  # type: ignore[assignment]
+
+
+Plain = TypeVar("Plain", bound=PlainDocument)
+
+
+def parameters(document: Document) -> list[paths.Parameter]:
+    """Every number in the document. Items of a list go by their name, or else by position from 0."""
+    return list(_numbers(document, (), Hints()))
+
+
+def _numbers(value: Any, place: tuple[str, ...], hint: Hints) -> Iterator[paths.Parameter]:
+    if isinstance(value, Spec):
+        for name in type(value).model_fields:
+            if name not in _NOT_PARAMETERS and not (own := hints(type(value), name)).structural:
+                yield from _numbers(getattr(value, name), (*place, name), own)
+    elif isinstance(value, list | tuple | dict):
+        for key, item in _children(value).items():
+            yield from _numbers(item, (*place, key), hint)
+    elif isinstance(value, int | float) and not isinstance(value, bool):
+        yield paths.Parameter(paths.join(*place), float(value), hint.minimum, hint.maximum)
+
+
+def _children(value: Any) -> dict[str, Any]:
+    if isinstance(value, dict):
+        return value
+    names = (item.get("name") if isinstance(item, dict) else getattr(item, "name", None) for item in value)
+    keys = [name if name and isinstance(name, str) else str(index) for index, name in enumerate(names)]
+    if len(set(keys)) < len(keys):  # a repeated name would hide an item
+        keys = [str(index) for index in range(len(keys))]
+    return dict(zip(keys, value, strict=True))
+
+
+def with_values(document: Plain, values: Mapping[str, Any]) -> Plain:
+    """A valid copy with these fields set. What was left to its default stays so, unless a path enters it."""
+    given, whole = document.given(), document.model_dump(mode="json")
+    for path, value in values.items():
+        segments = paths.split(path)
+        target: Any = given
+        full: Any = whole
+        for depth, segment in enumerate(segments):
+            children = _children(full) if isinstance(full, list | dict) else {}
+            if depth == 0 and segment in _NOT_PARAMETERS:
+                raise InputError(Problem(path, "This is not a parameter of the model, so it cannot be set."))
+            if segment not in children:
+                where = paths.join(*segments[:depth]) or "/"
+                message = (
+                    f"Unknown path: there is no '{segment}' in {where}.{did_you_mean(segment, children)}"
+                )
+                raise InputError(Problem(path, message))
+            key: Any = list(children).index(segment) if isinstance(full, list) else segment
+            if depth == len(segments) - 1:
+                # Copies, as a later path may lead into this value.
+                target[key], full[key] = deepcopy(value), deepcopy(value)
+            else:
+                full = full[key]
+                target = target.setdefault(key, full) if isinstance(target, dict) else target[key]
+    changed = validate(given)
+    assert isinstance(changed, type(document))
+    return changed
