@@ -1,5 +1,7 @@
 """The papers' examples."""
 
+from functools import cache
+
 import pytest
 from numpy.testing import assert_allclose
 
@@ -8,8 +10,9 @@ from simengine import documents
 from simengine.examples import NAMES, example
 from simengine.mixed.indicators import final_over_initial, with_over_without
 from simengine.registry import simulate
-from simengine.request import RunRequest
+from simengine.request import Margin, RunRequest
 
+TABLES = ("biomass", "catch_weight")
 # From an independent implementation of the same layout: F/I then w/wo, each for B1, C1, B2 and C2.
 RATIOS_2005 = {
     "none": [0.57, 0.40, 0.05, 0.04, 1, 1, 1, 1],
@@ -25,12 +28,17 @@ RATIOS_2005 = {
 }
 
 
+@cache
+def result_2005(scenario):
+    margins = [Margin(table, ("population",)) for table in TABLES]
+    return simulate(example("mixed-2005"), RunRequest(scenario, margins=margins))
+
+
 @pytest.mark.parametrize("scenario", RATIOS_2005)
 def test_the_2005_example_gives_the_reference_ratios_to_their_last_digit(scenario):
-    result, baseline = (simulate(example("mixed-2005"), RunRequest(name)) for name in (scenario, "none"))
-    tables = ("biomass", "catch_weight")
-    ratios = [final_over_initial(result, name)[stock] for stock in (0, 1) for name in tables]
-    ratios += [with_over_without(result, baseline, name)[stock] for stock in (0, 1) for name in tables]
+    result, baseline = result_2005(scenario), result_2005("none")
+    ratios = [final_over_initial(result, name)[stock] for stock in (0, 1) for name in TABLES]
+    ratios += [with_over_without(result, baseline, name)[stock] for stock in (0, 1) for name in TABLES]
     assert_allclose(ratios, RATIOS_2005[scenario], rtol=1e-3, atol=0.005)
 
 
