@@ -71,6 +71,8 @@ class RunRequest:
             raise InputError(f"The number of years must be from 1 to {MAX_YEARS}, not {self.years}.")
         if self.seed < 0:
             raise InputError(f"The seed must be 0 or more, not {self.seed}.")
+        if self.replicates is not None and min(self.replicates, default=0) < 0:
+            raise InputError(f"A replicate's number must be 0 or more, not {min(self.replicates)}.")
         if self.runs == 0:
             raise InputError("There is nothing to run: the design has no rows.")
         if self.design is not None and len(self.design.values) != self.runs:

@@ -116,6 +116,11 @@ def test_a_bad_path_or_value_is_refused_with_its_cause(path, value, message):
     assert refusal.value.problems[0].place == path
 
 
+def test_a_negative_replicate_is_refused():
+    with pytest.raises(InputError, match="0 or more, not -1"):
+        run(pond(), replicates=[3, -1])
+
+
 def test_a_scenario_with_an_unknown_path_is_not_a_valid_document():
     with pytest.raises(InputError, match="/scenarios/s/overrides: /fleets/x/vessels: Unknown path"):
         validate(pond() | {"scenarios": [{"name": "s", "overrides": {"/fleets/x/vessels": 1}}]})
