@@ -166,7 +166,8 @@ def _smallest_margin(result: xr.Dataset, table: str, dimensions: set[str]) -> xr
 def _keep(values: xr.DataArray, dimension: str, labels: Sequence[Any]) -> xr.DataArray:
     present = values[dimension].values.astype(str)
     wanted = [str(label) for label in labels]
-    for label in set(wanted) - set(present):
+    if unknown := set(wanted) - set(present):
+        label = min(unknown)
         raise InputError(f"There is no {dimension} '{label}' in this result.{did_you_mean(label, present)}")
     positions = np.flatnonzero(np.isin(present, wanted))
     if not len(positions):

@@ -9,7 +9,7 @@ from simengine.schema import Document
 
 _FIRST = ("mixed-2005", "mixed-2004")
 _FOUND = [module.name.replace("_", "-") for module in iter_modules(__path__) if module.name[0] != "_"]
-NAMES = (*(name for name in _FIRST if name in _FOUND), *(name for name in _FOUND if name not in _FIRST))
+NAMES = (*_FIRST, *(name for name in _FOUND if name not in _FIRST))
 
 
 def module_name(name: str) -> str:

@@ -9,15 +9,14 @@ from simengine.formats.isisfish.archive import DUMP
 from simengine.formats.isisfish.dump import Table, Values
 
 _MAX_ROWS = {
-    **{
-        "POPULATION": 500,
-        "GEAR": 2000,
-        "STRATEGY": 5000,
-        "SETOFVESSELS": 5000,
-        "POPULATIONSEASONINFO": 10_000,
-    },
-    **{"ZONE": 50_000, "PORT": 50_000, "METIER": 20_000, "METIERSEASONINFO": 100_000},
-    **{"EQUATION": 200_000, "TARGETSPECIES": 200_000, "EFFORTDESCRIPTION": 200_000},
+    "POPULATION": 500,
+    "GEAR": 2000,
+    "POPULATIONSEASONINFO": 10_000,
+    "METIER": 20_000,
+    "METIERSEASONINFO": 100_000,
+    **dict.fromkeys(("STRATEGY", "SETOFVESSELS"), 5000),
+    **dict.fromkeys(("ZONE", "PORT"), 50_000),
+    **dict.fromkeys(("EQUATION", "TARGETSPECIES", "EFFORTDESCRIPTION"), 200_000),
 }
 _BOOKKEEPING = ("TOPIAID", "TOPIAVERSION", "TOPIACREATEDATE")
 _EMPTY = (None, "", "0", "0.0", "FALSE", "String[]")

@@ -63,10 +63,7 @@ def _stock(region: Region, row: Row) -> Stock:
     species = region.database.get("SPECIES", row.text("SPECIES"))
     by_age = not any(group.number("MAXLENGTH") for group in groups)
     if species is None:
-        region.note(
-            place,
-            "It has no species, so no métier targets it.",
-        )
+        region.note(place, "It has no species, so no métier targets it.")
     elif groups:
         by_age = species.flag("AGEGROUPTYPE", by_age)
     ages = tuple(region.amount((*place, "ages"), group, "AGE") for group in groups) if by_age else ()

@@ -37,7 +37,8 @@ _PAST_TABLES = {
 }
 _FUNCTIONS = {
     **{each: each for each in ("exp", "log", "log10", "sqrt", "floor", "ceil", "sin", "cos", "tan", "atan")},
-    **{"tanh": "tanh", "signum": "sign"},
+    "tanh": "tanh",
+    "signum": "sign",
 }
 _OF_A_CLASS = {
     "getAge": "age",

@@ -5,22 +5,11 @@ from collections.abc import Iterator
 from functools import cache
 
 import tree_sitter_java
-from tree_sitter import Language, Parser
-from tree_sitter import Node as Java
+from tree_sitter import Language, Node, Parser
 
 from simengine.formats.isisfish.java.tree import Comment, Untranslatable
 
-__all__ = [
-    "Java",
-    "comments",
-    "descendants",
-    "field",
-    "is_comment",
-    "parsed",
-    "parts",
-    "source",
-    "written_to",
-]
+Java = Node
 
 
 @cache
