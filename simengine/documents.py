@@ -2,13 +2,14 @@
 
 import json
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from simengine import paths
-from simengine.errors import MAX_PROBLEMS, InputError, Problem, did_you_mean
+from simengine.errors import MAX_PROBLEMS, InputError, Problem, did_you_mean, in_file
 from simengine.registry import model_named
 from simengine.schema import FORMAT_VERSION, Document
 
@@ -40,19 +41,24 @@ def warnings(document: Document) -> list[Problem]:
 
 
 def loads(content: bytes | str, source: str = "") -> Document:
-    try:
+    with in_file(source), json_errors():
         return validate(json.loads(content))
+
+
+@contextmanager
+def json_errors() -> Iterator[None]:
+    """Turns what reading a user's JSON can raise into an InputError."""
+    try:
+        yield
+    except InputError:
+        raise
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
-        raise InputError(Problem(place, f"This is not valid JSON: {error.msg}."), source) from None
-    except InputError as error:
-        raise InputError(error.problems, source) from None
+        raise InputError(Problem(place, f"This is not valid JSON: {error.msg}.")) from None
     except UnicodeDecodeError:
-        raise InputError(
-            "This is not a JSON document in UTF-8 or UTF-16; save it as UTF-8.", source
-        ) from None
+        raise InputError("This is not a JSON document in UTF-8 or UTF-16; save it as UTF-8.") from None
     except (RecursionError, ValueError):
-        raise InputError("This JSON is nested too deeply, or holds an endless number.", source) from None
+        raise InputError("This JSON is nested too deeply, or holds an endless number.") from None
 
 
 def dumps(document: Document) -> str:

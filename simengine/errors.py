@@ -1,6 +1,7 @@
 """What can go wrong with a user's input, said in the user's terms."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
 
@@ -39,6 +40,15 @@ class InputError(ValueError):
 
 class SimulationError(InputError):
     """A valid document led to something impossible during a run, such as a negative abundance."""
+
+
+@contextmanager
+def in_file(source: str) -> Iterator[None]:
+    """Names the file in any InputError raised within, before the name of a file inside it."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.problems, ": ".join(filter(None, (source, error.source)))) from None
 
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str:

@@ -8,7 +8,16 @@ import zlib
 from simengine.errors import InputError
 
 # What `zipfile` raises on a damaged or encrypted archive.
-DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError)
+DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    lzma.LZMAError,
+    EOFError,
+    OSError,
+    OverflowError,
+    RuntimeError,
+    ValueError,
+)
 MAX_MEMBERS = 10_000
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from pydantic import Field, ValidationError, model_validator
 
 from simengine import __version__, documents
-from simengine.errors import InputError
+from simengine.errors import InputError, in_file
 from simengine.formats.archives import DAMAGE, open_zip, read_member
 from simengine.request import Design, RunRequest
 from simengine.schema import MAX_YEARS, Document, ForcingRow, Spec, Text
@@ -71,17 +71,13 @@ def starting_from(request: RunRequest, earlier: bytes | None, source: str = "") 
         return request
     from simengine.formats import netcdf
 
-    try:
-        result = netcdf.open_result(io.BytesIO(earlier))
-    except InputError as error:
-        raise InputError(error.problems, source) from None
-    with result:
+    with in_file(source), netcdf.open_result(io.BytesIO(earlier)) as result:
         if result.nbytes > MAX_UNPACKED_BYTES:
-            raise InputError("This result is too large to start from.", source)
+            raise InputError("This result is too large to start from.")
         try:
             return replace(request, start=result.load())
         except OSError:
-            raise InputError("This result is damaged.", source) from None
+            raise InputError("This result is damaged.") from None
 
 
 class _Design(Spec):
@@ -130,7 +126,7 @@ def is_bundle(content: bytes) -> bool:
 
 
 def read_bundle(content: bytes, source: str = "") -> Bundle:
-    try:
+    with in_file(source):
         archive = open_zip(content, MAX_UNPACKED_BYTES)
         members = _members(archive)
 
@@ -142,8 +138,6 @@ def read_bundle(content: bytes, source: str = "") -> Bundle:
         manifest = _manifest(member(MANIFEST))
         document = documents.loads(member(DOCUMENT), DOCUMENT)
         start = member(START) if manifest.has_start else None
-    except InputError as error:
-        raise InputError(error.problems, ": ".join(filter(None, (source, error.source)))) from None
     given = manifest.given()
     return Bundle(document, start=start, **{name: given[name] for name in _SETTINGS if name in given})
 
@@ -154,10 +148,8 @@ def _members(archive: zipfile.ZipFile) -> dict[str, str]:
 
 
 def _manifest(content: bytes) -> _Manifest:
-    try:
+    with in_file(MANIFEST), documents.json_errors():
         data = json.loads(content)
-    except (ValueError, RecursionError):
-        raise InputError("This is not valid JSON in UTF-8.", MANIFEST) from None
     if isinstance(data, dict) and isinstance(data.get("bundle_version"), int) and data["bundle_version"] > 1:
         raise InputError("This bundle is from a newer Halieus. Upgrade to read it.")
     try:

@@ -9,19 +9,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from simengine.errors import InputError, Problem
+from simengine.errors import MAX_PROBLEMS, InputError, Problem
 from simengine.formats.tables import Sheet, TableOptions, read_sheet
 from simengine.formats.tables.labels import folded, month_number
 from simengine.formats.tables.layout import holds_remarks, is_comment, is_prose, left_out, without_footnotes
 from simengine.formats.tables.numbers import is_number
-from simengine.formats.tables.sheet import (
-    MAX_CELLS,
-    MAX_PROBLEMS,
-    MAX_TITLE_ROWS,
-    Row,
-    quoted,
-    too_many_cells,
-)
+from simengine.formats.tables.sheet import MAX_CELLS, MAX_TITLE_ROWS, Row, quoted, too_many_cells
 from simengine.request import Design
 from simengine.schema import MAX_YEARS, ForcingRow
 
@@ -118,7 +111,7 @@ def _records(sheet: Sheet, rows: list[Row], likeness: Callable[[Row], int]) -> t
     start = max(range(min(len(rows), MAX_TITLE_ROWS)), key=lambda index: likeness(rows[index]))
     header = rows[start]
     if len(header.cells) * len(rows) > 2 * MAX_CELLS:
-        raise too_many_cells()
+        raise too_many_cells(sheet.source)
     # Files joined end to end repeat their header.
     table = [header, *(row for row in rows[start + 1 :] if row.cells != header.cells and not is_comment(row))]
     if len(header.filled) > 1:

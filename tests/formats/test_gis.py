@@ -139,6 +139,21 @@ def test_zips_as_people_make_them():
     assert [shape.name for shape in gis.read_shapes(kmz).shapes] == ["box", "box 2"]
 
 
+def test_a_fault_in_a_zip_names_the_file_inside():
+    content = zipped({"good.geojson": geojson(BOX.geometry), "bad.geojson": '{\n"type": }'})
+    with pytest.raises(InputError, match="^zones.zip: bad.geojson: line 2, column 9: This is not valid JSON"):
+        gis.read_shapes(content, "zones.zip")
+
+
+def test_a_zip_that_points_far_beyond_its_end_is_damaged():
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        archive.writestr("a.geojson", geojson(BOX.geometry))
+        archive.getinfo("a.geojson").header_offset = 2**64 - 1
+    with pytest.raises(InputError, match="'a.geojson' cannot be unzipped"):
+        gis.read_shapes(buffer.getvalue())
+
+
 def test_a_projection_can_be_given():
     content = geojson(shapely.box(700_000, 6_600_000, 700_001, 6_600_001))
     with pytest.raises(InputError, match="not places on Earth"):

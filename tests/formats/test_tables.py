@@ -2,6 +2,7 @@ import io
 import random
 import unicodedata
 import zipfile
+from functools import partial
 
 import numpy as np
 import openpyxl
@@ -186,6 +187,13 @@ def test_workbook_bombs_are_refused(monkeypatch):
             read_sheet(buffer.getvalue())
     with pytest.raises(InputError, match="too large"):
         read_sheet(book(a=[{"XFD": 1}] * 4))
+
+
+@pytest.mark.parametrize("read", [preview, read_design, partial(read_matrix, rows=["/p0"], columns=[0])])
+def test_a_wide_and_long_table_is_refused_by_name(read):
+    text = ",".join(f"/p{number}" for number in range(4000)) + "\n1" * 3000
+    with pytest.raises(InputError, match="^t.csv: The table is too large"):
+        read(text, source="t.csv")
 
 
 def test_text_stays_text_in_spreadsheets():

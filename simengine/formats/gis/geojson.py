@@ -8,19 +8,15 @@ from shapely.errors import ShapelyError
 from shapely.geometry import mapping, shape
 from shapely.geometry.base import BaseGeometry
 
+from simengine.documents import json_errors
 from simengine.errors import InputError, Problem
 from simengine.formats.gis.projections import WGS84
 from simengine.formats.gis.shapes import Layer, Shape, area_in_degrees, name_among
 
 
 def read_geojson(text: str) -> Layer:
-    try:
+    with json_errors():
         data = json.loads(text)
-    except json.JSONDecodeError as error:
-        place = f"line {error.lineno}, column {error.colno}"
-        raise InputError(Problem(place, f"This is not valid JSON: {error.msg}.")) from None
-    except (RecursionError, ValueError):
-        raise InputError("This JSON is nested too deeply, or holds an endless number.") from None
     if not isinstance(data, dict) or "type" not in data:
         raise InputError("This JSON is not GeoJSON: it has no 'type'.")
     name = data.get("name")

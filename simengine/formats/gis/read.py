@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from simengine.errors import InputError, Problem
+from simengine.errors import InputError, Problem, in_file
 from simengine.formats.archives import open_zip, read_member
 from simengine.formats.gis.gdal import GEOPACKAGE_MARK, SHAPEFILE_MARK, read_geopackage, read_shapefile
 from simengine.formats.gis.geojson import read_geojson
@@ -40,15 +40,13 @@ class Drawing:
 def read_shapes(content: bytes, source: str = "", *, crs: str | None = None) -> Drawing:
     """The format is told from the content. `crs`, such as "EPSG:2154", overrides the file's projection."""
     warnings: list[Problem] = []
-    try:
+    with in_file(source):
         if len(content) > MAX_BYTES:
             raise InputError(f"The file is too large; the limit is {MAX_BYTES // 2**20} MB.")
         with np.errstate(all="ignore"):  # coordinates that are not numbers get a message of their own
             zipped = content.startswith(b"PK")
             layers = _zipped_layers(content, warnings) if zipped else _layers(content, warnings)
             shapes = _shapes(layers, PurePosixPath(source).stem or "zone", crs, warnings)
-    except InputError as error:
-        raise InputError(error.problems, source) from None
     return Drawing(shapes, warnings)
 
 
@@ -76,7 +74,9 @@ def _zipped_layers(content: bytes, warnings: list[Problem]) -> list[Layer]:
             if name.lower().endswith(".shp"):
                 layers.append(read_shapefile(archive, name))
             elif name.lower().endswith((".kml", ".gpkg", ".geojson")):
-                layers += _layers(read_member(archive, name), warnings)
+                member = read_member(archive, name)
+                with in_file(name):
+                    layers += _layers(member, warnings)
     if not layers:
         raise InputError("This zip holds no .shp, .gpkg, .geojson or .kml file.")
     return layers

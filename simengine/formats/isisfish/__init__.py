@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from simengine.documents import validate
-from simengine.errors import InputError, Problem
+from simengine.errors import InputError, Problem, in_file
 from simengine.formats.isisfish.archive import DUMP, unpack
 from simengine.formats.isisfish.biology import population
 from simengine.formats.isisfish.database import Database
@@ -32,10 +32,8 @@ class Imported:
 
 def import_zip(content: bytes, source: str = "") -> Imported:
     """The fishery in an ISIS-Fish zip, or an InputError. `source` names the file in messages."""
-    try:
+    with in_file(source):
         return _imported(content)
-    except InputError as error:
-        raise InputError(error.problems, source) from None
 
 
 def _imported(content: bytes) -> Imported:

@@ -2,23 +2,17 @@
 
 import gzip
 import io
-import lzma
 import zipfile
-import zlib
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 
 from simengine.errors import InputError, Problem
+from simengine.formats.archives import DAMAGE
 from simengine.formats.text import decode
 
 DUMP, PROPERTIES = "data-backup.sql.gz", "parameters.properties"
 MAX_DUMP_BYTES = 256 * 2**20
 MAX_PROPERTIES_BYTES = 32 * 2**20
-
-_DAMAGE = (
-    *(zipfile.BadZipFile, zlib.error, lzma.LZMAError),
-    *(EOFError, OSError, ValueError, OverflowError, NotImplementedError),
-)
 
 
 @dataclass(frozen=True)
@@ -34,7 +28,7 @@ class Export:
 def unpack(content: bytes) -> Export:
     try:
         archive = zipfile.ZipFile(io.BytesIO(content))
-    except _DAMAGE:
+    except DAMAGE:
         cause = "This zip is damaged or cut short" if content.startswith(b"PK") else "This is not a zip file"
         raise InputError(f"{cause}. Export the region or the simulation from ISIS-Fish again.") from None
     members = {PurePosixPath(each.filename.replace("\\", "/").lower()): each for each in archive.infolist()}
@@ -72,7 +66,7 @@ def _text(archive: zipfile.ZipFile, member: zipfile.ZipInfo, limit: int, warning
             data = file.read(limit + 1)
         if data.startswith(b"\x1f\x8b") and len(data) <= limit:
             data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limit + 1)
-    except _DAMAGE as error:
+    except DAMAGE as error:
         raise refusal(f"This file is damaged and cannot be unpacked ({error}).") from None
     if len(data) > limit:
         raise refusal(f"This file unpacks to more than {limit / 2**20:g} MB, which is the limit.")

@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from simengine.errors import InputError, Problem, did_you_mean
+from simengine.errors import MAX_PROBLEMS, InputError, Problem, did_you_mean
 from simengine.formats.tables.labels import Labels, folded
 from simengine.formats.tables.layout import (
     first_column,
@@ -18,15 +18,7 @@ from simengine.formats.tables.layout import (
 )
 from simengine.formats.tables.numbers import is_number
 from simengine.formats.tables.read import TableOptions, read_sheet
-from simengine.formats.tables.sheet import (
-    MAX_CELLS,
-    MAX_PROBLEMS,
-    MAX_TITLE_ROWS,
-    Row,
-    Sheet,
-    quoted,
-    too_many_cells,
-)
+from simengine.formats.tables.sheet import MAX_CELLS, MAX_TITLE_ROWS, Row, Sheet, quoted, too_many_cells
 from simengine.request import Array
 
 # For each row or column of the file, the text that may be its label and the place of that text.
@@ -124,7 +116,7 @@ def _readings(sheet: Sheet, table: list[Row], rows: Labels, columns: Labels) -> 
     left, top = first_column(table), table[0]
     filled = range(left, max(len(row.cells) for row in table))
     if len(table) * len(filled) > MAX_CELLS:
-        raise InputError(too_many_cells().problems, sheet.source)
+        raise too_many_cells(sheet.source)
     # Text can only be a label, whereas numbers may be labels or values.
     named = _mostly_text(top.cells[left + 1 :] or top.cells[left:])
     strangers = [

@@ -29,7 +29,7 @@ def preview(content: bytes | str | Sheet, source: str = "", options: TableOption
         table = without_footnotes(sheet, table, is_prose)
     left, right = first_column(table), max(len(row.cells) for row in table)
     if len(table) * (right - left) > MAX_CELLS:
-        raise too_many_cells()
+        raise too_many_cells(sheet.source)
     top, corner = table[0], table[0].at(left)
     named_across = any(cell and not is_number(cell) for cell in top.cells[left + 1 :] or [corner])
     named_down = any(row.at(left) and not is_number(row.at(left)) for row in table[1:] or table)

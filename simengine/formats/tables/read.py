@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from simengine.errors import InputError
+from simengine.errors import InputError, in_file
 from simengine.formats.tables.delimited import read_delimited
 from simengine.formats.tables.semantic import is_semantic, read_semantic
 from simengine.formats.tables.sheet import MAX_BYTES, Sheet
@@ -34,10 +34,8 @@ def read_sheet(content: bytes | str | Sheet, source: str = "", options: TableOpt
     if isinstance(content, Sheet):
         return content
     options = options or TableOptions()
-    try:
+    with in_file(source):
         sheet = _read(content, options)
-    except InputError as error:
-        raise InputError(error.problems, source) from None
     if not sheet.rows:
         raise InputError("The table is empty.", source)
     sheet.source, sheet.decimal = source, options.decimal or None

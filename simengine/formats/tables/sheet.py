@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from simengine.errors import InputError, Problem
+from simengine.errors import MAX_PROBLEMS, InputError, Problem
 from simengine.formats.tables.numbers import readings
 
 MAX_BYTES = 100 * 2**20
 MAX_CELLS = 5_000_000
-MAX_PROBLEMS = 100
 # How far down a header may be.
 MAX_TITLE_ROWS = 50
 
@@ -101,5 +100,5 @@ def trimmed(line: int, cells: list[str]) -> Row:
     return Row(line, cells)
 
 
-def too_many_cells() -> InputError:
-    return InputError(f"The table is too large; the limit is {MAX_CELLS:,} cells.")
+def too_many_cells(source: str = "") -> InputError:
+    return InputError(f"The table is too large; the limit is {MAX_CELLS:,} cells.", source)
