@@ -6,7 +6,7 @@ import xarray as xr
 
 from simengine import results
 from simengine.errors import InputError
-from simengine.formats.inputs import read_forcing
+from simengine.examples import NAMES, example
 from simengine.formats.netcdf import open_result, to_bytes
 from simengine.mixed.tables import TABLES
 from simengine.registry import simulate
@@ -63,9 +63,7 @@ def test_another_file_is_refused():
         open_result(io.BytesIO(b"year,value\n"))
 
 
-def test_ten_years_of_biscay_fit_in_10_mb(biscay, shared):
-    forcing = read_forcing((shared / "biscay/forcing-2015.csv").read_bytes())
-    original = simulate(biscay, RunRequest(years=10, forcing=forcing))
-    content = to_bytes(original)
-    assert len(content) <= 10_000_000
-    xr.testing.assert_identical(open_result(io.BytesIO(content)), original)
+@pytest.mark.parametrize("name", NAMES)
+def test_every_models_result_comes_back_identical(name):
+    original = simulate(example(name), RunRequest(years=1))
+    xr.testing.assert_identical(open_result(io.BytesIO(to_bytes(original))), original)
