@@ -3,7 +3,6 @@
 import ast
 import math
 import operator
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import reduce
@@ -63,7 +62,7 @@ class Evaluation:
         self._axes = len(shape) + 1
         self._elements = math.prod(shape)
         self._operations = self._work = self._line = 0
-        self._visits: Counter[ast.Call] = Counter()
+        self._visits: dict[ast.Call, int] = {}
         self._constants: dict[ast.AST, Value] = {}
         self._looked_up: dict[str, Value] = {}
         self._result: Value = None
@@ -179,7 +178,7 @@ class Evaluation:
         if type(node) is ast.Constant:
             return self._constants[node]
         if type(node) is ast.Name:
-            if (value := self._current(node.id)) is None:
+            if (value := self.variables.get(node.id)) is None and (value := self._current(node.id)) is None:
                 raise FormulaError(f"'{node.id}' has no value yet.")
             return value
         self._charge(1)
@@ -226,22 +225,22 @@ class Evaluation:
         return undecided if is_and else negate(undecided)
 
     def _compare(self, node: ast.Compare, mask: Mask) -> Mask:
-        holds: Mask = True
-        if len(node.ops) > 1:
-            self._charge(len(node.ops))
         left = self._value(node.left, mask)
+        if len(node.ops) == 1:
+            return self._holds(type(node.ops[0]), left, self._value(node.comparators[0], mask))
+        self._charge(len(node.ops))
+        holds: Mask = True
         for comparison, operand in zip(node.ops, node.comparators, strict=True):
             right = self._value(operand, mask)
-            kind = type(comparison)
-            if kind in _ORDERINGS:
-                outcome = truth(_ORDERINGS[kind](number(left), number(right)))
-            elif kind is ast.Eq or kind is ast.NotEq:
-                outcome = truth(values.equal(left, right))
-            else:
-                outcome = truth(self._index_of(right, left) >= 0)
-            holds = both(holds, negate(outcome) if kind is ast.NotEq or kind is ast.NotIn else outcome)
-            left = right
+            holds, left = both(holds, self._holds(type(comparison), left, right)), right
         return holds
+
+    def _holds(self, kind: type, left: Value, right: Value) -> Mask:
+        if kind in _ORDERINGS:
+            return truth(_ORDERINGS[kind](number(left), number(right)))
+        is_equality = kind is ast.Eq or kind is ast.NotEq
+        found = truth(values.equal(left, right) if is_equality else self._index_of(right, left) >= 0)
+        return negate(found) if kind is ast.NotEq or kind is ast.NotIn else found
 
     def _index_of(self, listed: Value, item: Value) -> Value:
         self._charge(len(items(listed)))
@@ -273,7 +272,7 @@ class Evaluation:
                 raise FormulaError(
                     f"This equation could not be imported, and must be rewritten: {arguments[0]}"
                 )
-        self._visits[node] += 1
+        self._visits[node] = self._visits.get(node, 0) + 1
         return self._lookup(name)(Call(mask, (node.lineno, node.col_offset, self._visits[node])), *arguments)
 
     def _range(self, arguments: list[Value]) -> tuple[Value, ...]:

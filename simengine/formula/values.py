@@ -76,7 +76,7 @@ def negate(mask: Mask) -> Mask:
 
 
 def equal(left: Value, right: Value) -> Value:
-    if type(left) is np.float64 and type(right) is np.float64:
+    if type(left) is type(right) and type(left) in (np.float64, str):
         return left == right
     texts = is_text(left)
     if texts != is_text(right):
