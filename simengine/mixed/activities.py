@@ -12,6 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from simengine import paths
+from simengine.mixed import kernels
 from simengine.mixed.parameters import folded
 from simengine.mixed.seascape import Seascape
 from simengine.mixed.spec import Fishery, Measure
@@ -22,6 +23,17 @@ COLLECTION_OF = {"gear": "gears", "metier": "metiers", "strategy": "strategies",
 
 def _indices(values: Iterable[int]) -> Indices:
     return np.fromiter(values, dtype=np.int64)
+
+
+class _Positions(dict[str, int | None]):
+    """By exact name, or else by folded name."""
+
+    def __missing__(self, name: str) -> int | None:
+        return self._by_folded.get(folded(name))
+
+    @cached_property
+    def _by_folded(self) -> dict[str, int | None]:
+        return {folded(name): position for name, position in self.items()}
 
 
 class Activities:
@@ -73,14 +85,10 @@ class Activities:
             for index, strategy in enumerate(self.fishery.strategies)
             for name in getattr(strategy, share)
         }
-        strategies, others = (
-            {folded(name): index for name, index in names.items()} | names
-            for names in (self.position["strategy"], position)
-        )
+        strategies, others = (_Positions(names) for names in (self.position["strategy"], position))
         for segments in set_paths:
             if len(segments) == 4 and segments[2].lower() == share:
-                strategy = strategies.get(segments[1], strategies.get(folded(segments[1])))
-                other = others.get(segments[3], others.get(folded(segments[3])))
+                strategy, other = strategies[segments[1]], others[segments[3]]
                 if strategy is not None and other is not None:
                     pairs.add((strategy, other))
         return sorted(pairs)
@@ -104,29 +112,31 @@ class Grounds:
         metiers = activities.fishery.metiers
         self.seasons = [(metier, season) for metier in metiers for season in metier.seasons]
         # [month, métier]: its row in `seasons`. Out of season it is one past the end.
-        season_in = np.full((12, len(metiers)), len(self.seasons))
-        covers = np.zeros((len(self.seasons) + 1, len(seascape.area)), dtype=bool)
+        season_in = [[len(self.seasons)] * len(metiers) for _ in range(12)]
         for row, (metier, season) in reversed(list(enumerate(self.seasons))):
-            season_in[np.array(season.months) - 1, activities.position["metier"][metier.name]] = row
-            covers[row] = seascape.covers(*season.zones)
+            position = activities.position["metier"][metier.name]
+            for month in season.months:
+                season_in[month - 1][position] = row
+        covers = seascape.each_covers([*(season.zones for _, season in self.seasons), []])
         # Months with the same seasons share their arrays, so that what follows from them is cached.
-        by_month = [row.tobytes() for row in season_in[:, activities.segment_metier]]
+        by_segment = np.array(season_in, dtype=np.int64)[:, activities.segment_metier]
+        by_month = [row.tobytes() for row in by_segment]
         distinct = list(dict.fromkeys(by_month))
         self._pattern_in = [distinct.index(pattern) for pattern in by_month]
-        patterns = [np.frombuffer(pattern, dtype=np.int64) for pattern in distinct]
-        self._season: list[Indices] = patterns
-        ever = np.zeros((activities.segments, len(seascape.area)), dtype=bool)
-        for pattern in patterns:
-            ever |= covers[pattern]
-        self.segment, self.patch = (index.copy() for index in np.nonzero(ever))
+        self._season: list[Indices] = [np.frombuffer(pattern, dtype=np.int64) for pattern in distinct]
+        self.patches, self._segments = len(seascape.area), activities.segments
+        ever = np.zeros((self._segments, self.patches), dtype=bool)
+        for rows in self._season:
+            ever |= covers[rows]
+        self.segment, self.patch = np.divmod(fished := np.flatnonzero(ever), max(self.patches, 1))
+        self.starts: Indices = np.searchsorted(self.segment, np.arange(self._segments + 1))  # of each segment
         self.area: Array = seascape.area[self.patch]
-        self._segments = activities.segments
-        self._reach = [covers[pattern].sum(axis=1) > 0 for pattern in patterns]
+        self._reach: list[Mask] = [np.any(covers[rows], axis=1) for rows in self._season]
         self._spread = []
-        for pattern in patterns:
-            area = self.area * covers[pattern[self.segment], self.patch]
-            total = np.bincount(self.segment, area, self._segments)[self.segment]
-            self._spread.append((area / np.where(total > 0, total, 1))[None])
+        for rows in self._season:
+            area = self.area * covers[rows].ravel()[fished]
+            total = np.bincount(self.segment, area, self._segments)
+            self._spread.append((area / np.where(total > 0, total, 1)[self.segment])[None])
 
     def season(self, month: int) -> Indices:
         """[segment]: its row in `seasons`."""
@@ -140,5 +150,5 @@ class Grounds:
         """[segment]: whether it usually fishes any of these patches, or anywhere, in this month."""
         if patches is None:
             return self._reach[self._pattern_in[month - 1]]
-        fished = (self.usual_spread(month)[0] > 0) & patches[self.patch]
-        return np.bincount(self.segment[fished], minlength=self._segments) > 0
+        fished = self.usual_spread(month) * patches[self.patch]
+        return np.asarray(kernels.sum_spans(fished, self.starts)[0] > 0)

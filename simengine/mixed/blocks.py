@@ -15,6 +15,7 @@ from simengine.request import Array, Indices, Mask
 from simengine.schema import Hints
 
 When = tuple[int | None, int | None]  # year and month; None is every one
+Entry = tuple[int, int]  # row and column
 
 
 class Block:
@@ -22,6 +23,9 @@ class Block:
 
     The document's values come first, then settings for the whole run, forcing, and rules. `by_row`
     gives [run, row] arrays from which each row's formula reads its own column.
+
+    A value is found in the cheapest of three ways: it is constant; it is that of the same month last year;
+    or it is put together from memos, which give the very same array if its parts have not changed.
     """
 
     def __init__(
@@ -44,7 +48,7 @@ class Block:
         self._by_row = {name: read for name, read in (by_row or {}).items() if name in self._names}
         self._monthly = hints.per == "month" and any(isinstance(row.given, list) for row in rows)
         self._fixed: list[tuple[int, int | slice, Array]] = []
-        self._forced: dict[When, dict[tuple[int, int], float]] = defaultdict(dict)
+        self.forced: dict[When, dict[Entry, float]] = defaultdict(dict)
         # What rules have set, this month and for good. NaN is what they have left alone.
         self._ruled: Array | None = None
         self._kept: Array | None = None
@@ -56,11 +60,8 @@ class Block:
         """Set a value for the whole run; `values` is [run]."""
         self._fixed.append((row, slice(None) if column is None else column, values))
 
-    def force(self, row: int, column: int | None, values: Mapping[When, float]) -> None:
-        for each in range(self.columns) if column is None else (column,):
-            place = row, each
-            for when, value in values.items():
-                self._forced[when][place] = value
+    def entries(self, row: int, column: int | None) -> list[Entry]:
+        return [(row, each) for each in range(self.columns)] if column is None else [(row, column)]
 
     def rule(self, row: int, column: int | None, values: Array, runs: Mask, keep: bool) -> None:
         """Set `values` [run, class or 1] in the `runs`, until `end_month` or, if kept, for good."""
@@ -80,7 +81,7 @@ class Block:
     @cached_property
     def _plain(self) -> Array | None:
         numbers = [row.given for row in self.rows]
-        is_plain = not (self._fixed or self._forced) and all(type(number) is float for number in numbers)
+        is_plain = not (self._fixed or self.forced) and all(type(number) is float for number in numbers)
         return np.array(numbers, dtype=float).reshape(1, -1, 1) if is_plain else None
 
     def compact(self) -> Array:
@@ -101,7 +102,7 @@ class Block:
 
     @cached_property
     def _follows_years(self) -> bool:
-        return any(year for year, _ in self._forced)
+        return any(year for year, _ in self.forced)
 
     def _this_month(self) -> tuple[Array, Array]:
         context, month = self._context, self._clock.month
@@ -113,11 +114,11 @@ class Block:
         inputs = [*self._scope.inputs(self._names), *(read() for read in self._by_row.values())]
         given = self._given_memo(self._given, month if self._monthly else 1, *inputs)
         forcing = None
-        if self._forced:
+        if self.forced:
             times = ((None, None), (None, month), (self._clock.year, None), (self._clock.year, month))
-            forcing = self._forcing_memo(_merged, *map(self._forced.get, times))
+            forcing = self._forcing_memo(_merged, *map(self.forced.get, times))
         values = self._memo(self._overridden, given, forcing, self._ruled)
-        if not (inputs or self._monthly or self._forced):
+        if not (inputs or self._monthly or self.forced):
             self._constant = values
         elif context.passing_reads == passing_reads and not is_wide(values[0]):
             self._by_month[month] = context.revision, values
@@ -166,8 +167,8 @@ class Block:
         return value, np.ascontiguousarray(value[:, 0]) if len(self.rows) == 1 else value
 
 
-def _merged(*layers: dict[tuple[int, int], float] | None) -> tuple[Indices, Indices, Array] | None:
-    forced: dict[tuple[int, int], float] = {}
+def _merged(*layers: dict[Entry, float] | None) -> tuple[Indices, Indices, Array] | None:
+    forced: dict[Entry, float] = {}
     for layer in layers:
         forced |= layer or {}
     if not forced:

@@ -10,8 +10,9 @@ from simengine.mixed.spec.values import MONTH_NAMES
 
 DAYS_IN_MONTH = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 
-# Keeping twelve months of what differs between runs pays only in a small batch.
+# Keeping twelve months of an array pays only in a small batch, and while the array is small.
 MAX_RUNS_KEPT = 8
+MAX_NUMBERS_KEPT = 2_000_000
 
 Result = TypeVar("Result")
 
@@ -46,18 +47,24 @@ class Memo:
 
     def __call__(self, function: Callable[..., Result], *inputs: Any) -> Result:
         month = self._clock.month
-        for known in (self._last, self._by_month.get(month)):
-            if known is not None and all(map(is_, known[0], inputs)):
-                break
-        else:
-            known = inputs, function(*inputs)
-        if self._by_month.get(month) is not known and not any(map(is_wide, inputs)):
-            self._by_month[month] = known
+        known = self._by_month.get(month)
+        if known is None or not all(map(is_, known[0], inputs)):
+            # A month that comes for the first time may be like any earlier one.
+            others = self._by_month.values() if known is None else ()
+            for known in (self._last, *others):
+                if known is not None and all(map(is_, known[0], inputs)):
+                    break
+            else:
+                known = inputs, function(*inputs)
+            if not any(map(is_wide, inputs)):
+                self._by_month[month] = known
         self._last = known
         result: Result = known[1]
         return result
 
 
 def is_wide(value: Any) -> bool:
-    """Whether this is an array with a row for each of many runs."""
-    return type(value) is np.ndarray and value.ndim > 1 and len(value) > MAX_RUNS_KEPT
+    """Whether this is an array with a row for each of many runs, or with very many numbers."""
+    if type(value) is not np.ndarray or value.ndim < 2:
+        return False
+    return len(value) > MAX_RUNS_KEPT or value.size > MAX_NUMBERS_KEPT

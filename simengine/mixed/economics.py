@@ -1,6 +1,7 @@
 """Revenue, costs and profit of one month. An unknown price makes NaN of whatever depends on it."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,13 +28,15 @@ ACCOUNTS = (
 )
 
 
-def value_of(landed: Callable[[Array], Array], weight: Array, price: Array) -> Array:
-    """What `landed`, a total given an amount per fish, fetches. Landing nothing fetches 0 at any price."""
-    unknown = np.isnan(price)
-    if not unknown.any():
-        return landed(weight * price)
-    unpriced = landed(weight * unknown) > 0
-    return np.where(unpriced, np.nan, 0.0 if unknown.all() else landed(weight * otherwise(price, 0.0)))
+class Outlay(NamedTuple):
+    """What a month's effort costs, whatever it lands: [run, activity], but `fixed` is [run, owner]."""
+
+    fuel: Array
+    running: Array
+    shared: Array  # what comes off the revenue before the crew's share
+    unshared: Array
+    wages: Array
+    fixed: Array
 
 
 class Economics:
@@ -51,7 +54,8 @@ class Economics:
         self._discount_rate = parameters.block(
             [Row(("discount_rate",), fishery.discount_rate)], hints(Fishery, "discount_rate")
         )
-        self._memo = Memo(self._clock)
+        self._blocks = (*self._of_fleet.values(), *(each.block for each in self._of_practice.values()))
+        self._rates_memo, self._outlay_memo = Memo(self._clock), Memo(self._clock)
 
     def _rates(self, *values: Array) -> dict[str, Array]:
         """[run, activity] for each cost, but [run, owner] for the fixed one."""
@@ -64,32 +68,43 @@ class Economics:
                 rates[name] = np.ascontiguousarray(practice.over(practice.block.value(), rates[name]))
         return rates
 
+    def _outlay(
+        self,
+        days: Array,
+        fishing_share: Array,
+        operations_per_day: Array,
+        days_per_vessel: Array,
+        vessels: Array,
+        *rates: Array,
+    ) -> Outlay:
+        rate = dict(zip(self._of_fleet, rates, strict=True))
+        fishing_days = days * fishing_share
+        travel_hours = HOURS_PER_DAY * (days - fishing_days)
+        fuel = travel_hours * rate["fuel_cost_per_travel_hour"]
+        fuel = fuel + fishing_days * operations_per_day * rate["fuel_cost_per_operation"]
+        running = fishing_days * rate["running_cost_per_day"]
+        gear = fishing_days * rate["gear_cost_per_day"]
+        days_per_vessel = days_per_vessel.take(self._activities.owner, axis=1)
+        wages = days / np.where(days_per_vessel > 0, days_per_vessel, 1) * rate["wage_per_month"]
+        fixed = vessels * rate["fixed_cost_per_year"] / 12
+        return Outlay(fuel, running + gear, fuel + running, gear, wages, fixed)
+
     def accounts(self, effort: Effort, revenues: Iterable[Array]) -> dict[str, Array]:
         """Each of ACCOUNTS, from each stock's revenue [run, activity]. The first four are [run, activity],
         and the others [run, owner]."""
         activities = self._activities
-        blocks = (*self._of_fleet.values(), *(practice.block for practice in self._of_practice.values()))
-        rate = self._memo(self._rates, *(block.value() for block in blocks))
+        rate = self._rates_memo(self._rates, *[block.value() for block in self._blocks])
+        at_sea = (effort.days, effort.fishing_share, effort.operations_per_day, effort.days_per_vessel)
+        outlay = self._outlay_memo(self._outlay, *at_sea, effort.vessels, *rate.values())
         revenue = sum(revenues, np.zeros((1, activities.count)))
-        fishing_days = effort.days * effort.fishing_share
-        travel_hours = HOURS_PER_DAY * (effort.days - fishing_days)
-
-        fuel = travel_hours * rate["fuel_cost_per_travel_hour"]
-        fuel = fuel + fishing_days * effort.operations_per_day * rate["fuel_cost_per_operation"]
-        running = fishing_days * rate["running_cost_per_day"]
-        gear = fishing_days * rate["gear_cost_per_day"]
         landing = _share_of(revenue, rate["landing_cost_rate"])
-        to_share = revenue - landing - fuel - running
-        days_per_vessel = effort.days_per_vessel.take(activities.owner, axis=1)
-        crews = effort.days / np.where(days_per_vessel > 0, days_per_vessel, 1)
-        crew = _share_of(np.maximum(to_share, 0), rate["crew_share_rate"]) + crews * rate["wage_per_month"]
-        fixed = effort.vessels * rate["fixed_cost_per_year"] / 12
-        margin = np.ascontiguousarray(to_share - gear - crew)
-        profit = kernels.sum_into(margin, activities.owner, len(activities.owners)) - fixed
+        to_share = revenue - landing - outlay.shared
+        crew = _share_of(np.maximum(to_share, 0), rate["crew_share_rate"]) + outlay.wages
+        margin = np.ascontiguousarray(to_share - outlay.unshared - crew)
+        profit = kernels.sum_into(margin, activities.owner, len(activities.owners)) - outlay.fixed
         discounted = profit / (1 + self._discount_rate.value()) ** (self._clock.year - 1)
-        return dict(
-            zip(ACCOUNTS, (fuel, running + gear, landing, crew, fixed, profit, discounted), strict=True)
-        )
+        accounts = (outlay.fuel, outlay.running, landing, crew, outlay.fixed, profit, discounted)
+        return dict(zip(ACCOUNTS, accounts, strict=True))
 
 
 def _share_of(amount: Array, rate: Array) -> Array:

@@ -55,12 +55,18 @@ class Effort:
         """[run, ground]: standard effort per cell."""
         return self.by_segment.take(self.grounds.segment, axis=1) * self.density
 
+    @lazy
+    def by_patch(self) -> Array:
+        """[run, patch]: standard effort."""
+        grounds = self.grounds
+        return np.asarray(kernels.sum_into(self.intensity * grounds.area, grounds.patch, grounds.patches))
+
     def segment_totals(self, by_activity: Array) -> Array:
         return np.asarray(kernels.sum_into(by_activity, self.activities.segment, self.activities.segments))
 
     def over_grounds(self, by_ground: Array) -> Array:
         """[run, ground] summed to [run, segment]."""
-        return np.asarray(kernels.sum_into(by_ground, self.grounds.segment, self.activities.segments))
+        return np.asarray(kernels.sum_spans(np.ascontiguousarray(by_ground), self.grounds.starts))
 
 
 class Practised:
@@ -179,7 +185,7 @@ class Fleets:
         """[activity]: from the port to the métier's cells, on average."""
         activities, grounds = self.activities, self.grounds
         weighted = self._port_distance.take(grounds.patch, axis=1) * spread
-        by_port = kernels.sum_into(weighted, grounds.segment, activities.segments)
+        by_port = kernels.sum_spans(weighted, grounds.starts)
         return np.asarray(by_port[self._port[activities.of["fleet"]], activities.segment])
 
     def _effort(self, days_in_month: int, season: Indices, spread: Array, *values: Array) -> Effort:

@@ -8,15 +8,22 @@ import math
 
 import numpy as np
 from numba import njit
+from numpy.typing import NDArray
 
 from simengine.request import Array, Indices
 
+# Indices that need no test for counting from the end, and take half the cache.
+Unsigned = NDArray[np.uint32]
+
 kernel = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
+inlined = njit(inline="always")
 # Sums over classes may be taken in several lanes: still a fixed order, but one that the compiler picks.
 summing_kernel = njit(cache=True, nogil=True, fastmath={"contract", "reassoc"})
 
 # (1 - exp(-z)) / z = 1 - z/2! + z²/3! - ..., which with these terms is exact to rounding for z <= 1.
 _SERIES = tuple((-1.0) ** power / math.factorial(power + 1) for power in range(18))
+_LONG_ROW = 16  # classes enough to vectorise
+_PIECE = 512  # values worked on together, so that they stay in the fastest cache
 
 
 @kernel
@@ -31,6 +38,19 @@ def sum_into(values: Array, group: Indices, groups: int) -> Array:
     for run in range(values.shape[0]):
         for item in range(values.shape[1]):
             totals[run, group[item]] += values[run, item]
+    return totals
+
+
+@summing_kernel
+def sum_spans(values: Array, starts: Indices) -> Array:
+    """[run, item] to [run, group], where a group is the items starts[group]:starts[group + 1]."""
+    totals = np.empty((values.shape[0], len(starts) - 1))
+    for run in range(values.shape[0]):
+        for group in range(len(starts) - 1):
+            total = 0.0
+            for item in range(np.uint64(starts[group]), np.uint64(starts[group + 1])):
+                total += values[run, item]
+            totals[run, group] = total
     return totals
 
 
@@ -49,6 +69,10 @@ def transfer(values: Array, source: Indices, target: Indices, share: Array, targ
     """[run, source, class] to [run, target, class], along links that each carry share[link]."""
     result = np.zeros((values.shape[0], targets, values.shape[2]))
     for run in range(values.shape[0]):
+        if values.shape[2] == 1:
+            for link in range(len(source)):
+                result[run, target[link], 0] += share[link] * values[run, source[link], 0]
+            continue
         for link in range(len(source)):
             given, received, part = source[link], target[link], share[link]
             for cls in range(values.shape[2]):
@@ -114,26 +138,37 @@ def change_class(numbers: Array, shares: Array) -> Array:
 
 
 @kernel
-def migrate(numbers: Array, staying: Array, origin: Indices, destination: Indices, shares: Array) -> Array:
-    """numbers and staying [run, zone, class]; shares [run, route, class or 1], of the numbers before."""
-    moved = numbers * staying
+def migrate(
+    numbers: Array, staying: Array, starts: Indices, routes: Indices, origin: Indices, shares: Array
+) -> Array:
+    """numbers [run, zone, class]; staying [run, zone, class or 1] and shares [run, route, class or 1], of the
+    numbers before. The routes that reach a zone are routes[starts[zone]:starts[zone + 1]]."""
+    moved, classes = np.empty_like(numbers), numbers.shape[2]
     for run in range(numbers.shape[0]):
-        moving = _run(shares, run)
-        for route in range(len(origin)):
-            left, reached = origin[route], destination[route]
-            if moving.shape[1] == 1:
-                share = moving[route, 0]
-                for cls in range(numbers.shape[2]):
-                    moved[run, reached, cls] += numbers[run, left, cls] * share
+        kept, moving, before, after = _run(staying, run), _run(shares, run), numbers[run], moved[run]
+        for zone in range(numbers.shape[1]):
+            if kept.shape[1] == 1:
+                share = kept[zone, 0]
+                for cls in range(classes):
+                    after[zone, cls] = before[zone, cls] * share
             else:
-                for cls in range(numbers.shape[2]):
-                    moved[run, reached, cls] += numbers[run, left, cls] * moving[route, cls]
+                for cls in range(classes):
+                    after[zone, cls] = before[zone, cls] * kept[zone, cls]
+            for link in range(starts[zone], starts[zone + 1]):
+                route = routes[link]
+                left, share = origin[route], moving[route, 0]
+                if moving.shape[1] == 1:
+                    for cls in range(classes):
+                        after[zone, cls] += before[left, cls] * share
+                else:
+                    for cls in range(classes):
+                        after[zone, cls] += before[left, cls] * moving[route, cls]
     return moved
 
 
 @kernel
 def pressure(
-    intensity: Array, capture: Array, starts: Indices, grounds: Indices, patch: Indices, patches: int
+    intensity: Array, capture: Array, starts: Indices, grounds: Unsigned, patch: Unsigned, patches: int
 ) -> Array:
     """Fishing mortality per unit of catchability, [run, patch, class].
 
@@ -142,16 +177,14 @@ def pressure(
     """
     total = np.zeros((max(intensity.shape[0], capture.shape[0]), patches, capture.shape[2]))
     for run in range(total.shape[0]):
-        effort, caught = _run(intensity, run), _run(capture, run)
+        effort, caught, local = _run(intensity, run), _run(capture, run), total[run]
         for segment in range(len(starts) - 1):
-            row = caught[segment]
-            if starts[segment] < starts[segment + 1] and row.any():
+            if starts[segment] < starts[segment + 1] and _any_in_row(caught, segment):
                 for link in range(starts[segment], starts[segment + 1]):
-                    amount = effort[grounds[link]]
+                    place, amount = patch[link], effort[grounds[link]]
                     if amount != 0:
-                        local = total[run, patch[link]]
-                        for cls in range(len(row)):
-                            local[cls] += amount * row[cls]
+                        for cls in range(caught.shape[1]):
+                            local[place, cls] += amount * caught[segment, cls]
     return total
 
 
@@ -162,62 +195,120 @@ def catch_rates(
     capture: Array,
     exposure: Array,
     starts: Indices,
-    grounds: Indices,
-    patch: Indices,
+    grounds: Unsigned,
+    patch: Unsigned,
 ) -> Array:
     """Fish caught per unit of effort, [run, segment, class], for the segments whose effort is not 0.
 
     effort is [run, segment] and density [run, ground].
     """
-    rates = np.zeros((exposure.shape[0], capture.shape[1], capture.shape[2]))
+    classes = capture.shape[2]
+    rates = np.zeros((exposure.shape[0], capture.shape[1], classes))
     for run in range(rates.shape[0]):
-        working, spread, caught, exposed = (
-            _run(effort, run),
-            _run(density, run),
-            _run(capture, run),
-            exposure[run],
-        )
+        working, spread, caught = _run(effort, run), _run(density, run), _run(capture, run)
+        exposed, rate = exposure[run], rates[run]
         for segment in range(len(starts) - 1):
             first, end = starts[segment], starts[segment + 1]
-            if working[segment] == 0 or first == end or not caught[segment].any():
+            if working[segment] == 0 or first == end or not _any_in_row(caught, segment):
                 continue
-            rate = rates[run, segment]
-            # Four grounds at a time, so that the totals are read and written a quarter as often.
-            for link in range(first, end - 3, 4):
-                a, b, c, d = patch[link], patch[link + 1], patch[link + 2], patch[link + 3]
-                wa, wb = spread[grounds[link]], spread[grounds[link + 1]]
-                wc, wd = spread[grounds[link + 2]], spread[grounds[link + 3]]
-                for cls in range(len(rate)):
-                    rate[cls] += (
-                        wa * exposed[a, cls]
-                        + wb * exposed[b, cls]
-                        + wc * exposed[c, cls]
-                        + wd * exposed[d, cls]
-                    )
-            for link in range(end - (end - first) % 4, end):
-                a, wa = patch[link], spread[grounds[link]]
-                for cls in range(len(rate)):
-                    rate[cls] += wa * exposed[a, cls]
-            for cls in range(len(rate)):
-                rate[cls] *= caught[segment, cls]
+            if classes < _LONG_ROW:
+                _sum_short_rows(rate, segment, spread, exposed, grounds, patch, first, end)
+            else:
+                _sum_long_rows(rate, segment, spread, exposed, grounds, patch, first, end)
+            for cls in range(classes):
+                rate[segment, cls] *= caught[segment, cls]
     return rates
+
+
+@inlined
+def _any_in_row(values: Array, row: int) -> bool:
+    found = False
+    for column in range(values.shape[1]):
+        found |= values[row, column] != 0
+    return found
+
+
+@inlined
+def _sum_long_rows(
+    total: Array,
+    row: int,
+    weight: Array,
+    rows: Array,
+    grounds: Unsigned,
+    patch: Unsigned,
+    first: int,
+    end: int,
+) -> None:
+    """total[row] = the sum over links of weight[grounds[link]] * rows[patch[link]], vectorised by class.
+
+    Four links at a time, so that the totals are read and written a quarter as often.
+    """
+    for link in range(first, end - 3, 4):
+        a, b, c, d = patch[link], patch[link + 1], patch[link + 2], patch[link + 3]
+        wa, wb = weight[grounds[link]], weight[grounds[link + 1]]
+        wc, wd = weight[grounds[link + 2]], weight[grounds[link + 3]]
+        for cls in range(rows.shape[1]):
+            total[row, cls] += wa * rows[a, cls] + wb * rows[b, cls] + wc * rows[c, cls] + wd * rows[d, cls]
+    for link in range(end - (end - first) % 4, end):
+        a, wa = patch[link], weight[grounds[link]]
+        for cls in range(rows.shape[1]):
+            total[row, cls] += wa * rows[a, cls]
+
+
+@inlined
+def _sum_short_rows(
+    total: Array,
+    row: int,
+    weight: Array,
+    rows: Array,
+    grounds: Unsigned,
+    patch: Unsigned,
+    first: int,
+    end: int,
+) -> None:
+    """The same for rows too short to vectorise: four classes at a time, with their totals in registers."""
+    last = rows.shape[1] - 1
+    for a in range(0, last + 1, 4):
+        b, c, d = min(a + 1, last), min(a + 2, last), min(a + 3, last)
+        ta = tb = tc = td = 0.0
+        for link in range(np.uint64(first), np.uint64(end)):
+            place, part = patch[link], weight[grounds[link]]
+            ta += part * rows[place, a]
+            tb += part * rows[place, b]
+            tc += part * rows[place, c]
+            td += part * rows[place, d]
+        total[row, a], total[row, b], total[row, c], total[row, d] = ta, tb, tc, td
 
 
 @summing_kernel
 def add_ground_rates(
-    rates: Array, capture: Array, exposure: Array, starts: Indices, grounds: Indices, patch: Indices
+    rates: Array, capture: Array, exposure: Array, starts: Indices, grounds: Unsigned, patch: Unsigned
 ) -> None:
     """Add to rates [run, ground] the catch of all classes per unit of intensity on each ground."""
     for run in range(rates.shape[0]):
-        caught = _run(capture, run)
+        caught, exposed, rate = _run(capture, run), exposure[run], rates[run]
         for segment in range(len(starts) - 1):
-            row = caught[segment]
-            if starts[segment] < starts[segment + 1] and row.any():
-                for link in range(starts[segment], starts[segment + 1]):
-                    total, local = 0.0, exposure[run, patch[link]]
-                    for cls in range(len(row)):
-                        total += row[cls] * local[cls]
-                    rates[run, grounds[link]] += total
+            first, last = starts[segment], starts[segment + 1] - 1
+            if first > last or not _any_in_row(caught, segment):
+                continue
+            # Four grounds at a time, so that no sum waits for another. Past the end, the last is repeated.
+            for a in range(first, last + 1, 4):
+                b, c, d = min(a + 1, last), min(a + 2, last), min(a + 3, last)
+                pa, pb, pc, pd = patch[a], patch[b], patch[c], patch[d]
+                ta = tb = tc = td = 0.0
+                for cls in range(caught.shape[1]):
+                    share = caught[segment, cls]
+                    ta += share * exposed[pa, cls]
+                    tb += share * exposed[pb, cls]
+                    tc += share * exposed[pc, cls]
+                    td += share * exposed[pd, cls]
+                ga, gb, gc, gd = grounds[a], grounds[b], grounds[c], grounds[d]
+                rate[ga], rate[gb], rate[gc], rate[gd] = (
+                    rate[ga] + ta,
+                    rate[gb] + tb,
+                    rate[gc] + tc,
+                    rate[gd] + td,
+                )
 
 
 @kernel
@@ -246,58 +337,78 @@ def _decay(rate: Array, mean: Array, survival: Array) -> None:
 
 
 @kernel
-def die(
-    numbers: Array,
+def fates(
     natural: Array,
     catchability: Array,
     site_pressure: Array,
-    zone_starts: Indices,
-    site: Indices,
-    site_share: Array,
-    survivors: Array,
-    catch: Array,
-    mean_numbers: Array,
-    exposure: Array,
+    slot_zone: Indices,
+    slot_site: Indices,
+    link_starts: Indices,
+    link_zone: Indices,
+    link_share: Array,
+    surviving: Array,
+    present: Array,
+    caught: Array,
+    present_in_slot: Array,
 ) -> None:
-    """Baranov's equation. A zone's fish are shared among its sites, die there, and are pooled again.
+    """Baranov's equation, for one fish of each zone and class. It fills the last four arrays.
 
-    A zone's sites are site[zone_starts[zone]:zone_starts[zone + 1]]. natural and catchability are
-    [run, zone or 1, class], and site_pressure is [run, site, class]. It fills the last four arrays.
-    exposure [run, site, class], catchability times mean numbers, starts as zeros or has no sites.
+    A slot is a site with one set of rates, where a share of each linked zone's fish lives; its links are
+    link_starts[slot]:link_starts[slot + 1]. natural and catchability are [run, zone or 1, class], and
+    site_pressure is [run, site, class]. present_in_slot [run, slot, class] may have no slots.
     """
-    classes = numbers.shape[2]
-    size = np.max(np.diff(zone_starts)) * classes if len(site) else 0
-    total, mean, survival = np.empty(size), np.empty(size), np.empty(size)
+    classes, slots = surviving.shape[2], len(slot_site)
+    piece = max(_PIECE // classes, 1)
+    total, mean, survival = np.empty(piece * classes), np.empty(piece * classes), np.empty(piece * classes)
     # Indexed in full, as a view of each row would cost more than a short row's arithmetic.
     z, g, s = total.reshape(-1, classes), mean.reshape(-1, classes), survival.reshape(-1, classes)
-    sums = np.empty((3, classes))
-    for run in range(numbers.shape[0]):
-        pressures = _run(site_pressure, run)
-        for zone in range(numbers.shape[1]):
-            first, count = zone_starts[zone], zone_starts[zone + 1] - zone_starts[zone]
-            m, q, fish = (
-                _run(_run(natural, run), zone),
-                _run(_run(catchability, run), zone),
-                numbers[run, zone],
-            )
-            for link in range(count):
-                place = site[first + link]
+    for run in range(surviving.shape[0]):
+        m, q, pressures = _run(natural, run), _run(catchability, run), _run(site_pressure, run)
+        surviving[run], present[run], caught[run] = 0, 0, 0
+        for first in range(0, slots, piece):
+            count = min(piece, slots - first)
+            for row in range(count):
+                zone, site = slot_zone[first + row], slot_site[first + row]
+                m_row, q_row = min(zone, len(m) - 1), min(zone, len(q) - 1)
                 for cls in range(classes):
-                    z[link, cls] = q[cls] * pressures[place, cls] + m[cls]
+                    z[row, cls] = q[q_row, cls] * pressures[site, cls] + m[m_row, cls]
             _decay(total[: count * classes], mean, survival)
-
-            sums[:] = 0
-            for link in range(count):
-                place, share = site[first + link], site_share[first + link]
-                for cls in range(classes):
-                    sums[0, cls] += share * s[link, cls]
-                    sums[1, cls] += share * g[link, cls]
-                    sums[2, cls] += share * g[link, cls] * pressures[place, cls]
+            for row in range(count):
+                slot = first + row
+                for link in range(link_starts[slot], link_starts[slot + 1]):
+                    zone, site, share = link_zone[link], slot_site[slot], link_share[link]
+                    for cls in range(classes):
+                        surviving[run, zone, cls] += share * s[row, cls]
+                    for cls in range(classes):
+                        present[run, zone, cls] += share * g[row, cls]
+                        caught[run, zone, cls] += share * g[row, cls] * pressures[site, cls]
+                if present_in_slot.shape[1]:
+                    for cls in range(classes):
+                        present_in_slot[run, slot, cls] = g[row, cls]
+        for zone in range(caught.shape[1]):
+            q_row = min(zone, len(q) - 1)
             for cls in range(classes):
-                survivors[run, zone, cls] = fish[cls] * sums[0, cls]
-                mean_numbers[run, zone, cls] = fish[cls] * sums[1, cls]
-                catch[run, zone, cls] = fish[cls] * q[cls] * sums[2, cls]
-            for link in range(count if exposure.shape[1] else 0):
-                place, share = site[first + link], site_share[first + link]
-                for cls in range(classes):
-                    exposure[run, place, cls] += share * q[cls] * fish[cls] * g[link, cls]
+                caught[run, zone, cls] *= q[q_row, cls]
+
+
+@kernel
+def exposure(
+    catchable: Array,
+    present_in_slot: Array,
+    slot_site: Indices,
+    link_starts: Indices,
+    link_zone: Indices,
+    link_share: Array,
+    sites: int,
+) -> Array:
+    """Fish caught per unit of pressure, [run, site, class], from catchability times numbers [run, zone,
+    class]. The slots and links are those of `fates`."""
+    result = np.zeros((catchable.shape[0], sites, catchable.shape[2]))
+    for run in range(catchable.shape[0]):
+        present = _run(present_in_slot, run)
+        for slot in range(len(slot_site)):
+            for link in range(link_starts[slot], link_starts[slot + 1]):
+                zone, site, share = link_zone[link], slot_site[slot], link_share[link]
+                for cls in range(catchable.shape[2]):
+                    result[run, site, cls] += share * catchable[run, zone, cls] * present[slot, cls]
+    return result

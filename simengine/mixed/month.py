@@ -1,10 +1,10 @@
 """One month of the model, in its seven steps."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from simengine.mixed.economics import value_of
 from simengine.mixed.effort import Effort
 from simengine.mixed.lazy import lazy
 from simengine.mixed.mortality import Catch
@@ -25,13 +25,12 @@ class Outcome:
     @lazy
     def revenues(self) -> dict[str, Array]:
         """[run, activity] for each stock."""
-        return {name: self._revenue(name) for name in self.catches}
-
-    def _revenue(self, name: str) -> Array:
-        traits, catch = self.world.stocks[name].traits, self.catches[name]
-        return value_of(
-            lambda per_fish: catch.by_activity(per_fish, self.landed[name]), traits.weight(), traits.price()
-        )
+        return {
+            name: catch.habitat.stock.traits.worth().fetched_by(
+                partial(catch.by_activity, portion=self.landed[name])
+            )
+            for name, catch in self.catches.items()
+        }
 
     @lazy
     def accounts(self) -> dict[str, Array]:

@@ -1,7 +1,7 @@
 """Fishing and natural death of one stock in one month, and who caught what."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,7 +13,27 @@ from simengine.mixed.lazy import lazy
 from simengine.mixed.seascape import Seascape
 from simengine.mixed.stock import Stock
 from simengine.mixed.threads import over_runs
-from simengine.request import Array
+from simengine.request import Array, Indices
+
+
+class Slots(NamedTuple):
+    """The places where death is worked out: each site once if its zones share their rates, and otherwise
+    once for each zone. A slot's links say what share of which zones' fish it holds."""
+
+    zone: Indices  # [slot]: whose rates it takes
+    site: Indices  # [slot]
+    link_starts: Indices  # [slot + 1]
+    link_zone: Indices
+    link_share: Array
+
+
+class Fates(NamedTuple):
+    """The chances of one fish in a month, [run, zone, class]. They do not depend on how many there are."""
+
+    surviving: Array
+    present: Array  # alive, on average over the month
+    caught: Array
+    present_in_slot: Array  # [run, slot, class], with no slots unless the catch is traced
 
 
 class Habitat:
@@ -22,36 +42,39 @@ class Habitat:
     Fish die at sites: under `cell` mixing a site is a patch, and under `zone` mixing a whole zone.
     """
 
-    def __init__(
-        self, stock: Stock, mixing: str, seascape: Seascape, grounds: Grounds, segments: int, clock: Clock
-    ) -> None:
+    def __init__(self, stock: Stock, mixing: str, seascape: Seascape, grounds: Grounds, clock: Clock) -> None:
         self.stock = stock
         self.by_cell = mixing == "cell"
-        in_zone = np.array([seascape.covers(zone) for zone in stock.spec.zones])
         self.covers = seascape.covers(*stock.spec.zones)
         self.patches = np.flatnonzero(self.covers)
         local = np.cumsum(self.covers) - 1
 
         # A link joins a zone to one of its patches.
-        self.link_zone, patch = (index.copy() for index in np.nonzero(in_zone))
+        self.zones = len(stock.spec.zones)
+        self.link_zone, patch = seascape.patches_of(stock.spec.zones)
         self.link_patch, self.link_area = local[patch], seascape.area[patch]
-        self.zones = len(in_zone)
         self.zone_area = np.bincount(self.link_zone, self.link_area, self.zones)
         self.link_share = self.link_area / self.zone_area[self.link_zone]
+        self.sites = len(self.patches) + 1 if self.by_cell else self.zones
+        self.slots = self._slots()
+
+        touching = np.flatnonzero(self.covers[grounds.patch])
+        starts = np.searchsorted(touching, grounds.starts)
+        self.grounds = (starts, touching.astype(np.uint32), local.astype(np.uint32)[grounds.patch[touching]])
+        self._pressure_memo, self._catchability_memo, self._fates_memo = (Memo(clock) for _ in range(3))
+        self._local_memo, self._local_catchability_memo = Memo(clock), Memo(clock)
+
+    def _slots(self) -> Slots:
+        zone, site, share = np.arange(self.zones), np.arange(self.zones), np.ones(self.zones)
         if self.by_cell:
             # A zone without cells still holds fish: they die naturally at a last site that nobody fishes.
             empty = np.flatnonzero(self.zone_area == 0)
-            order = np.argsort(zone := np.concatenate([self.link_zone, empty]), kind="stable")
             site = np.concatenate([self.link_patch, np.full(len(empty), len(self.patches))])
-            share = np.concatenate([self.link_share, np.ones(len(empty))])
-            self.sites = (np.searchsorted(zone[order], np.arange(self.zones + 1)), site[order], share[order])
-        else:
-            self.sites = (np.arange(self.zones + 1), np.arange(self.zones), np.ones(self.zones))
-
-        touching = np.flatnonzero(self.covers[grounds.patch])
-        starts = np.searchsorted(grounds.segment[touching], np.arange(segments + 1))
-        self.grounds = (starts, touching, local[grounds.patch[touching]])
-        self._pressure_memo, self._catchability_memo, self._local_memo = (Memo(clock) for _ in range(3))
+            order = np.argsort(site, kind="stable")
+            zone, site = np.concatenate([self.link_zone, empty])[order], site[order]
+            share = np.concatenate([self.link_share, np.ones(len(empty))])[order]
+        first = np.arange(len(site)) if self.stock.rates_differ_by_zone else np.unique(site, True)[1]
+        return Slots(zone[first], site[first], np.append(first, len(site)), zone, share)
 
     def pressure(self, intensity: Array, capture: Array) -> Array:
         """[run, patch + 1, class]: fishing mortality per cell and unit of catchability."""
@@ -63,24 +86,43 @@ class Habitat:
         stock = self.stock
         pressure = self._pressure_memo(self.pressure, effort.intensity, capture)
         catchability = self._catchability_memo(self._by_zone, stock.catchability())
-        return Catch(
-            self, effort, capture, stock.numbers, stock.natural_mortality(), catchability, pressure, trace
-        )
+        natural = stock.natural_mortality()
+        fates = self._fates_memo(self.fates, natural, catchability, pressure, trace)
+        return Catch(self, effort, capture, stock.numbers, natural, catchability, pressure, fates)
+
+    def fates(self, natural: Array, catchability: Array, pressure: Array, trace: bool) -> Fates:
+        if not self.by_cell:
+            pressure = kernels.transfer(pressure, self.link_patch, self.link_zone, self.link_area, self.zones)
+        rates = (natural, catchability, pressure)
+        runs, slots, classes = max(map(len, rates)), len(self.slots.site), pressure.shape[2]
+        sizes = (self.zones, self.zones, self.zones, slots if trace else 0)
+        fates = Fates(*(np.empty((runs, size, classes)) for size in sizes))
+
+        def work_out(part: slice) -> None:
+            arguments: list[Any] = [each[part] if len(each) > 1 else each for each in rates]
+            arguments += [*self.slots, *(each[part] for each in fates)]
+            kernels.fates(*arguments)
+
+        over_runs(work_out, runs, slots * classes)
+        return fates
 
     def local_mortality(self, catch: "Catch") -> tuple[Array, Array]:
         """Yearly F for a fish that stays in a patch: [run, patch, class], and its mean [run, patch, 1]."""
         return self._local_memo(self._local_mortality, catch.catchability, catch.pressure)
 
     def _local_mortality(self, catchability: Array, pressure: Array) -> tuple[Array, Array]:
+        rate = self._local_catchability_memo(self._local_catchability, catchability) * pressure[:, :-1]
+        return rate, kernels.weigh(rate, self.stock.mean_f_weights)[:, :, None]
+
+    def _local_catchability(self, catchability: Array) -> Array:
+        """[run, patch, class], per year: the mean of the zones that share the patch."""
         by_zone = catchability + np.zeros((self.zones, 1))
         # Under zone mixing a cell's effort acts on the whole zone, so locally it is that much stronger.
         strength = 12 * (np.ones(self.zones) if self.by_cell else self.zone_area)
         share = strength[self.link_zone] / np.bincount(self.link_patch)[self.link_patch]
-        rate = (
+        return np.asarray(
             kernels.transfer(by_zone, self.link_zone, self.link_patch, share, len(self.patches))
-            * pressure[:, :-1]
         )
-        return rate, kernels.weigh(rate, self.stock.mean_f_weights)[:, :, None]
 
     def _by_zone(self, catchability: Array) -> Array:
         if self.stock.spec.catchability_per_cell:
@@ -103,60 +145,39 @@ class Catch:
     natural: Array
     catchability: Array  # [run, zone or 1, class]
     pressure: Array
-    trace: bool
-
-    @lazy
-    def _deaths(self) -> tuple[Array, Array, Array, Array]:
-        habitat, pressure = self.habitat, self.pressure
-        if not habitat.by_cell:
-            pressure = kernels.transfer(
-                pressure, habitat.link_patch, habitat.link_zone, habitat.link_area, habitat.zones
-            )
-        survivors, catch, mean_numbers = (np.empty(self.numbers.shape) for _ in range(3))
-        exposure = np.zeros(
-            (len(self.numbers), pressure.shape[1] if self.trace else 0, self.numbers.shape[2])
-        )
-        rates = (self.numbers, self.natural, self.catchability, pressure)
-        results = (survivors, catch, mean_numbers, exposure)
-
-        def die(runs: slice) -> None:
-            arguments: list[Any] = [each[runs] if len(each) > 1 else each for each in rates]
-            arguments += [*habitat.sites, *(each[runs] for each in results)]
-            kernels.die(*arguments)
-
-        if len(self.numbers) == 1:
-            kernels.die(*rates, *habitat.sites, *results)
-        else:
-            over_runs(die, len(self.numbers), len(habitat.sites[1]) * self.numbers.shape[2])
-        return results
+    fates: Fates
 
     @property
     def survivors(self) -> Array:
-        return self._deaths[0]
+        return self.numbers * self.fates.surviving
 
     @property
-    def by_zone(self) -> Array:
-        """[run, zone, class]: fish caught."""
-        return self._deaths[1]
+    def mean_numbers(self) -> Array:
+        return self.numbers * self.fates.present
 
     @lazy
-    def mortality(self) -> Array:
-        """[run, 1, class]: the yearly F that gives this catch from the month's mean numbers."""
-        present = kernels.pooled(self._deaths[2])
-        return np.asarray(12 * kernels.pooled(self.by_zone) / (present + (present == 0)))
+    def by_zone(self) -> Array:
+        """[run, zone, class]: fish caught."""
+        return self.numbers * self.fates.caught
 
     @lazy
     def exposure(self) -> Array:
         """[run, patch + 1, class]: fish caught per unit of pressure."""
-        if not self.trace:
-            return replace(self, trace=True).exposure
-        habitat, at_sites = self.habitat, self._deaths[3]
+        habitat, catchable = self.habitat, self.numbers * self.catchability
+        at_sites: Array = kernels.exposure(
+            catchable, self._traced_fates().present_in_slot, *habitat.slots[1:], habitat.sites
+        )
         if habitat.by_cell:
             return at_sites
         patches = len(habitat.patches) + 1
         return np.asarray(
             kernels.transfer(at_sites, habitat.link_zone, habitat.link_patch, habitat.link_area, patches)
         )
+
+    def _traced_fates(self) -> Fates:
+        if not self.fates.present_in_slot.shape[1]:
+            self.fates = self.habitat.fates(self.natural, self.catchability, self.pressure, True)
+        return self.fates
 
     @lazy
     def rates(self) -> Array:
@@ -175,7 +196,7 @@ class Catch:
         """The same month for the fish of one zone alone."""
         alone = np.zeros_like(self.numbers)
         alone[:, zone] = self.numbers[:, zone]
-        return replace(self, numbers=alone, trace=True)
+        return replace(self, numbers=alone, fates=self._traced_fates())
 
     def by_activity(self, per_fish: Array, portion: Array | None = None) -> Array:
         """[run, activity]"""
@@ -189,15 +210,23 @@ class Catch:
         caught = self.rates.take(self.effort.activities.segment, axis=1) * self.effort.standard[:, :, None]
         return caught if portion is None else caught * portion
 
+    def by_segment_and_class(self, portion: Array) -> Array:
+        return self.rates * self._effort_of(portion)
+
+    def _effort_of(self, portion: Array) -> Array:
+        """[run, segment, class or 1]: the standard effort that catches this portion."""
+        activities = self.effort.activities
+        each, counted = np.arange(activities.count), self.effort.standard[:, :, None] * portion
+        counted = np.ascontiguousarray(counted)
+        return np.asarray(
+            kernels.transfer(counted, each, activities.segment, np.ones(len(each)), activities.segments)
+        )
+
     def pressure_of(self, portion: Array | None) -> Array:
         """The part of `pressure` that catches this portion."""
         if portion is None:
             return self.pressure
-        effort, activities = self.effort, self.effort.activities
-        each = np.arange(activities.count)
-        counted: Array = np.ascontiguousarray(effort.standard[:, :, None] * portion)
-        counted = kernels.transfer(counted, each, activities.segment, np.ones(len(each)), activities.segments)
-        return self.habitat.pressure(effort.density, self.capture * counted)
+        return self.habitat.pressure(self.effort.density, self.capture * self._effort_of(portion))
 
     def by_patch(self, portion: Array | None = None) -> Array:
         """[run, patch, class]"""
@@ -218,7 +247,7 @@ class Catch:
         if habitat.zones == 1 or len(habitat.link_patch) > len(habitat.patches):
             zones = (self.within(zone) if habitat.zones > 1 else self for zone in range(habitat.zones))
             return np.stack(
-                [kernels.pooled(zone.by_activity_and_class(portion))[:, 0] for zone in zones], axis=1
+                [kernels.pooled(zone.by_segment_and_class(portion))[:, 0] for zone in zones], axis=1
             )
         # Zones that do not overlap each own the catch of their patches.
         by_patch, whole = np.ascontiguousarray(self.by_patch(portion)), np.ones(len(habitat.link_patch))

@@ -11,7 +11,7 @@ import numpy as np
 
 from simengine import paths
 from simengine.errors import PROBLEMS_SHOWN, InputError, Problem, SimulationError, did_you_mean
-from simengine.mixed.blocks import Block, When
+from simengine.mixed.blocks import Block
 from simengine.mixed.references import Place
 from simengine.mixed.rows import Row
 from simengine.mixed.scope import Scope
@@ -140,22 +140,31 @@ class Parameters:
         for target in self._settable(path, float(values.min()), float(values.max())):
             target.block.fix(target.row, target.column, values)
 
-    def force(self, rows: Iterable[ForcingRow]) -> None:
+    def force(self, rows: Sequence[ForcingRow]) -> None:
         """A row that names a year or a month wins over one that does not; among equals, the later."""
-        by_path: dict[str, dict[When, float]] = defaultdict(dict)
+        values = defaultdict(list)
         for row in rows:
-            by_path[row.path][row.year, row.month] = row.value
-        problems: list[Problem] = []
-        for path, values in by_path.items():
+            values[row.path].append(row.value)
+        entries, problems = {}, list[Problem]()
+        for path, given in values.items():
             try:
-                for target in self._settable(path, min(values.values()), max(values.values())):
-                    target.block.force(target.row, target.column, values)
+                targets = self._settable(path, min(given), max(given))
             except InputError as error:
                 problems += error.problems
                 if len(problems) == PROBLEMS_SHOWN:
                     break
+            else:
+                entries[path] = [
+                    (block.forced, entry)
+                    for block, index, column in targets
+                    for entry in block.entries(index, column)
+                ]
         if problems:
             raise InputError(problems)
+        # In the rows' order, as two paths may overlap.
+        for row in rows:
+            for forced, entry in entries[row.path]:
+                forced[row.year, row.month][entry] = row.value
 
     def _settable(self, path: str, lowest: float, highest: float) -> list[Target]:
         targets = self.resolve(path)

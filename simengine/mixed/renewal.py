@@ -61,7 +61,8 @@ class Renewal:
                 context.expect(formula)
         self._births: dict[int, Array] = {}  # [run, reproduction zone] by step
         self._shares_memo = Memo(context.clock)
-        self._deviation = np.zeros(context.runs)
+        self._last_deviation: Array = np.zeros(context.runs)
+        self._undrawn: list[tuple[int, Array | float]] = []  # year and autocorrelation
 
     def _nurseries_of(self, origin: str) -> list[str]:
         links = self._spec.recruitment_links
@@ -69,11 +70,17 @@ class Renewal:
         return sorted(zones, key=self._position.__getitem__)
 
     def start_year(self) -> None:
-        """Draw the year's recruitment deviation: an AR(1) series of variance 1."""
+        year = self._context.clock.year
+        self._undrawn.append((year, self._autocorrelation.only() if year > 1 else 0.0))
+
+    def _deviation(self) -> Array:
+        """This year's, from an AR(1) series of variance 1. Nothing is drawn until it is needed."""
         context = self._context
-        shock = randomness.normal(context.seed, context.replicates, *self._traits.place, context.clock.year)
-        correlation = self._autocorrelation.only() if context.clock.year > 1 else 0.0
-        self._deviation = correlation * self._deviation + np.sqrt(1 - correlation**2) * shock
+        for year, correlation in self._undrawn:
+            shock = randomness.normal(context.seed, context.replicates, *self._traits.place, year)
+            self._last_deviation = correlation * self._last_deviation + np.sqrt(1 - correlation**2) * shock
+        self._undrawn.clear()
+        return self._last_deviation
 
     def reproduce(self, numbers: Array, spawning_share: float) -> None:
         def eggs() -> Array:
@@ -91,9 +98,11 @@ class Renewal:
         self._births[self._context.clock.step] = births + np.zeros((len(numbers), len(self._spawning_zones)))
 
     def recruits(self, numbers: Array) -> Array | None:
-        """[run, zone, class], or None in a month in which no births are due."""
+        """[run, zone, class], or None if no births are due. Without a formula there is only class 0."""
         spec, step = self._spec, self._context.clock.step
         self._births.pop(step - spec.recruitment_gap_months - len(spec.recruitment_spread), None)
+        if not self._births:
+            return None
         due = [
             self._births[step - delay] * share * np.exp(-self._larval_mortality.value() * delay / 12)
             for delay, share in enumerate(spec.recruitment_spread, spec.recruitment_gap_months)
@@ -104,12 +113,13 @@ class Renewal:
         shares = self._shares_memo(self._link_shares, self._link_weights.value())
         sent = sum(due[1:], due[0]).take(self._link_origin, axis=1) * shares
         if (sd := self._sd.only()).any():
-            sent = sent * np.exp(sd * self._deviation - sd**2 / 2)[:, None]
-        recruits = np.zeros(numbers.shape)
-        recruits[:, :, 0] = kernels.sum_into(sent, self._link_target, numbers.shape[1])
-        return (
-            recruits if spec.recruitment is None else self._overwritten(spec.recruitment, recruits, numbers)
-        )
+            sent = sent * np.exp(sd * self._deviation() - sd**2 / 2)[:, None]
+        recruits: Array = kernels.sum_into(sent, self._link_target, numbers.shape[1])[:, :, None]
+        if spec.recruitment is None:
+            return recruits
+        in_all_classes = np.zeros(numbers.shape)
+        in_all_classes[:, :, :1] = recruits
+        return self._overwritten(spec.recruitment, in_all_classes, numbers)
 
     def _link_shares(self, weights: Array) -> Array:
         total = kernels.sum_into(weights, self._link_origin, len(self._spawning_zones))[:, self._link_origin]
@@ -130,7 +140,7 @@ class Renewal:
         traits = self._traits
 
         def ssb() -> Array:
-            return np.asarray(kernels.weigh(numbers, traits.weight() * traits.maturity()))
+            return np.asarray(kernels.weigh(numbers, traits.per_fish("ssb")))
 
         def numbers_of(axes: int, call: Call, cls: Any, zone: Any) -> Array:
             classes = values.positions(cls, traits.classes, call.mask, "population")

@@ -37,7 +37,7 @@ class Seascape:
     def __init__(self, grid: Grid, inhabited: Sequence[Zone], managed: Sequence[Zone]) -> None:
         self.grid = grid
         zones = {zone.name: zone for zone in (*inhabited, *managed)}
-        cells = {name: np.array(zone.cells, dtype=np.int64) for name, zone in zones.items()}
+        cells = {name: np.fromiter(zone.cells, np.int64, len(zone.cells)) for name, zone in zones.items()}
         used = np.zeros(grid.size, dtype=bool)
         for zone in inhabited:
             used[cells[zone.name]] = True
@@ -92,10 +92,22 @@ class Seascape:
 
     def covers(self, *zones: str) -> Mask:
         """[patch]: whether it is in any of these zones."""
-        inside = np.zeros(len(self.area), dtype=bool)
-        for zone in zones:
-            inside[self.piece_patch[self._pieces[zone]]] = True
+        return np.asarray(self.each_covers([zones])[0])
+
+    def each_covers(self, groups: Sequence[Sequence[str]]) -> Mask:
+        """[group, patch]: `covers` for each group of zones."""
+        inside = np.zeros((len(groups), len(self.area)), dtype=bool)
+        for row, zones in zip(inside, groups, strict=True):
+            for zone in zones:
+                row[self.piece_patch[self._pieces[zone]]] = True
         return inside
+
+    def patches_of(self, zones: Sequence[str]) -> tuple[Indices, Indices]:
+        """Each pair of a zone, by its position in `zones`, and one of its patches; in that order."""
+        pieces = [self._pieces[zone] for zone in zones]
+        zone = np.repeat(np.arange(len(zones)), [len(each) for each in pieces])
+        pairs = np.unique(zone * len(self.area) + self.piece_patch[np.concatenate(pieces)])
+        return np.divmod(pairs, max(len(self.area), 1))
 
     def distance_km(self, cell: int) -> Array:
         """[patch]: the mean great-circle distance from a cell of the grid."""

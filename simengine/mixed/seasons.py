@@ -23,6 +23,7 @@ Routes = tuple[Indices, Indices, Array]  # origin and destination of each route,
 class Season:
     def __init__(self, spec: PopulationSeason, traits: Traits, parameters: Parameters) -> None:
         self.spec = spec
+        self.moves_fish = bool(spec.migration or spec.emigration or spec.immigration)
         self._traits = traits
         self._context = parameters.scope.context
         self._place = place = (*traits.place, "seasons", spec.name)
@@ -62,8 +63,8 @@ class Season:
         if spec.class_change == "growth":
             self._context.expect(str(traits.population.growth))
         self._class_change = np.array([spec.class_change]) if isinstance(spec.class_change, list) else None
-        self._growth_memo, self._routes_memo, self._staying_memo = (
-            Memo(self._context.clock) for _ in range(3)
+        self._growth_memo, self._routes_memo, self._staying_memo, self._arrivals_memo = (
+            Memo(self._context.clock) for _ in range(4)
         )
 
     def change_class(self, numbers: Array) -> Array:
@@ -98,12 +99,15 @@ class Season:
         staying, excess = self._staying_memo(self._staying, origin, shares, self._emigration())
         if excess is not None and (wrong := (excess > 0) & (numbers > 0)).any():
             _, zone, cls = np.argwhere(wrong)[0]
+            excess = np.broadcast_to(excess, wrong.shape)
             message = (
                 f"more than all the fish of class {cls} leave '{self._traits.population.zones[zone]}' "
                 f"({1 + excess[:, zone, cls].max():g} of them), which gives a negative abundance."
             )
             raise self._context.failure((*self._place, "migration"), message, wrong)
-        moved: Array = kernels.migrate(numbers, staying, origin, destination, shares)
+        moved: Array = kernels.migrate(
+            numbers, staying, *self._arrivals_memo(self._arrivals, destination), origin, shares
+        )
         if (immigrants := self._immigration()) is not self._traits.nobody:
             moved += immigrants
         return moved
@@ -117,12 +121,16 @@ class Season:
         on_routes = np.ascontiguousarray(shares[:, origin, destination])
         return origin.copy(), destination.copy(), scope.checked(on_routes, place, 0)
 
-    @staticmethod
-    def _staying(origin: Indices, shares: Array, emigration: Array) -> tuple[Array, Array | None]:
+    def _arrivals(self, destination: Indices) -> tuple[Indices, Indices]:
+        """Where each zone's arrivals start among the routes sorted by destination, and that order."""
+        order = np.argsort(destination, kind="stable")
+        return np.searchsorted(destination[order], np.arange(len(self._traits.zone_position) + 1)), order
+
+    def _staying(self, origin: Indices, shares: Array, emigration: Array) -> tuple[Array, Array | None]:
         """The share that stays, and by how much the shares that leave exceed 1, if anywhere."""
         routes = np.arange(len(origin))
-        leaving = (
-            kernels.transfer(shares, routes, origin, np.ones(len(origin)), emigration.shape[1]) + emigration
-        )
+        leaving = kernels.transfer(shares, routes, origin, np.ones(len(origin)), emigration.shape[1])
+        if emigration is not self._traits.nobody:
+            leaving = leaving + emigration
         excess = np.where(leaving > 1 + ROUNDING, leaving - 1, 0) if leaving.max() > 1 + ROUNDING else None
         return np.maximum(1 - leaving, 0), excess

@@ -8,8 +8,9 @@ import xarray as xr
 
 from simengine import paths, results
 from simengine.errors import InputError, Problem
-from simengine.mixed import record
+from simengine.mixed.margins import coordinates, empty_margins
 from simengine.mixed.month import simulate_month
+from simengine.mixed.record import Recorder, traces_catch
 from simengine.mixed.rules import Policy, paths_in_rules
 from simengine.mixed.scope import Context
 from simengine.mixed.spec import Fishery, Measure, MixedScenario
@@ -54,7 +55,7 @@ def compiled(fishery: Fishery, request: RunRequest, runs: slice = slice(None)) -
 def check_request(fishery: Fishery, request: RunRequest) -> None:
     _check_can_start(fishery)
     world, _ = compiled(fishery, request)
-    record.empty_margins(_margins(request), record.coordinates(world), request.runs, _steps(fishery, request))
+    empty_margins(_margins(request), coordinates(world), request.runs, _steps(fishery, request))
 
 
 def _check_can_start(fishery: Fishery) -> None:
@@ -85,14 +86,16 @@ def _margins(request: RunRequest) -> Sequence[Margin]:
     return [margin_for(TABLES, margin.table, margin.by) for margin in request.margins]
 
 
-def _batch_runs(world: World, policy: Policy, request: RunRequest) -> int:
+def _batch_runs(world: World, policy: Policy, request: RunRequest, trace: bool) -> int:
     """Runs that differ only in catchability or luck share their fishing, which is most of the memory."""
     designed = request.design.paths if request.design else ()
     own_fishing = policy.has_rules or any("/catchability" not in path for path in designed)
     numbers = own_fishing * 4 * len(world.grounds.patch)
     for habitat in world.habitats.values():
         fishing = 3 * len(habitat.patches) + 2 * world.activities.segments
-        numbers += habitat.stock.traits.classes * (6 * habitat.zones + own_fishing * fishing)
+        tracing = 2 * len(habitat.slots.site) + habitat.sites + world.activities.segments
+        per_class = 10 * habitat.zones + own_fishing * fishing + (trace or policy.has_rules) * tracing
+        numbers += habitat.stock.traits.classes * per_class
     return min(max(BATCH_NUMBERS // numbers, 1), BATCH_RUNS)
 
 
@@ -101,19 +104,22 @@ def simulate(fishery: Fishery, request: RunRequest, progress: Progress) -> xr.Da
     steps = _steps(fishery, request)
     fired: dict[tuple[int, int, str, str], list[int]] = {}
     world, policy = compiled(fishery, request, slice(0, BATCH_RUNS))
-    labels = record.coordinates(world)
-    arrays = record.empty_margins(_margins(request), labels, request.runs, steps)
-    batch = _batch_runs(world, policy, request)
+    labels = coordinates(world)
+    arrays = empty_margins(_margins(request), labels, request.runs, steps)
+    trace = traces_catch(arrays)
+    batch = _batch_runs(world, policy, request, trace)
     for first in range(0, request.runs, batch):
         runs = slice(first, first + batch)
         if first > 0 or batch < world.context.runs:
             world, policy = compiled(fishery, request, runs)
-        recorder = record.Recorder(world, {margin: array[runs] for margin, array in arrays.items()}, labels)
+        recorder = Recorder(
+            world, {margin: array[runs] for margin, array in arrays.items()}, policy.discarded
+        )
         for stock in world.stocks.values():
             stock.start()
         for step in range(steps):
             world.clock.go_to(step)
-            outcome = simulate_month(world, policy, recorder.traces_catch)
+            outcome = simulate_month(world, policy, trace)
             recorder.record(outcome)
             policy.end_month(outcome.effort, outcome.catches, outcome.landed)
             progress((first + world.context.runs * (step + 1) / steps) / request.runs)

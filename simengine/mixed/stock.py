@@ -17,7 +17,7 @@ from simengine.schema import hints
 
 
 class Stock:
-    """`numbers` and `recruits` are [run, zone, class]. They are replaced, never written into."""
+    """`numbers` and `recruits` are [run, zone, class]. An array that others keep is never changed."""
 
     def __init__(self, spec: Population, parameters: Parameters) -> None:
         self.spec = spec
@@ -28,6 +28,8 @@ class Stock:
         self._catchability = traits.by_class("catchability")
         self._natural = traits.by_zone_and_class("natural_mortality")
         self._other_fishing = traits.by_zone_and_class("other_fishing_mortality")
+        zone_rows = max(self._natural.shape[0], self._other_fishing.shape[0])
+        self.rates_differ_by_zone = spec.catchability_per_cell or zone_rows > 1
         place = (*traits.place, "initial_numbers")
         self._initial = traits.per_zone(
             place, spec.initial_numbers or {}, hints(Population, "initial_numbers")
@@ -42,6 +44,8 @@ class Stock:
         self.mean_f_weights[:, first : last + 1] = 1 / (last - first + 1)
         self.numbers: Array = np.zeros((0, 0, 0))
         self.recruits: Array | None = None
+        self.recruited_classes = 1 if spec.recruitment is None else traits.classes
+        self._unshared: Array | None = None  # numbers made in this month, which nothing else has kept
         self._last_weighed: tuple[Array, Array] | None = None
 
     def start(self) -> None:
@@ -59,12 +63,12 @@ class Stock:
             aged[:, :, 1:] = self.numbers[:, :, :-1]
             if self.spec.plus_group:
                 aged[:, :, -1] += self.numbers[:, :, -1]
-            self.numbers = aged
+            self.numbers = self._unshared = aged
 
     def migrate(self) -> None:
         season = self._season_in.get(self._clock.month)
-        if season and season.spec.first_month == self._clock.month:
-            self.numbers = season.move(self.numbers)
+        if season and season.spec.first_month == self._clock.month and season.moves_fish:
+            self.numbers = self._unshared = season.move(self.numbers)
 
     def reproduce(self) -> None:
         season = self._season_in.get(self._clock.month)
@@ -78,19 +82,21 @@ class Stock:
             self._renewal.start_year()
         self.recruits = self._renewal.recruits(self.numbers)
         if self.recruits is not None:
-            self.numbers = self.numbers + self.recruits
+            if self.numbers is not self._unshared:
+                self.numbers = self.numbers.copy()
+            self.numbers[:, :, : self.recruited_classes] += self.recruits
 
     def end_month(self, survivors: Array) -> None:
         if not math.isfinite(survivors.sum()):
             message = "the stock has grown beyond any number."
             raise self._context.failure(self.traits.place, message, ~np.isfinite(survivors))
-        self.numbers = survivors
+        self.numbers, self._unshared = survivors, None
         self._last_weighed = self.traits.weight(), self.traits.maturity()
 
     def catchability(self) -> Array:
         """[run, class]"""
         usual, season = self._catchability.only(), self._season_in.get(self._clock.month)
-        return self._catchability_memo(otherwise, season.catchability.only(), usual) if season else usual
+        return self._catchability_memo(_seasonal, season.catchability.only(), usual) if season else usual
 
     def natural_mortality(self) -> Array:
         """[run, zone or 1, class]: the month's rate of death from all but the modelled fleets."""
@@ -104,13 +110,15 @@ class Stock:
 
     def remember(self, numbers: Array, *tables: str) -> None:
         """Keep results for `past`, if some formula reads them."""
-        for table in filter(self._context.history.__contains__, tables):
-            per_fish = (
-                self.traits.weight() if table.endswith(("biomass", "weight", "ssb")) else self.traits.one
-            )
-            if table == "ssb":
-                per_fish = per_fish * self.traits.maturity()
-            self._context.history[table][self.name, self._clock.step] = numbers, per_fish
+        history = self._context.history
+        for table in tables:
+            if table in history:
+                history[table][self.name, self._clock.step] = numbers, self.traits.per_fish(table)
+
+
+def _seasonal(own: Array, usual: Array) -> Array:
+    """The very same array if the season changes nothing, so that what follows from it is cached."""
+    return usual if np.isnan(own).all() else otherwise(own, usual)
 
 
 def _per_month(natural: Array, other_fishing: Array) -> Array:

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from simengine.formula import parse
-from simengine.mixed.blocks import Block
+from simengine.mixed.blocks import Block, otherwise
 from simengine.mixed.clock import Memo
 from simengine.mixed.parameters import Parameters
 from simengine.mixed.rows import Row
@@ -15,6 +15,28 @@ from simengine.mixed.scope import Scope
 from simengine.mixed.spec import Population
 from simengine.request import Array
 from simengine.schema import Hints, hints
+
+
+class Worth(NamedTuple):
+    """[run, class]: what one fish fetches, and its weight where that is unknown. None is 0 throughout."""
+
+    known: Array | None
+    unpriced: Array | None
+
+    @classmethod
+    def of(cls, weight: Array, price: Array) -> "Worth":
+        unknown = np.isnan(price)
+        return cls(
+            None if unknown.all() else weight * otherwise(price, 0.0),
+            weight * unknown if unknown.any() else None,
+        )
+
+    def fetched_by(self, landed: Callable[[Array], Array]) -> Array:
+        """`landed` is a total, given an amount per fish. Landing nothing fetches 0 at any price."""
+        value = 0.0 if self.known is None else landed(self.known)
+        return (
+            np.asarray(value) if self.unpriced is None else np.where(landed(self.unpriced) > 0, np.nan, value)
+        )
 
 
 class Traits:
@@ -63,6 +85,16 @@ class Traits:
         self.scope = self.scope.reading(maturity=self.maturity)
         self.fecundity = self.by_class("fecundity").only
         self.price = self.by_class("price").only
+        self._spawning_memo, self._worth_memo = Memo(self._clock), Memo(self._clock)
+
+    def per_fish(self, table: str) -> Array:
+        """[run, class]: what one fish adds to a table."""
+        if table == "ssb":
+            return self._spawning_memo(np.multiply, self.weight(), self.maturity())
+        return self.weight() if table.endswith(("biomass", "weight")) else self.one
+
+    def worth(self) -> Worth:
+        return self._worth_memo(Worth.of, self.weight(), self.price())
 
     def by_class(self, name: str) -> Block:
         return self._field(name, self.scope, (self.classes,))

@@ -53,7 +53,7 @@ class World:
         self.captures = {stock.name: self.capture(stock, self.gear_parameter) for stock in stocks}
         self.stocks = {stock.name: stock for stock in stocks if stock.spec.simulated and stock.spec.zones}
         self.habitats = {
-            name: Habitat(stock, fishery.mixing, self.seascape, self.grounds, activities.segments, clock)
+            name: Habitat(stock, fishery.mixing, self.seascape, self.grounds, clock)
             for name, stock in self.stocks.items()
         }
         context.zones_of = {name: stock.traits.zone_position for name, stock in self.stocks.items()}

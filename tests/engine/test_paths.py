@@ -29,6 +29,16 @@ def test_forcing_holds_only_in_the_months_it_names_and_the_most_specific_wins():
     )
 
 
+def test_the_later_row_wins_where_two_paths_overlap():
+    every_class = "/populations/cod/catchability"
+    rows = [(1, f"{every_class}/0", 0.03), (2, every_class, 0.01), (2, f"{every_class}/0", 0.02)]
+    forcing = [ForcingRow(year=year, path=path, value=value) for year, path, value in rows]
+    # 120 units of effort a year over 4 cells.
+    assert_allclose(
+        table(pond(), "fishing_mortality", "population", "year", years=2, forcing=forcing), [[0.9, 0.6]]
+    )
+
+
 def test_forcing_holds_for_every_run_of_a_design():
     forcing = [ForcingRow(month=2, path=VESSELS, value=9)]
     effort = table(pond(), "effort", "run", "month", design=design(VESSELS, 2, 3), forcing=forcing)

@@ -1,6 +1,6 @@
 """What must hold of any fishery."""
 
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 import pytest
@@ -8,11 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
+from simengine.mixed import record, threads
 from simengine.mixed import simulate as engine
-from simengine.mixed import threads
 from simengine.mixed.tables import TABLES
 from simengine.request import Design, Margin
 from simengine.results import margins
+from simengine.schema import ForcingRow
 from tests.engine import twin
 from tests.engine.fisheries import bay, pond, run, table, under
 
@@ -20,10 +21,10 @@ SEEDS = st.integers(0, 10_000)
 MIXINGS = st.sampled_from(["cell", "zone"])
 
 
-@given(SEEDS, MIXINGS)
-def test_the_engine_agrees_with_its_plain_twin(seed, mixing):
+@given(SEEDS, MIXINGS, st.sampled_from([1, 3, 10, 19, 100]), st.booleans())
+def test_the_engine_agrees_with_its_plain_twin(seed, mixing, classes, rates_by_zone):
     rng = np.random.default_rng(seed)
-    classes, zones, metiers, cells = rng.integers(1, 20), rng.integers(1, 4), rng.integers(1, 5), 12
+    zones, metiers, cells = rng.integers(1, 4), rng.integers(1, 5), 12
     member = rng.random((zones + metiers, cells)) < 0.5
     member[:, rng.integers(cells)] = member[0] = True
     names = [f"z{index}" for index in range(zones + metiers)]
@@ -49,6 +50,9 @@ def test_the_engine_agrees_with_its_plain_twin(seed, mixing):
         natural_mortality=natural.tolist(),
         seasons=[{"name": "february", "first_month": 2, "last_month": 2, **season}],
     )
+    if rates_by_zone:
+        data["populations"][0]["other_fishing_mortality"] = "0.3 * index_of(zones, zone)"
+        natural = natural + 0.3 * np.arange(zones)[:, None, None]
     data["grid"]["north"] = 3
     data |= {"mixing": mixing, "months": 2}
     data["zones"] = [
@@ -71,6 +75,8 @@ def test_the_engine_agrees_with_its_plain_twin(seed, mixing):
         twin.migrate(twin.change_class(survivors, growth), moves, emigration), *fishing
     )
     assert_allclose(table(data, "abundance", "zone", "class"), survivors, rtol=1e-11)
+    by_metier = (january + february).sum(axis=(1, 2))
+    assert_allclose(table(data, "catch_number", "metier", "class"), by_metier, rtol=1e-11)
     assert_allclose(
         table(data, "catch_number", "metier", "zone", "cell", "class"), january + february, rtol=1e-11
     )
@@ -134,6 +140,29 @@ def test_a_run_is_the_same_to_the_bit_in_any_batch(monkeypatch, limit):
     for name in whole.data_vars:
         assert_array_equal(alone[name][0], whole[name][3], err_msg=name)
         assert_array_equal(batched[name], whole[name], err_msg=name)
+
+
+def test_results_are_the_same_to_the_bit_however_many_months_are_recorded_together(monkeypatch):
+    data = under(bay(), {"kind": "tac", "populations": ["sole"], "amount": 5})
+    design = Design(("/populations/hake/catchability/1",), np.array([[1e-4], [5e-4]]))
+    together = run(data, design=design)
+    for limit, size in (("MAX_WAITING", 3000), ("LARGE_MONTH", 0)):
+        monkeypatch.setattr(record, limit, size)
+        assert run(data, design=design).identical(together)
+
+
+@pytest.mark.parametrize(("seed", "mixing"), [(2, "cell"), (7, "zone")])
+def test_what_is_kept_from_earlier_months_changes_no_result(seed, mixing):
+    """Setting a value anew in every month defeats the caches."""
+    paths = ("/populations/hake/natural_mortality", "/fleets/small/vessels", "/populations/sole/price")
+    data = bay(seed, mixing)
+    data["populations"][0]["natural_mortality"] = data["populations"][1]["price"] = 20
+    forcing = [ForcingRow(year=2, month=seed % 12 + 1, path=path, value=3) for path in paths]
+    anew = [
+        ForcingRow(year=year, month=month, path=path, value=20)
+        for year, month, path in product((1, 2, 3), range(1, 13), paths)
+    ]
+    assert run(data, forcing=forcing).identical(run(data, forcing=anew + forcing))
 
 
 def test_a_replicate_meets_the_same_luck_in_every_scenario():

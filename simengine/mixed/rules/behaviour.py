@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, TypeVar
 import numpy as np
 
 from simengine.mixed import kernels
-from simengine.mixed.blocks import otherwise
 from simengine.mixed.effort import Effort
 from simengine.mixed.rules.responses import give_up, leave_grounds, ratio
 from simengine.mixed.rules.rule import Catches, Landed, Rule, Stage
@@ -36,8 +35,8 @@ class Behaviour(Rule[BehaviourKind]):
         rates = np.zeros((self.world.context.runs, len(effort.grounds.patch)))
         for name, catch in catches.items():
             traits = self.world.stocks[name].traits
-            worth = traits.weight() * (otherwise(traits.price(), 0.0) if self.measure.by == "value" else 1)
-            if worth.any():
+            worth = traits.worth().known if self.measure.by == "value" else traits.weight()
+            if worth is not None:
                 kernels.add_ground_rates(
                     rates, catch.capture, catch.exposure * worth[:, None], *catch.habitat.grounds
                 )

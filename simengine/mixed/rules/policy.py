@@ -73,6 +73,7 @@ class Policy:
         self.has_rules = bool(self._rules)
         self._by_stage = sorted(self._rules, key=lambda rule: rule.stage)
         self._all_landed = {name: self._landed_in_full(stock) for name, stock in world.stocks.items()}
+        self.discarded = {name for name, landed in self._all_landed.items() if landed is not None}
         for measure in measures:
             custom.check_paths(measure, self)
         self._traces_catch = any(
