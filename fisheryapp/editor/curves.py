@@ -72,7 +72,7 @@ def plot(
     if collection == "populations":
         stock = _population(data)
     elif not (found := [each for each in fishery.populations if each.name in keys]):
-        raise InputError("There is no such stock now.")
+        raise InputError("There is no such population now.")
     else:
         stock = found[0]
     scope = Traits(stock, _parameters(fishery, source)).scope
@@ -131,7 +131,7 @@ def _population(data: Mapping[str, Any], **changes: Any) -> Population:
             f"First mend the field '{str(error.errors()[0]['loc'][0]).replace('_', ' ')}'."
         ) from None
     if not 1 <= stock.class_count <= MAX_CLASSES:
-        raise InputError("First give the stock's classes.")
+        raise InputError("First give the population's classes.")
     for name in ("growth", "age_at_length", "weight_kg", "maturity", "fecundity"):
         if isinstance(value := getattr(stock, name), list) and len(value) != stock.class_count:
             raise InputError(f"First give '{name.replace('_', ' ')}' one value for each class.")

@@ -5,31 +5,30 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 
 from fisheryapp.editor.subjects import singular
-from fisheryapp.fisheries.models import Fishery
+from fisheryapp.fisheries.models import ROWS, Fishery
 from fisheryapp.fisheries.pages import render_tab
 
 _TABS = {
-    "Stocks": ["populations"],
+    "Populations": ["populations"],
     "Fishing": ["metiers", "gears", "fleets", "strategies", "ports"],
     "Zones": ["zones"],
     "Policies": ["measures", "scenarios"],
 }
-_PLURALS = {"populations": "Stocks", "metiers": "Métiers"}
 _MEANINGS = {
-    "populations": "A stock is a population of fish: its classes, where it lives, how it grows and spawns.",
-    "metiers": "A métier is a way of fishing: a gear, its grounds and the stocks it seeks, season by season.",
-    "gears": "A gear has a fishing power, and keeps a share of each class of the stocks it catches.",
+    "populations": "A population is one stock of fish: its classes, where it lives, how it grows and spawns.",
+    "metiers": "A métier is a way of fishing: a gear, its grounds and its targets, season by season.",
+    "gears": "A gear has a fishing power, and keeps a share of each class of the populations it catches.",
     "fleets": "A fleet is a group of like vessels, with their trips and costs.",
     "strategies": "A strategy puts fleets to work: it shares their vessels' time among métiers.",
     "ports": "A port is where a fleet sails from. It sets the time spent steaming.",
-    "zones": "A zone is a set of cells, where a stock lives, a métier fishes or a measure applies.",
+    "zones": "A zone is a set of cells, where a population lives, a métier fishes or a measure applies.",
     "measures": "A measure, such as a closure or a quota, has effect in the scenarios that list it.",
     "scenarios": "A scenario is one case to run and compare: it says what differs from the fishery as it is.",
 }
 
 
 def plural(collection: str) -> str:
-    return _PLURALS.get(collection, collection.capitalize())
+    return str(ROWS[collection]._meta.verbose_name_plural).capitalize()
 
 
 def render_in_tab(

@@ -18,7 +18,7 @@ _COSTS = (
 _SECTIONS: dict[type[Spec], dict[str, str]] = {
     mixed.Fishery: {"The fishery": _ABOUT, "Runs": "months mixing currency discount_rate parameters"},
     mixed.Population: {
-        "The stock": "name species description simulated",
+        "The population": "name species description simulated",
         "Classes": "structure ages length_classes stages plus_group ageing_months mean_f_classes",
         "Where it lives": "zones initial_numbers",
         "Growth and maturity": "growth weight_kg maturity age_at_length",

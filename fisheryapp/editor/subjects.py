@@ -157,4 +157,4 @@ def link_to(fishery: Fishery, path: str) -> str:
 
 
 def singular(collection: str) -> str:
-    return "stock" if collection == "populations" else mixed.COLLECTIONS[collection]
+    return mixed.COLLECTIONS[collection]

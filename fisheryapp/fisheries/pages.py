@@ -11,7 +11,7 @@ from fisheryapp.fisheries.models import Fishery
 # A tab's label, and the name of a route that takes the fishery's id.
 TABS = {
     "Overview": "fisheries:overview",
-    "Stocks": "editor:populations",
+    "Populations": "editor:populations",
     "Fishing": "editor:metiers",
     "Zones": "editor:zones",
     "Policies": "editor:measures",
@@ -25,7 +25,7 @@ TABS = {
     "History": "fisheries:history",
     "Sharing": "fisheries:sharing",
 }
-_MIXED_ONLY = ("Stocks", "Fishing", "Zones", "Policies", "Settings")
+_MIXED_ONLY = ("Populations", "Fishing", "Zones", "Policies", "Settings")
 _NOT_MIXED = ("Parameters", "Scenarios")
 
 

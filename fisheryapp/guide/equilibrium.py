@@ -82,8 +82,8 @@ def steady_state(stock: Biology) -> SteadyState:
 
         highest = np.floor(100 * brentq(margin, 0, stock.fishing_mortality)) / 100
         message = (
-            f"The stock would collapse: with this biology and gear it bears at most {highest:g} a year. "
-            "Lower this, or raise the steepness or the length that the gear keeps."
+            f"The population would collapse: with this biology and gear it bears at most {highest:g} "
+            "a year. Lower this, or raise the steepness or the length that the gear keeps."
         )
         raise InputError(Problem("fishing_mortality", message))
     numbers, ssb, yield_kg = per_recruit(stock.fishing_mortality)

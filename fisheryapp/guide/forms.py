@@ -96,8 +96,10 @@ class StockForm(Step):
     FOLDED = ("oldest_age", "spawning_month", "t0", "weight_a", "weight_b")
     OF_GEAR = ("retention_cm", "selection_range_cm")
 
-    name = _name("Name of the stock", "Hake")
-    catch_tonnes = _number("Present catch (tonnes a year)", 8000, 1e-3, 1e8, "It sets the size of the stock.")
+    name = _name("Name of the population", "Hake")
+    catch_tonnes = _number(
+        "Present catch (tonnes a year)", 8000, 1e-3, 1e8, "It sets the size of the population."
+    )
     fishing_mortality = _number(
         "Present fishing mortality F (per year)",
         0.3,

@@ -10,10 +10,10 @@ from simengine.schema import Document
 Data = dict[str, Any]
 SEA = "Whole sea"
 DESCRIPTION = """\
-Made with the guide. Each stock is well mixed over the whole sea, and starts in balance with its present \
-fishing mortality and catch. Catchability and the stock-recruit curve were worked out from those.
+Made with the guide. Each population is well mixed over the whole sea, and starts in balance with its \
+present fishing mortality and catch. Catchability and the stock-recruit curve were worked out from those.
 
-To make a closure matter more, draw zones for where the stocks live and spawn, and where the métier fishes."""
+To make a closure matter more, draw zones for where the fish live and spawn, and where the métier fishes."""
 
 
 def biology_of(stock: Data) -> Biology:

@@ -28,7 +28,7 @@ def new(request: HttpRequest) -> HttpResponse:
         and first.is_valid()
         and first.cleaned_data["name"] == second.cleaned_data["name"]
     ):
-        second.add_error("name", "Give the two stocks different names.")
+        second.add_error("name", "Give the two populations different names.")
     if all(form.is_valid() for form in (region, *stocks, gear, fleet)):
         try:
             answers = [stock.cleaned_data for stock in stocks]

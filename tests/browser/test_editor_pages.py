@@ -250,7 +250,7 @@ def test_a_two_stock_fishery_from_nothing(page, look, server, shared):
     look(page, "editor-guide")
     for step in ("Next", "Next", "Next", "Create and run"):
         press(page, step)
-    follow(page, "Stocks")
+    follow(page, "Populations")
     page.wait_for_url(re.compile(r"/fisheries/\d+/"))
     fishery = re.search(r"fisheries/(\d+)/", page.url)[1]
     start = stored(page, fishery)
@@ -263,8 +263,8 @@ def test_a_two_stock_fishery_from_nothing(page, look, server, shared):
         press(page, "Save")
 
     page.goto(f"/fisheries/{fishery}/")
-    follow(page, "Stocks")
-    follow(page, "New stock")
+    follow(page, "Populations")
+    follow(page, "New population")
     box(page, "Name").fill("Sole")
     for zone in (sea, "Slope"):
         page.get_by_role("group", name="Zones", exact=True).get_by_label(zone, exact=True).check()
@@ -295,7 +295,7 @@ def test_a_two_stock_fishery_from_nothing(page, look, server, shared):
     follow(page, "Add a métier that uses it")
     box(page.get_by_role("region", name="The métier"), "Name").fill("Netting")
     page.get_by_role("group", name="Zones").get_by_label("Slope").check()
-    pick(page, "Target factor: add a stock", "sol")
+    pick(page, "Target factor: add a population", "sol")
     save(page)
     look(page, "editor-metier")
     follow(page, "Add a strategy that practises it")

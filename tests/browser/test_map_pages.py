@@ -206,7 +206,7 @@ def test_the_guide_builds_two_stocks_across_the_180th_meridian(page, inspect, se
     west, east = (float(page.get_by_label(f"{edge} (°").input_value()) for edge in ("West", "East"))
     assert (west + east + 360) / 2 == pytest.approx(179.5, abs=0.5)  # the middle of the typed region
     button(page, "Next").click()
-    page.get_by_label("Add a second stock").check()
+    page.get_by_label("Add a second population").check()
     page.get_by_label("Present fishing mortality").first.fill("3")
     inspect(page, "guide-stocks")
     for name in ("Next", "Next", "Create and run"):

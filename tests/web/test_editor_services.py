@@ -192,7 +192,7 @@ def test_a_formula_s_fault_has_its_line(curve):
     assert fault["line"] == 2 and "Did you mean 'length'" in fault["fault"]
     assert curve("\nparameter('k')", "weight") == {"fault": "There is no parameter 'k'.", "line": 2}
     assert "division by zero" in curve("1 / age", "class")["note"]
-    assert curve("age", "class", ages=[])["note"] == "First give the stock's classes."
+    assert curve("age", "class", ages=[])["note"] == "First give the population's classes."
     assert curve("seen = seen + 1", "action", "measures", memory={"seen": 0})["plot"] is None
 
 

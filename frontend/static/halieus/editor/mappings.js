@@ -1,4 +1,4 @@
-// Values by name: by stock, zone, métier or fleet, or by a pair of zones.
+// Values by name: by population, zone, métier or fleet, or by a pair of zones.
 import { element } from "../page.js";
 import { button, iconButton, line, live, make, note, placed } from "./controls.js";
 import { changed, classHeading, isTable, page, readOnly } from "./draft.js";
@@ -80,7 +80,7 @@ function together(node, slot, about) {
   const strays = () => (every ? names().filter((name) => !allowed(node, node.keys[0]).includes(name)) : []);
   function draw() {
     const [keys, labels] = [names(), labelsOf(per)];
-    if (every && !(keys.length && labels.length)) return note("First give the stock's classes and choose its zones.");
+    if (every && !(keys.length && labels.length)) return note("First give the population's classes and choose its zones.");
     const spot = (row, column) => (every ? [keys[column], row] : [keys[row], column]);
     const at = (key, index) => {
       const entry = slot.at(key).given ?? (slot.get() ? 0 : undefined);

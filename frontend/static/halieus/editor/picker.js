@@ -82,7 +82,7 @@ export function allowed(node, collection, level = 0) {
 
 /** Says what to do when there is nothing to choose from. */
 export function nothingYet(node, collection, level = 0) {
-  if (node.among) return note(`First choose the stock's ${node.among[level].replace("_", " ")}.`);
+  if (node.among) return note(`First choose the population's ${node.among[level].replace("_", " ")}.`);
   const link = make("a", "", { href: page.urls[collection] }, `Add a ${page.singulars[collection]}`);
   return note(`This fishery has no ${page.singulars[collection]} yet. `, !readOnly && link);
 }

@@ -108,7 +108,7 @@ export function forcing(_, slot, { label }) {
     title: label,
     url: page.urls.read_forcing,
     advice:
-      "Give the columns year, month, path and value; or a row for each fleet, strategy or stock, and a column for each year or month. " +
+      "Give the columns year, month, path and value; or a row for each fleet, strategy or population, and a column for each year or month. " +
       "It replaces the rows of the parameters that it names.",
     preview: (answer) => element("div", "", element("div", "small mb-1", summary(answer.forcing)), plainTable("Preview", HEADER, answer.forcing.slice(0, ROWS_SHOWN).map(cellsOf))),
     apply(answer) {

@@ -78,7 +78,7 @@ export function value(node, slot, about) {
     if (form === "formula") return formula({ ...node, unit: unitOf(node) }, slot, about);
     if (form === "none") return null;
     const heading = () => (node.per === "month" ? "Month" : classHeading(stock));
-    return live(labels, () => (labels().length ? listSheet(slot, labels(), { title: about.label, heading: heading(), unit: unitOf(node), byClass: node.per === "class" }) : note("First give the stock's classes.")), "editor-beside");
+    return live(labels, () => (labels().length ? listSheet(slot, labels(), { title: about.label, heading: heading(), unit: unitOf(node), byClass: node.per === "class" }) : note("First give the population's classes.")), "editor-beside");
   }
   return forms(slot, about, options.filter(Boolean), formOf(slot.get()), first, draw);
 }
