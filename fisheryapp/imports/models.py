@@ -10,6 +10,7 @@ from django.urls import reverse
 
 from fisheryapp.fisheries import editing
 from fisheryapp.fisheries.models import Fishery
+from fisheryapp.imports.notes import Section, sections
 from fisheryapp.jobs.files import delete_files
 from fisheryapp.jobs.models import Job
 from simengine import documents
@@ -42,6 +43,9 @@ class Import(Job):
 
     def get_absolute_url(self) -> str:
         return reverse("imports:detail", args=[self.pk])
+
+    def notes(self) -> list[Section]:
+        return sections(self.log)
 
     def inputs(self) -> tuple[Any, ...]:
         return self.digest, self.name
