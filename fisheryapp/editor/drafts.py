@@ -79,24 +79,16 @@ def merged(base: Any, mine: Any, theirs: Any, at: Sequence[str | int] = ()) -> t
         }
         kept = {key: value for key, (value, _) in parts.items() if value is not _ABSENT}
         return kept, [clash for _, clashes in parts.values() for clash in clashes]
-    if all(isinstance(each, list) for each in versions) and _outline(base) == _outline(mine) == _outline(
-        theirs
-    ):
+    # Lists merge item by item only if their items still stand for the same things.
+    if all(isinstance(each, list) and _identities(each) == _identities(base) for each in versions):
         items = [merged(base[index], mine[index], theirs[index], [*at, index]) for index in range(len(base))]
         return [value for value, _ in items], [clash for _, clashes in items for clash in clashes]
     return mine, [list(at)]
 
 
-def _outline(items: list[Any]) -> list[Any]:
-    """Lists merge item by item only if their items still stand for the same things."""
-    return [
-        item.get("name", item.get("path"))
-        if isinstance(item, dict)
-        else item
-        if isinstance(item, str)
-        else None
-        for item in items
-    ]
+def _identities(items: list[Any]) -> list[str | None]:
+    names = (item.get("name", item.get("path")) if isinstance(item, dict) else item for item in items)
+    return [name if isinstance(name, str) else None for name in names]
 
 
 def located(data: Any, segments: Sequence[str]) -> Location:

@@ -11,12 +11,11 @@ from django.utils.http import urlencode
 
 from fisheryapp.accounts.users import user_of
 from fisheryapp.editor import subjects
-from fisheryapp.editor.access import editable_fishery
 from fisheryapp.editor.frames import render_in_tab
 from fisheryapp.editor.summaries import COLUMNS
 from fisheryapp.fisheries import editing
 from fisheryapp.fisheries.models import ROWS
-from fisheryapp.fisheries.pages import visible_fishery
+from fisheryapp.fisheries.pages import editable_fishery, version_seen, visible_fishery
 from fisheryapp.fisheries.rows import collections_of
 from simengine import paths
 from simengine.difference import describe
@@ -68,10 +67,8 @@ def delete(request: HttpRequest, pk: int, collection: str, row: int) -> HttpResp
     subject = subjects.stored(fishery, collection, row)
     name, refusals = str(subject.name), []
     if posted:
-        seen = request.POST.get("version", "")
         try:
-            version = int(seen) if seen.isdecimal() and len(seen) < 12 else None
-            editing.delete_entity(fishery, collection, name, user_of(request), version)
+            editing.delete_entity(fishery, collection, name, user_of(request), version_seen(request))
         except InputError as error:
             refusals = [str(problem) for problem in error.problems]
         else:

@@ -11,13 +11,13 @@ from typing import Any
 
 from django.core.exceptions import BadRequest
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
-from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 from django.views.decorators.http import require_POST
 
+from fisheryapp.downloads import attachment
 from fisheryapp.editor import drafts, tables
-from fisheryapp.editor.access import sent
 from fisheryapp.editor.lists import matches
+from fisheryapp.editor.sending import sent
 from fisheryapp.fisheries.models.snapshot import document_of
 from fisheryapp.fisheries.pages import visible_fishery
 from fisheryapp.maps.grids import grid_of
@@ -101,11 +101,8 @@ def write_table(request: HttpRequest, pk: int) -> HttpResponse:
     rows = [list(map(_cell, row)) for row in body["rows"]]
     name = slugify(body["title"]) or "table"
     if body["format"] == "xlsx":
-        content, name, kind = to_xlsx(rows, body["title"]), f"{name}.xlsx", _XLSX
-    else:
-        content, name, kind = to_csv(rows), f"{name}.csv", "text/csv; charset=utf-8"
-    disposition = content_disposition_header(True, name)
-    return HttpResponse(content, headers={"Content-Type": kind, "Content-Disposition": disposition})
+        return attachment(to_xlsx(rows, body["title"]), f"{name}.xlsx", _XLSX)
+    return attachment(to_csv(rows), f"{name}.csv", "text/csv; charset=utf-8")
 
 
 def _cell(value: Any) -> Any:

@@ -14,16 +14,16 @@ from django.views.decorators.http import require_POST
 from fisheryapp.accounts.users import user_of
 from fisheryapp.compare.queueing import queue_comparison
 from fisheryapp.editor import drafts, subjects
-from fisheryapp.editor.access import editable_fishery, sent
 from fisheryapp.editor.conflicts import conflict
 from fisheryapp.editor.description import as_script, description, next_steps, placed
 from fisheryapp.editor.frames import render_in_tab
+from fisheryapp.editor.sending import sent
 from fisheryapp.editor.subjects import Subject
 from fisheryapp.editor.summaries import kind_cards, kind_title
 from fisheryapp.errors import Conflict
 from fisheryapp.fisheries import editing
 from fisheryapp.fisheries.models import Fishery
-from fisheryapp.fisheries.pages import visible_fishery
+from fisheryapp.fisheries.pages import editable_fishery, visible_fishery
 from fisheryapp.runs.queueing import queue_run
 from simengine.difference import describe
 from simengine.errors import InputError
@@ -97,12 +97,9 @@ def _save(request: HttpRequest, subject: Subject) -> dict[str, Any]:
         url = subject.save(data, user_of(request), body["version"])
     except Conflict:
         fishery.refresh_from_db()
-        now = subjects.stored(fishery, subject.collection, subject.row) if subject.row else None
-        return {
-            "conflict": conflict(
-                now or subjects.settings_of(fishery), data, body.get("name"), body["version"]
-            )
-        }
+        row = subject.row
+        now = subjects.stored(fishery, subject.collection, row) if row else subjects.settings_of(fishery)
+        return {"conflict": conflict(now, data, body.get("name"), body["version"])}
     except InputError as error:
         return {"problems": [placed(subject, problem, data) for problem in error.problems[:PROBLEMS_SHOWN]]}
     messages.success(request, "Saved." if fishery.version > before else "Nothing had changed.")

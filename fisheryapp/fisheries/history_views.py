@@ -1,5 +1,4 @@
 from django.contrib import messages
-from django.core.exceptions import PermissionDenied
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
@@ -8,16 +7,16 @@ from django.views.decorators.http import require_POST
 from fisheryapp.accounts.users import user_of
 from fisheryapp.errors import Conflict
 from fisheryapp.fisheries import history
-from fisheryapp.fisheries.models import Revision
-from fisheryapp.fisheries.pages import render_tab, visible_fishery
+from fisheryapp.fisheries.models import Fishery, Revision
+from fisheryapp.fisheries.pages import editable_fishery, render_tab, version_seen, visible_fishery
 from fisheryapp.fisheries.views import document_file
 from simengine.errors import InputError
 
 PER_PAGE = 50
 
 
-def _revision(request: HttpRequest, pk: int, version: int) -> Revision:
-    return get_object_or_404(visible_fishery(request, pk).revisions.select_related("author"), version=version)
+def _revision(fishery: Fishery, version: int) -> Revision:
+    return get_object_or_404(fishery.revisions.select_related("author"), version=version)
 
 
 def revisions(request: HttpRequest, pk: int) -> HttpResponse:
@@ -27,8 +26,8 @@ def revisions(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def revision(request: HttpRequest, pk: int, version: int) -> HttpResponse:
-    shown = _revision(request, pk, version)
-    fishery = shown.fishery
+    fishery = visible_fishery(request, pk)
+    shown = _revision(fishery, version)
     return render_tab(
         request,
         fishery,
@@ -41,18 +40,15 @@ def revision(request: HttpRequest, pk: int, version: int) -> HttpResponse:
 
 
 def download(request: HttpRequest, pk: int, version: int) -> HttpResponse:
-    document = _revision(request, pk, version).document()
+    document = _revision(visible_fishery(request, pk), version).document()
     return document_file(document, f"{document.name} version {version}")
 
 
 @require_POST
 def restore(request: HttpRequest, pk: int, version: int) -> HttpResponse:
-    wanted, user = _revision(request, pk, version), user_of(request)
-    if not wanted.fishery.is_editable_by(user):
-        raise PermissionDenied("Only an editor can restore a version.")
-    seen = request.POST.get("version", "")[:18]
+    wanted = _revision(editable_fishery(request, pk), version)
     try:
-        history.restore(wanted, user, int(seen) if seen.isdecimal() else None)
+        history.restore(wanted, user_of(request), version_seen(request))
     except Conflict:
         messages.error(
             request, "Someone has just changed the fishery. Check what restoring would now change."

@@ -8,12 +8,12 @@ from django.core.paginator import Paginator
 from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 from django.views.decorators.http import require_POST
 from django.views.decorators.vary import vary_on_headers
 
 from fisheryapp.accounts.users import user_of
+from fisheryapp.downloads import attachment
 from fisheryapp.fisheries import editing
 from fisheryapp.fisheries.checking import unstocked
 from fisheryapp.fisheries.models import ROWS, Fishery
@@ -102,9 +102,7 @@ def zones(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def document_file(document: Document, name: str) -> HttpResponse:
-    disposition = content_disposition_header(True, f"{slugify(name) or 'fishery'}.json")
-    headers = {"Content-Type": "application/json", "Content-Disposition": disposition}
-    return HttpResponse(documents.dumps(document), headers=headers)
+    return attachment(documents.dumps(document), f"{slugify(name) or 'fishery'}.json", "application/json")
 
 
 def download(request: HttpRequest, pk: int) -> HttpResponse:

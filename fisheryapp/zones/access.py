@@ -1,11 +1,9 @@
 """The fisheries that have a map."""
 
-from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest
 
-from fisheryapp.accounts.users import user_of
 from fisheryapp.fisheries.models import Fishery
-from fisheryapp.fisheries.pages import visible_fishery
+from fisheryapp.fisheries.pages import editable_fishery, visible_fishery
 from simengine.mixed import spec as mixed
 
 
@@ -17,7 +15,5 @@ def mapped_document(fishery: Fishery) -> mixed.Fishery:
 
 
 def mapped_fishery(request: HttpRequest, pk: int, to_edit: bool = False) -> tuple[Fishery, mixed.Fishery]:
-    fishery = visible_fishery(request, pk)
-    if to_edit and not fishery.is_editable_by(user_of(request)):
-        raise PermissionDenied("You can view this fishery, but not change it.")
+    fishery = editable_fishery(request, pk) if to_edit else visible_fishery(request, pk)
     return fishery, mapped_document(fishery)

@@ -7,9 +7,9 @@ from typing import Any
 from django.contrib.auth.models import User
 from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpResponse
-from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 
+from fisheryapp.downloads import attachment
 from fisheryapp.errors import Conflict
 from fisheryapp.fisheries import editing
 from fisheryapp.fisheries.models import Fishery
@@ -99,7 +99,4 @@ def zone_file(fishery: Fishery, file_format: str, names: list[str]) -> HttpRespo
     content = gis.write_zones(document.grid, [present[name] for name in names or present], file_format)
     kind = gis.FORMATS[file_format]
     stem = slugify(names[0] if len(names) == 1 else f"{fishery.name} zones") or "zones"
-    disposition = content_disposition_header(True, stem + kind.suffix)
-    return HttpResponse(
-        content, headers={"Content-Type": kind.media_type, "Content-Disposition": disposition}
-    )
+    return attachment(content, stem + kind.suffix, kind.media_type)

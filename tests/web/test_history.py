@@ -48,7 +48,9 @@ def test_a_role_given_on_the_page_holds_everywhere(client, api_as, fishery, bob,
     assert {client.get(home + page).status_code for page in ("sharing/", "history/1/", "check/")} == {200}
     assert api_as(bob).post(f"{revision}restore/").status_code == (200 if edits else 403)
     assert client.post(f"{home}history/1/restore/").status_code == (302 if edits else 403)
-    assert client.get(f"{home}delete/").status_code == (200 if owns else 403)
+    deleting = client.get(f"{home}delete/")
+    assert deleting.status_code == (200 if owns else 403)
+    assert ("Delete this fishery for good?" if owns else "Only an owner can delete") in deleting.text
     client.post(f"{home}sharing/", {"user": "bob", "role": role, "remove": ""})
     assert client.get(home).status_code == (404 if owns else 200)
 

@@ -23,9 +23,8 @@ class EntityRow(models.Model):
     description = models.TextField(**OPTIONAL)
     position = models.PositiveIntegerField(default=0, editable=False)  # only the order counts; gaps are fine
     version = models.PositiveIntegerField(default=0, editable=False)  # the fishery's, when this last changed
-    details = ExactJSONField(
-        **OPTIONAL
-    )  # the fields that have no column, such as those of one kind of measure
+    # The fields that have no column, such as those of one kind of measure.
+    details = ExactJSONField(**OPTIONAL)
 
     class Meta:
         abstract = True

@@ -23,11 +23,8 @@ export function stepped({ rows, columns }, [row, column], { key, ctrlKey }) {
   return [clamp(row + up, rows), clamp(column + right, columns)];
 }
 
-/**
- * A plain grid to paint, inside `target`. `onChange` gets the chosen cells, sorted, after each stroke.
- * Returns {setCells}, which redraws without calling `onChange`.
- */
-export function paintCells(target, { rows, columns, cells = [], onChange = () => {}, label = "Cells" }) {
+/** A plain grid to paint, inside `target`. `onChange` gets the chosen cells, sorted, after each stroke. */
+export function paintCells(target, { rows, columns, cells, onChange, label }) {
   const grid = { rows, columns };
   const side = Math.max(1, Math.floor(600 / Math.max(rows, columns)));
   const canvas = Object.assign(element("canvas", "painter"), { width: columns * side, height: rows * side, tabIndex: 0 });
@@ -115,10 +112,4 @@ export function paintCells(target, { rows, columns, cells = [], onChange = () =>
   const tools = element("div", "d-flex flex-wrap align-items-center gap-2 mb-2", element("label", "control", "Brush", brush), undo, clear, status);
   target.replaceChildren(tools, canvas, element("div", "form-text", help));
   draw();
-  return {
-    setCells(others) {
-      chosen = new Set(others);
-      draw();
-    },
-  };
 }

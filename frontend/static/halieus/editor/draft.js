@@ -102,9 +102,11 @@ export async function post(url, body) {
 
 export const ask = async (url, body) => (await post(url, body)).json();
 
-/** The labels of a stock's classes: of the one being edited, or else of the one named. */
+/** The population being edited, or else the one named. */
+const population = (name) => (page.collection === "populations" ? draft.get() : (read(page.classes, name) ?? {}));
+
 export function classLabels(name) {
-  const stock = page.collection === "populations" ? draft.get() : (read(page.classes, name) ?? {});
+  const stock = population(name);
   const number = (value) => shown(value).replace(",", ".");
   const lengths = stock.length_classes?.map((bounds) => bounds.map(number).join(" to "));
   const labels = { stage: stock.stages, length: lengths, age: stock.ages?.map(number) }[stock.structure ?? "age"] ?? [];
@@ -112,10 +114,7 @@ export function classLabels(name) {
   return new Set(labels).size < labels.length ? labels.map((label, index) => `${index}: ${label}`) : labels;
 }
 
-export function classHeading(name) {
-  const stock = page.collection === "populations" ? draft.get() : (read(page.classes, name) ?? {});
-  return { stage: "Stage", length: "Length" }[stock.structure] ?? "Age";
-}
+export const classHeading = (name) => ({ stage: "Stage", length: "Length" })[population(name).structure] ?? "Age";
 
 /** The draft without its bulky tables, for the server to work out curves from. */
 export function slimDraft() {

@@ -4,7 +4,7 @@ import { element } from "../page.js";
 const FIRST_ROWS = 5;
 const DAYS = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 });
 
-export function percent(share) {
+function percent(share) {
   if (share > 0 && share < 0.001) return "<0.1%";
   return `${(100 * share).toFixed(share < 0.0995 ? 1 : 0)}%`;
 }

@@ -1,11 +1,10 @@
 // Drawing, reshaping and removing a sketch's polygons, with Leaflet.draw.
 
-export const INK = "#b34700";
 // Each corner has two handles; a coastline's thousands would freeze the page.
 const MOST_HANDLED_CORNERS = 500;
-const STYLE = { color: INK, weight: 2, opacity: 1, fillOpacity: 0 };
+const STYLE = { color: "#b34700", weight: 2, opacity: 1, fillOpacity: 0 };
 
-export const toLatLngs = (rings) => rings.map((ring) => ring.map(([longitude, latitude]) => [latitude, longitude]));
+const toLatLngs = (rings) => rings.map((ring) => ring.map(([longitude, latitude]) => [latitude, longitude]));
 const ringsOf = (layer) => layer.toGeoJSON(false).geometry.coordinates;
 
 export class Polygons {
