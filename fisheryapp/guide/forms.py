@@ -5,6 +5,7 @@ from typing import Any
 from django import forms
 from pydantic import TypeAdapter, ValidationError
 
+from fisheryapp.editor.drafts import number_in
 from fisheryapp.forms import BootstrapForm
 from fisheryapp.guide.equilibrium import steady_state
 from fisheryapp.guide.starter import biology_of
@@ -32,16 +33,15 @@ SECOND_STOCK = {
 
 
 class NumberField(forms.FloatField):
-    """Takes a decimal comma too, unless it could as well separate thousands."""
+    """Reads a number as the editor's forms do."""
 
     widget = forms.TextInput({"inputmode": "decimal"})
 
     def to_python(self, value: Any) -> Any:
-        text = "".join(str(value if value is not None else "").split()).replace("−", "-")
-        whole, comma, decimals = text.partition(",")
-        if comma and len(decimals) == 3 and whole.lstrip("-") not in ("", "0"):
-            raise forms.ValidationError(f"Write {whole}{decimals} or {whole}.{decimals}, whichever you mean.")
-        return super().to_python(text.replace(",", "."))
+        try:
+            return number_in("" if value is None else str(value))
+        except ValueError as error:
+            raise forms.ValidationError(str(error)) from None
 
 
 def _number(label: str, initial: float, low: float, high: float, help_text: str = "", **options: Any) -> Any:

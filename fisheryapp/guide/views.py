@@ -1,4 +1,5 @@
 from django.contrib import messages
+from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
@@ -33,12 +34,14 @@ def new(request: HttpRequest) -> HttpResponse:
         try:
             answers = [stock.cleaned_data for stock in stocks]
             document = starter(region.cleaned_data, answers, gear.cleaned_data, fleet.cleaned_data)
+            with transaction.atomic():
+                fishery = editing.create(document, user, "Created with the guide")
+                run = queue_run(fishery, user, RunRequest(document.scenarios[0].name))
         except InputError as error:
             region.add_error(None, str(error))
         else:
-            fishery = editing.create(document, user, "Created with the guide")
             messages.success(request, "Your fishery is saved, and this is its first run.")
-            return redirect(queue_run(fishery, user, RunRequest(document.scenarios[0].name)))
+            return redirect(run)
     context = {
         "region": region,
         "stocks": [first, second],

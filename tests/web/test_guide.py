@@ -16,6 +16,12 @@ def defaults(form):
     return {name: field.initial for name, field in form.base_fields.items()}
 
 
+def default_answers():
+    return {
+        f"{prefix}-{name}": value for prefix, form in FORMS.items() for name, value in defaults(form).items()
+    }
+
+
 def filled(form, **changes):
     bound = form(defaults(form) | changes)
     bound.is_valid()
@@ -71,8 +77,8 @@ def test_steepness_is_the_recruitment_at_a_fifth_of_the_unfished_stock():
     [
         ({"stock1-fishing_mortality": "4"}, "bears at most"),
         ({"stock1-retention_cm": "300"}, "keep almost none"),
-        ({"stock1-catch_tonnes": "8,000"}, "Write 8000 or 8.000"),
-        ({"stock1-k": "nan"}, "Enter a number"),
+        ({"stock1-catch_tonnes": "8,000"}, "may mean 8 or 8000"),
+        ({"stock1-k": "nan"}, "is not a number"),
         ({"region-north": "40"}, "no area"),
         ({"region-west": 1, "region-east": 2, "region-south": 45}, "all land"),
         ({"second_stock": "on"}, "different names"),
@@ -80,8 +86,20 @@ def test_steepness_is_the_recruitment_at_a_fifth_of_the_unfished_stock():
 )
 def test_a_senseless_answer_is_explained(client, ann, change, message):
     client.force_login(ann)
-    answers = {
-        f"{prefix}-{name}": value for prefix, form in FORMS.items() for name, value in defaults(form).items()
-    }
-    assert message in client.post("/fisheries/new/", answers | change).text
+    assert message in client.post("/fisheries/new/", default_answers() | change).text
     assert not Fishery.objects.exists()
+
+
+@pytest.mark.parametrize(("text", "value"), [("1,5e3", 1500), ("1,200,000", 1.2e6), ("8 000,5", 8000.5)])
+def test_numbers_are_read_as_in_the_editor(text, value):
+    assert filled(StockForm, catch_tonnes=text).cleaned_data["catch_tonnes"] == value
+
+
+def test_the_answers_are_kept_if_the_first_run_cannot_be_queued(client, ann, settings):
+    settings.MAX_ACTIVE_JOBS = 1
+    client.force_login(ann)
+    answers = default_answers() | {"region-name": "Mine"}
+    assert client.post("/fisheries/new/", answers).url.startswith("/runs/")
+    refused = client.post("/fisheries/new/", answers).text
+    assert "Wait for some to end" in refused and 'value="Mine"' in refused
+    assert Fishery.objects.count() == 1
