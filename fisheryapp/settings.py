@@ -5,9 +5,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-import dj_database_url
-
-from fisheryapp.environment import listed, positive, switch
+from fisheryapp.environment import database, listed, positive, redis_url, switch, time_zone
 from fisheryapp.home import home_folder, secret_key
 from simengine import __version__
 from simengine.errors import InputError
@@ -88,15 +86,10 @@ TEMPLATES = [
 ]
 FORM_RENDERER = "django.forms.renderers.TemplatesSetting"
 LANGUAGE_CODE = "en-gb"
-TIME_ZONE = os.environ.get("HALIEUS_TIME_ZONE", "UTC")
+TIME_ZONE = time_zone("HALIEUS_TIME_ZONE")
 
-DATABASES: dict[str, Any]
-if os.environ.get("DATABASE_URL"):
-    DATABASES = {"default": dj_database_url.config(conn_max_age=60, conn_health_checks=True)}
-else:
-    DATABASES = {
-        "default": {"ENGINE": "django.db.backends.sqlite3", "NAME": HALIEUS_HOME / "halieus.sqlite3"}
-    }
+_SQLITE = {"ENGINE": "django.db.backends.sqlite3", "NAME": HALIEUS_HOME / "halieus.sqlite3"}
+DATABASES: dict[str, Any] = {"default": database("DATABASE_URL") or _SQLITE}
 if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     # SQLite has no row locks: taking the write lock as a transaction starts stands in for them.
     DATABASES["default"]["OPTIONS"] = {
@@ -149,8 +142,7 @@ if BEHIND_HTTPS_PROXY:
 
 CELERY_TASK_DEFAULT_QUEUE = os.environ.get("HALIEUS_QUEUE", "halieus")
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any]
-if os.environ.get("REDIS_URL"):
-    CELERY_BROKER_URL = os.environ["REDIS_URL"]
+if CELERY_BROKER_URL := redis_url("REDIS_URL"):
     CELERY_BROKER_TRANSPORT_OPTIONS = {
         "global_keyprefix": f"{CELERY_TASK_DEFAULT_QUEUE}:",
         "socket_connect_timeout": 5,

@@ -11,10 +11,12 @@ from django.utils import timezone
 
 from fisheryapp.accounts import forms
 from fisheryapp.accounts.models import FailedSignIn
-from fisheryapp.environment import positive, switch
+from fisheryapp.environment import database, positive, redis_url, switch, time_zone
 from fisheryapp.home import secret_key
 from simengine.errors import InputError
 from tests.service.installations import installation
+
+SIGN_IN_PAGES = ["/accounts/sign-in/", "/admin/login/"]
 
 
 @pytest.fixture
@@ -23,18 +25,19 @@ def ann(db):
 
 
 def signs_in(password, route="/accounts/sign-in/", username="ann", address="127.0.0.1"):
-    return (
-        Client(REMOTE_ADDR=address).post(route, {"username": username, "password": password}).status_code
-        == 302
-    )
+    answer = Client(REMOTE_ADDR=address).post(route, {"username": username, "password": password})
+    return answer.status_code == 302
 
 
-@pytest.mark.parametrize("route", ["/accounts/sign-in/", "/admin/login/"])
+@pytest.mark.parametrize("route", SIGN_IN_PAGES)
 def test_wrong_passwords_close_both_sign_in_pages_for_a_while_to_that_address(ann, route):
     for _ in range(forms.FAILURES_PER_NAME):
         assert not signs_in("wrong", route)
-    assert not signs_in("right") and not signs_in("right", "/admin/login/")
-    assert signs_in("right", address="127.0.0.2")
+    for page in SIGN_IN_PAGES:
+        assert (
+            "Too many failed attempts" in Client().post(page, {"username": "ann", "password": "right"}).text
+        )
+    assert signs_in("right", route, address="127.0.0.2")
     FailedSignIn.objects.update(at=timezone.now() - timedelta(minutes=forms.WINDOW_MINUTES + 1))
     assert signs_in("right")
 
@@ -89,7 +92,7 @@ def test_djangos_deployment_checks_are_clean_behind_a_proxy(tmp_path):
 @pytest.mark.parametrize("route", ["/accounts/sign-in/", "/admin/login/", "/api/v1/runs/", "/nowhere/"])
 def test_every_kind_of_answer_forbids_inline_and_foreign_scripts(db, client, route):
     policy = dict(rule.split(" ", 1) for rule in client.get(route)["Content-Security-Policy"].split("; "))
-    assert policy.get("script-src", policy["default-src"]) == "'self'"
+    assert policy["default-src"] == "'self'" and "script-src" not in policy
     assert policy["frame-ancestors"] == "'none'"
 
 
@@ -101,6 +104,13 @@ def test_an_unknown_host_name_is_told_what_to_set(db, client):
 @pytest.mark.parametrize("text", ["ture", "-1", "nan", "1e99", "2 GB"])
 def test_a_mistyped_setting_is_refused_by_name(monkeypatch, text):
     monkeypatch.setenv("HALIEUS_X", text)
-    for read in (switch, lambda name: positive(name, 1)):
+    for read in (switch, time_zone, database, redis_url, lambda name: positive(name, 1)):
         with pytest.raises(InputError, match="HALIEUS_X must be"):
             read("HALIEUS_X")
+
+
+def test_a_mistyped_database_url_is_refused_without_showing_its_password(monkeypatch):
+    monkeypatch.setenv("HALIEUS_X", "postgresql://ann:open/sesame@localhost/halieus")
+    with pytest.raises(InputError, match="percent-encoded") as refusal:
+        database("HALIEUS_X")
+    assert "sesame" not in str(refusal.value)

@@ -1,6 +1,5 @@
 import pytest
 
-from fisheryapp.accounts.forms import FAILURES_PER_NAME
 from fisheryapp.fisheries import editing
 from fisheryapp.fisheries.models import Fishery, Membership
 from fisheryapp.runs.models import Run
@@ -81,14 +80,3 @@ def test_everyone_runs_an_example_without_seeing_the_runs_of_others(fishery, ann
 def test_a_stranger_is_sent_to_sign_in(client, fishery):
     for page in ("/", fishery.get_absolute_url(), "/imports/new/", "/maps/coastline/"):
         assert client.get(page).url.startswith("/accounts/sign-in/")
-    assert "script-src" not in (policy := client.get("/accounts/sign-in/")["Content-Security-Policy"])
-    assert "default-src 'self';" in policy
-
-
-@pytest.mark.parametrize("page", ["/accounts/sign-in/", "/admin/login/"])
-def test_guessing_is_throttled_without_locking_the_user_out(client, ann, page):
-    for _ in range(FAILURES_PER_NAME):
-        client.post(page, {"username": "ann", "password": "a guess"})
-    right = {"username": "ann", "password": "ann's password"}
-    assert "Too many failed attempts" in client.post(page, right).text
-    assert client.post(page, right, REMOTE_ADDR="127.0.0.2").status_code == 302
