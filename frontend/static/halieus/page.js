@@ -11,8 +11,14 @@ export async function postForm(url, body) {
   return jsonOf(await fetch(url, { method: "POST", body }));
 }
 
+/** The answer itself, unless it is the sign-in page. */
+export function unlessSignedOut(response) {
+  if (!response.redirected) return response;
+  throw new Error("You have been signed out. Sign in from another tab, then try again here.");
+}
+
 async function jsonOf(response) {
-  if (response.ok) return response.json();
+  if (unlessSignedOut(response).ok) return response.json();
   const body = await response.json().catch(() => ({}));
   const error = new Error(body.detail ?? `The server answered ${response.status}.`);
   throw Object.assign(error, { status: response.status });

@@ -1,4 +1,5 @@
 // The data that a form edits. It holds only what was given, so a field that nobody touches stays as it was.
+import { unlessSignedOut } from "../page.js";
 
 export const page = JSON.parse(document.getElementById("editor-description").textContent);
 export const form = document.getElementById("editor");
@@ -94,8 +95,7 @@ export async function post(url, body) {
     headers: { "X-CSRFToken": document.cookie.match(/(?:^|; )csrftoken=([^;]+)/)?.[1] ?? form.dataset.token },
     body: body instanceof FormData ? body : JSON.stringify(body),
   }).catch(() => Promise.reject(new Error("The server cannot be reached.")));
-  if (response.redirected) throw new Error("You have been signed out. Sign in from another tab, then try again here.");
-  if (response.status === 403) throw new Error("You may not change this fishery.");
+  if (unlessSignedOut(response).status === 403) throw new Error("You may not change this fishery.");
   if (!response.ok) throw new Error(`The server answered ${response.status}.`);
   return response;
 }

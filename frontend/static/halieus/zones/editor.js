@@ -30,7 +30,7 @@ function tell(lines, kind = "warning") {
 
 /** The server's answer, or null once its errors are shown. */
 async function asked(request) {
-  const answer = await request.catch((error) => ({ errors: [`The server did not answer. ${error.message}`] }));
+  const answer = await request.catch((error) => ({ errors: [`That did not work. ${error.message}`] }));
   if (answer.errors) tell(answer.errors, "danger");
   return answer.errors ? null : answer;
 }
