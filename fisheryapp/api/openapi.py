@@ -1,8 +1,24 @@
-"""Corrections to the schema that drf-spectacular generates."""
+"""The schema that drf-spectacular generates: kept between requests, and corrected."""
 
+from functools import lru_cache
 from typing import Any
 
+from django.utils.translation import get_language
+from drf_spectacular.generators import SchemaGenerator
+
 ANY_FILE = "application/octet-stream"
+
+
+class KeptSchema(SchemaGenerator):
+    """Generating the schema takes a second, and anyone may ask for it."""
+
+    def get_schema(self, request: Any = None, public: bool = False) -> dict[str, Any]:
+        return _schema(get_language())
+
+
+@lru_cache(2)
+def _schema(language: str) -> dict[str, Any]:
+    return SchemaGenerator().get_schema(public=True)
 
 
 def describe_downloads(result: dict[str, Any], **context: Any) -> dict[str, Any]:

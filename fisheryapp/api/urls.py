@@ -3,6 +3,7 @@ from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitVie
 from rest_framework.routers import DefaultRouter
 
 from fisheryapp.api.errors import no_such_route
+from fisheryapp.api.openapi import KeptSchema
 from fisheryapp.compare.api import ComparisonViewSet
 from fisheryapp.experiments.api import ExperimentViewSet
 from fisheryapp.fisheries.api.entities import viewset_for
@@ -30,7 +31,7 @@ app_name = "api"
 urlpatterns = [
     *router.urls,
     path("fisheries/<int:pk>/gis/", ZoneFileView.as_view(), name="fishery-gis"),
-    path("schema/", SpectacularAPIView.as_view(), name="schema"),
+    path("schema/", SpectacularAPIView.as_view(generator_class=KeptSchema), name="schema"),
     path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
     re_path(r"", no_such_route),
 ]
