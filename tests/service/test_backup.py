@@ -8,6 +8,7 @@ import pytest
 
 from simengine import documents
 from simengine.examples import example
+from tests.service.commands import attempts, succeed
 from tests.service.installations import Worker, catches, finished_experiment, installation, queue_run, serving
 from tests.service.servers import S3
 
@@ -61,8 +62,7 @@ def test_a_move_to_postgresql_and_s3_and_back(original, postgres, redis, tmp_pat
         s3.client().create_bucket(Bucket=s3.bucket)
         variables = {"DATABASE_URL": postgres.new_database(), "REDIS_URL": redis.url(), **s3.variables()}
         moved = installation(tmp_path / "moved", "--no-worker", **variables)
-        moved.halieus("restore", backup)
-        moved.halieus("backup", again := tmp_path / "again.zip")
+        succeed(moved, ["restore", backup], ["backup", again := tmp_path / "again.zip"])
         with serving(moved), Worker(moved, HALIEUS_HOME=str(tmp_path / "another machine")):
             assert (moved.password, moved.token) == (None, first.token)
             assert seen_by_users(moved) == seen
@@ -77,18 +77,16 @@ def test_a_move_to_postgresql_and_s3_and_back(original, postgres, redis, tmp_pat
             job = moved.ended(queue_run(moved))
             assert job["status"] == "failed" and "could not be read or stored" in job["error"]
 
-    back = installation(tmp_path / "back")
-    back.halieus("restore", again)
-    back.halieus("backup", third := tmp_path / "third.zip")
+    succeed(installation(tmp_path / "back"), ["restore", again], ["backup", third := tmp_path / "third.zip"])
     assert members(third) | {"manifest.json": None} == members(backup) | {"manifest.json": None}
 
 
 def test_nothing_is_overwritten(original):
     server, _, backup = original
     before = backup.read_bytes()
-    for command, message in (("backup", "exists already"), ("restore", "is not empty")):
-        refused = server.attempt(command, backup)
-        assert refused.returncode == 2 and message in refused.stderr
+    outcomes = attempts(server, ["backup", backup], ["restore", backup])
+    for (status, errors), message in zip(outcomes, ["exists already", "is not empty"], strict=True):
+        assert status == 2 and message in errors
     assert backup.read_bytes() == before
 
 
@@ -98,13 +96,14 @@ def test_a_bad_backup_leaves_the_installation_empty(original, tmp_path):
     newer = json.dumps(manifest | {"migrations": [*manifest["migrations"], ["runs", "9999_later"]]})
     (cut := tmp_path / "cut.zip").write_bytes(backup.read_bytes()[:5000])
     new = installation(tmp_path / "new")
-    for bad, message in (
-        (cut, "not a Halieus backup"),
-        (rewritten(backup, tmp_path / "newer.zip", **{"manifest.json": newer}), "from a newer Halieus"),
-        (rewritten(backup, tmp_path / "short.zip", **{f"files/{manifest['files'][-1]}": None}), "damaged"),
-    ):
-        refused = new.attempt("restore", bad)
-        assert refused.returncode == 2 and refused.stderr.startswith(f"{bad}: ") and message in refused.stderr
+    messages = {
+        cut: "not a Halieus backup",
+        rewritten(backup, tmp_path / "newer.zip", **{"manifest.json": newer}): "from a newer Halieus",
+        rewritten(backup, tmp_path / "short.zip", **{f"files/{manifest['files'][-1]}": None}): "damaged",
+    }
+    outcomes = attempts(new, *(["restore", bad] for bad in messages))
+    for (bad, message), (status, errors) in zip(messages.items(), outcomes, strict=True):
+        assert status == 2 and errors.startswith(f"{bad}: ") and message in errors
     assert not list(new.folder.glob("home/files/*/*"))
     new.halieus("restore", backup)
 
@@ -114,6 +113,5 @@ def test_a_backup_from_before_a_migration_is_upgraded(original, tmp_path):
     manifest = json.loads(members(backup)["manifest.json"])
     manifest["migrations"] = [each for each in manifest["migrations"] if each[0] != "accounts"]
     changes = {"manifest.json": json.dumps(manifest), "tables/accounts_failedsignin.jsonl": None}
-    new = installation(tmp_path / "new")
-    new.halieus("restore", rewritten(backup, tmp_path / "older.zip", **changes))
-    new.halieus("manage", "migrate", "--check")
+    older = rewritten(backup, tmp_path / "older.zip", **changes)
+    succeed(installation(tmp_path / "new"), ["restore", older], ["manage", "migrate", "--check"])
