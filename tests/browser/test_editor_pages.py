@@ -164,11 +164,11 @@ def test_length_classes_shares_forcing_rows_and_a_port(page, server):
 
 def test_an_edit_conflict(page, new_page, look, server):
     fishery, other = own_copy(server, "mixed-2005"), new_page()
+    open_at(page, fishery, "/measures/tac-210")
     for round_, (choice, expected) in enumerate(
         [("Keep both", (11, 2)), ("Save mine over theirs", (11, 3)), ("Take theirs and drop mine", (13, 3))]
     ):
-        for each in (page, other):
-            open_at(each, fishery, "/measures/tac-210")
+        open_at(other, fishery, "/measures/tac-210")
         box(other, "Amount").fill(str(11 + round_))
         save(other)
         box(page, "First year").fill(str(2 + round_))
@@ -182,6 +182,7 @@ def test_an_edit_conflict(page, new_page, look, server):
             assert_accessible(page)
         with page.expect_navigation():
             press(page, choice)
+        expect(page.locator("#editor")).to_have_attribute("aria-busy", "false")
         tac = stored(page, fishery, "measures", "tac-210")
         assert (tac["amount"], tac["first_year"]) == expected
 

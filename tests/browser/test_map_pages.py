@@ -183,11 +183,17 @@ def test_two_people_edit_a_zone_and_the_first_version_is_restored(new_page, insp
     saved = server.api(f"zones/{zone['id']}/")
     assert (saved["cells"], saved["description"]) == ([4, 15], "Mine")
 
+    first.goto(f"/fisheries/{fishery}/map/zones/{zone['id']}/")
+    expect(first.locator("#editor-map")).to_have_attribute("aria-busy", "false")
+    first.context.clear_cookies(name="sessionid")
+    press(first, "Space")
+    expect(first.locator("#map-notes")).to_contain_text("You have been signed out")
+
     link(second, "Sharing").click()
     inspect(second, "sharing")
     link(second, "History").click()
     inspect(second, "history")
-    link(second, "Created").or_(second.get_by_role("link", name="Copied from")).click()
+    second.get_by_role("link", name="Copied from").click()
     expect(second.get_by_text("Zone 'zg1', cells: 1 cell removed, now 1.")).to_be_visible()
     inspect(second, "revision")
     button(second, "Restore this version").click()

@@ -14,6 +14,10 @@ CHECKS = (
     *("not_a_server_error", "status_code_conformance", "content_type_conformance"),
     *("response_headers_conformance", "response_schema_conformance", "ignored_auth"),
 )
+OPTIONS = (
+    *(f"--checks={','.join(CHECKS)}", "--no-shrink", "--suppress-health-check=all"),
+    *("--request-timeout=120", "--max-redirects=0", "--warnings=off"),
+)
 QUICK = ("--phases=fuzzing", "--max-examples=2", "--seed=1")
 
 
@@ -55,31 +59,10 @@ def test_no_server_error_and_no_mismatch(tmp_path):
     with serving(installation(tmp_path, "--processes=1", HALIEUS_JOBS_PER_USER="20")) as server:
         (tmp_path / "schemathesis.toml").write_text(configuration(known_ids(server)))
         (tmp_path / "schema.json").write_text(json.dumps(server.api("schema/?format=json")))
-        done = subprocess.run(
-            [
-                *(
-                    sys.executable,
-                    "-m",
-                    "schemathesis.cli",
-                    "run",
-                    "schema.json",
-                    f"--url={server.url}",
-                    *effort,
-                ),
-                *(f"--header=Authorization: Token {server.token}", f"--checks={','.join(CHECKS)}"),
-                *(
-                    "--no-shrink",
-                    "--suppress-health-check=all",
-                    "--request-timeout=120",
-                    "--max-redirects=0",
-                    "--warnings=off",
-                ),
-            ],
-            cwd=tmp_path,
-            env=os.environ | {"no_proxy": "127.0.0.1"},
-            capture_output=True,
-            text=True,
-        )
+        target = (f"--url={server.url}", f"--header=Authorization: Token {server.token}")
+        command = [sys.executable, "-m", "schemathesis.cli", "run", "schema.json", *target, *effort, *OPTIONS]
+        environment = os.environ | {"no_proxy": "127.0.0.1"}
+        done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
     print(done.stdout, done.stderr)
     assert done.returncode == 0
     assert "Traceback" not in server.output()

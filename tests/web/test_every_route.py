@@ -4,8 +4,10 @@ A route that ACCESS does not list fails the test, so whoever adds one must say w
 """
 
 import re
+from copy import deepcopy
 from enum import IntEnum
 from fnmatch import fnmatchcase
+from functools import cache
 
 import pytest
 from django.apps import apps
@@ -110,6 +112,7 @@ ACCESS = {
 }
 DELETED_BY_OWNERS = ["api:fishery-detail"]
 METHODS = ("get", "post", "put", "patch", "delete")
+WRITING = re.compile(r'(INSERT INTO|UPDATE|DELETE FROM) "(?!django_session|accounts_|authtoken_)')
 
 
 def routes(patterns=None, address="", namespace=""):
@@ -121,6 +124,7 @@ def routes(patterns=None, address="", namespace=""):
             yield namespace + (pattern.name or ""), address + str(pattern.pattern)
 
 
+@cache
 def access_to(name):
     return [who for who, names in ACCESS.items() if any(fnmatchcase(name, pattern) for pattern in names)]
 
@@ -206,69 +210,53 @@ def refused(response):
     )
 
 
-@pytest.mark.parametrize("who", [STRANGER, USER, VIEWER, EDITOR], ids=lambda who: who.name.lower())
-def test_nobody_gets_in_where_they_do_not_belong(who, things, bob):
-    if who >= VIEWER:
-        Membership.objects.create(fishery=things["fishery"], user=bob, role=who.name.lower())
-    client = Client(raise_request_exception=False)
-    if who > STRANGER:
-        client.force_login(bob)
-    session = client.cookies.output()
-    # A body that names Ann's things wherever a body can, and that many forms would accept.
-    body = {
-        "fishery": things["fishery"].pk,
-        "name": "intruder",
-        "user": "bob",
-        "role": "owner",
-        "post": "yes",
-    }
-    faults, before = [], state_of(things["fishery"], who)
-    for name, pattern in routes():
-        address = address_of(name, pattern, things)
-        # Pages take any method but POST for a GET, so one other stands for them all.
-        for method in METHODS if name.startswith("api:") else ("get", "post", "delete"):
-            writes = method == "post" or (method != "get" and name.startswith("api:"))
-            least = access_to(name)[0][writes]
-            if method == "delete" and name in DELETED_BY_OWNERS:
-                least = OWNER
-            arguments = {
-                "data": {"zone": "box"} if name == "zones:named" else None if method == "get" else body
-            }
-            if method != "get" and (name.startswith("api:") or method != "post"):
-                arguments["content_type"] = "application/json"
-            if name == "api:experiment-scenario":
-                arguments["data"] = {"design": 1, "name": "intruder"}
-            with transaction.atomic(), CaptureQueriesContext(connection) as queries:
-                response = getattr(client, method)(address, **arguments)
-                text = response.getvalue().decode(errors="replace")
-                written = [
-                    query["sql"][:60]
-                    for query in queries
-                    if re.match(
-                        r'(INSERT INTO|UPDATE|DELETE FROM) "(?!django_session|accounts_|authtoken_)',
-                        query["sql"],
-                    )
-                ]
-                changed = bool(written) and state_of(things["fishery"], who) != before
-                transaction.set_rollback(True)
-            client.cookies.clear()
-            client.cookies.load(session.replace("Set-Cookie: ", "").split(";")[0])
+def arguments_for(name, method, fishery):
+    """With a body that names Ann's things wherever a body can, and that many forms would accept."""
+    body = {"fishery": fishery.pk, "name": "intruder", "user": "bob", "role": "owner", "post": "yes"}
+    special = {"zones:named": {"zone": "box"}, "api:experiment-scenario": {"design": 1, "name": "intruder"}}
+    arguments = {"data": special.get(name, None if method == "get" else body)}
+    if method != "get" and (name.startswith("api:") or method != "post"):
+        arguments["content_type"] = "application/json"
+    return arguments
 
-            where = f"{method.upper()} {address} ({name}): {response.status_code}"
-            if response.status_code >= 500:
-                faults.append(f"{where} crashed")
-            if who < VIEWER and SECRET in text:
-                faults.append(f"{where} showed Ann's things")
-            if written and (not writes or who < least or (who < EDITOR and changed)):
-                faults.append(f"{where} wrote {written[0]}")
-            redirects_only = name == "admin:" and response.status_code == 302
-            if who < least and not (refused(response) or redirects_only or response.status_code == 405):
-                faults.append(f"{where} let them in")
-            if (
-                who >= max(least, USER)
-                and method == "get"
-                and refused(response)
-                and name not in ("api:", "admin:login")
-            ):
-                faults.append(f"{where} kept them out")
+
+def faults_of(client, who, name, method, address, fishery, before):
+    """Make one request, undo it, and say what was wrong with the answer."""
+    writes = method == "post" or (method != "get" and name.startswith("api:"))
+    least = OWNER if method == "delete" and name in DELETED_BY_OWNERS else access_to(name)[0][writes]
+    with transaction.atomic(), CaptureQueriesContext(connection) as queries:
+        response = getattr(client, method)(address, **arguments_for(name, method, fishery))
+        text = response.getvalue().decode(errors="replace")
+        written = [query["sql"][:60] for query in queries if WRITING.match(query["sql"])]
+        changed = bool(written) and state_of(fishery, who) != before
+        transaction.set_rollback(True)
+
+    status = response.status_code
+    turned_away = refused(response) or status == 405 or (name == "admin:" and status == 302)
+    welcome = who >= max(least, USER) and method == "get" and name not in ("api:", "admin:login")
+    verdicts = {
+        "crashed": status >= 500,
+        "showed Ann's things": who < VIEWER and SECRET in text,
+        f"wrote {written[:1]}": written and (not writes or who < least or (who < EDITOR and changed)),
+        "let them in": who < least and not turned_away,
+        "kept them out": welcome and refused(response),
+    }
+    where = f"{who.name} {method.upper()} {address} ({name}): {status}"
+    return [f"{where} {fault}" for fault, found in verdicts.items() if found]
+
+
+def test_nobody_gets_in_where_they_do_not_belong(things, bob):
+    fishery, client, faults = things["fishery"], Client(raise_request_exception=False), []
+    addresses = [(name, address_of(name, pattern, things)) for name, pattern in routes()]
+    for who in (STRANGER, USER, VIEWER, EDITOR):
+        if who == USER:
+            client.force_login(bob)
+        if who >= VIEWER:
+            fishery.memberships.update_or_create(user=bob, defaults={"role": who.name.lower()})
+        cookies, before = deepcopy(client.cookies), state_of(fishery, who)
+        for name, address in addresses:
+            # Pages take any method but POST for a GET, so one other stands for them all.
+            for method in METHODS if name.startswith("api:") else ("get", "post", "delete"):
+                faults += faults_of(client, who, name, method, address, fishery, before)
+                client.cookies = deepcopy(cookies)  # the request may have signed them out
     assert not faults, "\n".join(faults)
