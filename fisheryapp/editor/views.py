@@ -122,7 +122,7 @@ def try_measure(request: HttpRequest, pk: int, row: int) -> HttpResponse:
             return redirect(queue_run(fishery, user, RunRequest(name)))
     except InputError as error:
         for problem in error.problems[:5]:
-            messages.error(request, f"This cannot run yet. {describe(problem.place)}: {problem.message}")
+            messages.error(request, f"This cannot run yet. {replace(problem, place=describe(problem.place))}")
         return redirect("editor:edit", pk, "measures", row)
 
 

@@ -237,6 +237,21 @@ def test_a_new_measure_is_prefilled_and_can_be_run_at_once(client, fishery):
     assert entity(fishery, "scenarios", "box").measures == ["box"]
 
 
+def test_a_measure_that_cannot_be_run_says_why_and_leaves_no_scenario(client, fishery, ann, settings):
+    row = editing.save_entity(fishery, "measures", {"name": "cut", "kind": "effort_cut", "cut": 0.1}, ann)
+
+    def refusal():
+        page = client.post(reverse("editor:try", args=[fishery.pk, row.pk]), follow=True)
+        (message,) = page.context["messages"]
+        return str(message).removeprefix("This cannot run yet. ")
+
+    settings.MAX_ACTIVE_JOBS = 0
+    assert refusal().startswith("You have")
+    editing.save_entity(fishery, "populations", {"initial_numbers": None}, ann, "pop2", partial=True)
+    assert refusal().startswith("Population 'pop2', initial numbers: ")
+    assert not fishery.scenario_set.filter(name="cut").exists()
+
+
 def test_a_new_tac_is_offered_as_one_that_is_never_passed(client, fishery):
     new = reverse("editor:new", args=[fishery.pk, "measures"])
     (link,) = re.findall(r'href="(\?kind=tac[^"]*)"', client.get(new).text)
