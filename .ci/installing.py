@@ -7,6 +7,7 @@ import sys
 import tempfile
 import time
 import venv
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -74,7 +75,7 @@ def main() -> None:
         os.chdir(scratch)
         output_of("git", "clone", "--quiet", ROOT, clone := Path(scratch) / "clone")
 
-        def prove(source_of) -> None:
+        def prove(source_of: Callable[[Path, Path], str]) -> None:
             (folder := Path(scratch) / source_of.__name__).mkdir()
             install(source_of(folder, clone), folder, clone)
             installed = time.monotonic() - began

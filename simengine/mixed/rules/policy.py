@@ -76,9 +76,6 @@ class Policy:
         self.discarded = {name for name, landed in self._all_landed.items() if landed is not None}
         for measure in measures:
             custom.check_paths(measure, self)
-        self._traces_catch = any(
-            not isinstance(rule, access.Closure | access.GearBan) for rule in self._rules
-        )
 
     def _blocks_of(self, measure: Measure) -> Iterator[tuple[str, Block]]:
         parameters, spec, place = self.world.parameters, type(measure), ("measures", measure.name)
@@ -122,7 +119,7 @@ class Policy:
         capture = self.world.captures[stock.name].value()
         for rule in self._acting():
             capture = rule.capture(stock, capture)
-        return self.world.habitats[stock.name].fish(effort, capture, trace or self._traces_catch)
+        return self.world.habitats[stock.name].fish(effort, capture, trace or self.has_rules)
 
     def landed_share(self, stock: Stock) -> Array | None:
         landed = self._all_landed[stock.name]
