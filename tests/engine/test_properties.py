@@ -155,9 +155,11 @@ def test_results_are_the_same_to_the_bit_however_many_months_are_recorded_togeth
 def test_what_is_kept_from_earlier_months_changes_no_result(seed, mixing):
     """Setting a value anew in every month defeats the caches."""
     paths = ("/populations/hake/natural_mortality", "/fleets/small/vessels", "/populations/sole/price")
-    data = bay(seed, mixing)
+    closure = {"kind": "closure", "zone": "box", "rotation": ["cape"], "rotation_years": 2}
+    data = under(bay(seed, mixing), closure, {"kind": "gear_ban", "gears": ["line"], "first_month": 7})
     data["populations"][0]["natural_mortality"] = data["populations"][1]["price"] = 20
     forcing = [ForcingRow(year=2, month=seed % 12 + 1, path=path, value=3) for path in paths]
+    forcing.append(ForcingRow(year=2, month=12, path="/measures/m0/compliance", value=0.5))
     anew = [
         ForcingRow(year=year, month=month, path=path, value=20)
         for year, month, path in product((1, 2, 3), range(1, 13), paths)
