@@ -65,7 +65,7 @@ def _population(population: Population) -> Findings:
         yield (*place, "price"), "There is no price, so revenue and profit will be unknown."
     catchabilities = (population.catchability, *(season.catchability for season in population.seasons))
     if not any(np.any(each or 0) for each in catchabilities):
-        yield (*place, "catchability"), "Catchability is 0, so the stock is never caught."
+        yield (*place, "catchability"), "Catchability is 0, so it is never caught."
     if reason := _why_no_recruits(population):
         yield (*place, reason[0]), f"{reason[1]}, so no young ever recruit."
     if abs((total := sum(population.recruitment_spread)) - 1) > TOLERANCE:

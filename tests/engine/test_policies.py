@@ -307,4 +307,4 @@ def test_a_measure_that_can_have_no_effect_gets_a_warning_that_says_why(measure,
 
 def test_on_biscay_a_tac_warns_that_its_stock_is_nobodys_primary(biscay):
     found = warnings(validate(under(biscay.given(), TAC | {"populations": ["Solea_solea"]})))
-    assert any("Solea_solea is no métier's primary stock" in each.message for each in found)
+    assert any("Solea_solea is no métier's primary population" in each.message for each in found)

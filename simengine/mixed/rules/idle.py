@@ -39,7 +39,7 @@ def _reasons(measure: Measure, world: World) -> Iterator[tuple[str, str]]:
     if 12 * (measure.first_year - 1) >= fishery.months:
         yield "first_year", f"It starts after the fishery's usual run of {fishery.months} months has ended."
     if measure.populations and not any(stock.simulated for stock in stocks):
-        yield "populations", "None of its stocks is simulated, so it has no effect."
+        yield "populations", "None of its populations is simulated, so it has no effect."
     elif isinstance(measure, measures.CustomRule):
         if not (measure.before or measure.after):
             yield "before", "It has no action, so it has no effect."
@@ -56,7 +56,7 @@ def _reasons(measure: Measure, world: World) -> Iterator[tuple[str, str]]:
             yield (
                 "populations",
                 (
-                    f"{' or '.join(measure.populations)} is no métier's primary stock, so nobody stops "
+                    f"{' or '.join(measure.populations)} is no métier's primary population, so nobody stops "
                     "fishing when the TAC is reached: the catch is discarded instead. Mark it as primary, "
                     "or add a landing obligation."
                 ),
@@ -95,7 +95,7 @@ def _why_untouched(measure: Measure, world: World) -> tuple[str, str] | None:
     if measure.populations and not any(
         (each & _catching(measure, world, month)).any() for month, each in present.items()
     ):
-        return "populations", "none of them catches these stocks in those months"
+        return "populations", "none of them catches these populations in those months"
     return None
 
 

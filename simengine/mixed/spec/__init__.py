@@ -64,9 +64,9 @@ class Fishery(Document):
 
     zones: list[Zone] = field([], "Sets of cells, for populations, métiers and measures alike.")
     ports: list[Port] = field([], "Where fleets sail from.")
-    populations: list[Population] = field([], "The stocks.")
+    populations: list[Population] = field([], "The fish, one for each stock.")
     gears: list[Gear] = field([], "The fishing gears.")
-    metiers: list[Metier] = field([], "Ways of fishing: a gear, grounds and target stocks.", title="Métiers")
+    metiers: list[Metier] = field([], "Ways of fishing: a gear, grounds and targets.", title="Métiers")
     fleets: list[Fleet] = field([], "Groups of like vessels.")
     strategies: list[Strategy] = field([], "Yearly patterns of métiers that vessels follow.")
     measures: list[AnyMeasure] = field([], "Measures and behaviours that scenarios can put in force.")

@@ -13,7 +13,7 @@ class Gear(Entity):
     parameter: float = field(0.0, "Its usual value. Selectivity formulas read it as gear_parameter.")
     selectivity: dict[str, ByClass] = by_class(
         {},
-        "The share of each class that the gear keeps. It catches only the stocks listed.",
+        "The share of each class that the gear keeps. It catches only the populations listed.",
         "capture",
         keys=("populations",),
     )
@@ -29,15 +29,15 @@ class MetierSeason(Season):
     )
     target_factor: dict[str, ByClass] = by_class(
         {},
-        "How hard it seeks each stock. It catches only the stocks listed.",
+        "How hard it seeks each population. It catches only the populations listed.",
         "capture",
         keys=("populations",),
     )
     primary: list[str] = field(
         [],
-        "The stocks it goes to sea for: it stops when their quota runs out.",
+        "The populations it goes to sea for: it stops when their quota runs out.",
         refers_to="populations",
-        title="Primary stocks",
+        title="Primary populations",
     )
 
 

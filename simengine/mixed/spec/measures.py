@@ -20,9 +20,11 @@ def _only(collection: str, plural: str) -> Any:
     )
 
 
-def _stocks(description: str, required: bool = False) -> Any:
+def _populations(description: str, required: bool = False) -> Any:
     options = {"min_length": 1} if required else {}
-    return field(... if required else [], description, refers_to="populations", title="Stocks", **options)
+    return field(
+        ... if required else [], description, refers_to="populations", title="Populations", **options
+    )
 
 
 def _response(default: str) -> Any:
@@ -42,7 +44,7 @@ class Measure(Months, Entity):
     metiers: list[str] = _only("metiers", "métiers")
     fleets: list[str] = _only("fleets", "fleets")
     strategies: list[str] = _only("strategies", "strategies")
-    populations: list[str] = _stocks("Only métiers that catch these stocks. Empty means all.")
+    populations: list[str] = _populations("Only métiers that catch these populations. Empty means all.")
     compliance: float = field(1.0, "The share of the effort that obeys.", ge=0, le=1)
     condition: Text | None = field(
         None, "It applies only in months in which this formula is true.", formula="condition", advanced=True
@@ -64,12 +66,13 @@ class Closure(Measure):
 
 
 class Quota(Measure):
-    populations: list[str] = _stocks("The stock, or stocks counted together.", required=True)
+    populations: list[str] = _populations("The population, or populations counted together.", required=True)
     timing: Literal["month_start", "within_month"] = field(
         "month_start", "Check the quota as each month starts, or stop within the month as it is reached."
     )
     response: Literal["stay_in_port", "switch_metier", "discard"] = field(
-        "switch_metier", "What métiers do for which the stock is primary. All others fish on and discard it."
+        "switch_metier",
+        "What métiers do for which the population is primary. All others fish on and discard it.",
     )
     shares: dict[str, float] = field(
         {},
@@ -97,11 +100,11 @@ class Tac(Quota):
 
 
 class HarvestRule(Quota):
-    """Set each year's TAC or effort from the size of the stock."""
+    """Set each year's TAC or effort from the size of the population."""
 
     kind: Literal["harvest_rule"] = _kind("harvest control rule")
     sets: Literal["tac", "effort"] = field("tac", "What the rule decides.")
-    indicator: Literal["ssb", "biomass"] = field("ssb", "The stock size that it reads.")
+    indicator: Literal["ssb", "biomass"] = field("ssb", "The population size that it reads.")
     target: float = field(
         ...,
         "For a healthy stock: the TAC as a share of the indicator, or effort as a share of the usual.",
@@ -116,7 +119,11 @@ class HarvestRule(Quota):
         0.0, "Standard deviation of the log of the observed size.", ge=0, le=10, advanced=True
     )
     lag_years: int = field(
-        0, "The age of the observation. 0 is the stock as last year ended.", unit="years", ge=0, advanced=True
+        0,
+        "The age of the observation. 0 is the population as last year ended.",
+        unit="years",
+        ge=0,
+        advanced=True,
     )
 
 
@@ -172,7 +179,7 @@ class MinimumSize(Measure):
     """Discard fish below a length."""
 
     kind: Literal["minimum_size"] = _kind("minimum landing size")
-    populations: list[str] = _stocks("The stocks it applies to.", required=True)
+    populations: list[str] = _populations("The populations it applies to.", required=True)
     length: float = field(..., "Classes shorter than this are discarded.", unit="cm", ge=0)
 
 
@@ -180,15 +187,15 @@ class DiscardSurvival(Measure):
     """Let some discarded fish live."""
 
     kind: Literal["discard_survival"] = _kind("discard survival")
-    populations: list[str] = _stocks("The stocks it applies to. Empty means all.")
+    populations: list[str] = _populations("The populations it applies to. Empty means all.")
     survival: float = field(..., "The share of discards that survives.", ge=0, le=1)
 
 
 class LandingObligation(EffortMeasure):
-    """Forbid discarding. When a quota runs out, every métier that catches the stock must stop."""
+    """Forbid discarding. When a quota runs out, every métier that catches the population must stop."""
 
     kind: Literal["landing_obligation"] = _kind("landing obligation")
-    populations: list[str] = _stocks("The stocks that must be landed. Empty means all.")
+    populations: list[str] = _populations("The populations that must be landed. Empty means all.")
 
 
 class CustomRule(Measure):
