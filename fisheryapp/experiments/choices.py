@@ -1,5 +1,6 @@
 """What the form of a new experiment offers to choose from."""
 
+import re
 import unicodedata
 from collections import Counter
 from dataclasses import asdict
@@ -30,14 +31,19 @@ def _plain(text: str) -> str:
 @lru_cache(4)
 def _listed(digest: str) -> list[tuple[str, paths.Parameter]]:
     """Each parameter with the text that searches read, the most general first."""
+    from simengine.experiments.readable import parameter_words
+
     document = document_of(digest)
     parameters = registry.model_named(document.model).parameters(document)
-    return [(_plain(each.path), each) for each in sorted(parameters, key=lambda each: each.path.count("/"))]
+    ranked = sorted(parameters, key=lambda each: each.path.count("/"))
+    return [(_plain(f"{each.path} {parameter_words(each.path)}"), each) for each in ranked]
 
 
 def search_parameters(digest: str, text: str) -> dict[str, Any]:
-    """The parameters whose path has every word, and patterns that stand for many of them at once."""
-    words = _plain(text).replace("*", " ").split()[:20]
+    """The parameters whose path or name has every word, and patterns that stand for many of them at once."""
+    from simengine.experiments.readable import parameter_words
+
+    words = re.split(r"[\s*,']+", _plain(text))[:20]
     found = [parameter for plain, parameter in _listed(digest) if all(word in plain for word in words)]
     patterns: Counter[str] = Counter()
     for parameter in found:
@@ -50,8 +56,13 @@ def search_parameters(digest: str, text: str) -> dict[str, Any]:
     shared = [pattern for pattern, count in patterns.items() if count > 1][:GROUPS_SHOWN]
     return {
         "count": len(found),
-        "groups": [{"path": pattern, "count": len(paths.matching(pattern, every))} for pattern in shared],
-        "results": [asdict(parameter) for parameter in found[:PARAMETERS_SHOWN]],
+        "groups": [
+            {"path": pattern, "words": parameter_words(pattern), "count": len(paths.matching(pattern, every))}
+            for pattern in shared
+        ],
+        "results": [
+            asdict(each) | {"words": parameter_words(each.path)} for each in found[:PARAMETERS_SHOWN]
+        ],
     }
 
 

@@ -13,7 +13,6 @@ from fisheryapp.fisheries.models import Fishery
 from fisheryapp.fisheries.pages import render_tab, visible_fishery
 from fisheryapp.jobs.models import Status
 from fisheryapp.jobs.views import cancel_and_show
-from fisheryapp.maps.grids import grid_of
 from simengine.errors import InputError
 from simengine.mixed.spec.values import MONTH_NAMES
 
@@ -74,18 +73,22 @@ def _visible(request: HttpRequest, pk: int) -> Experiment:
 
 
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
+    """The page's script asks for the rows of each table as it is opened, with `?table=NAME`."""
+    from fisheryapp.experiments.presenting import shown_outcome, shown_table
+
     experiment = _visible(request, pk)
-    outcome = None
-    if experiment.status == Status.DONE:
-        searched = experiment.kind == Kind.CLOSURE_SEARCH
-        outcome = experiment.outcome() | {"grid": grid_of(experiment.document()) if searched else None}
+    if "table" in request.GET:
+        try:
+            return JsonResponse(shown_table(experiment, request.GET["table"]))
+        except InputError as error:
+            return JsonResponse({"detail": str(error)}, status=400)
     return render_tab(
         request,
         experiment.fishery,
         TAB,
         "experiments/detail.html",
         job=experiment,
-        outcome=outcome,
+        outcome=shown_outcome(experiment) if experiment.status == Status.DONE else None,
         applied=adopting.is_last_edit(experiment),
         can_control=Experiment.objects.controlled_by(user_of(request)).filter(pk=pk).exists(),
     )

@@ -104,7 +104,7 @@ class CalibrationStudy(Study[Calibration]):
                 outcome.notes.append(f"{words}: {', '.join(names[:NAMES_LISTED])}{more}.")
         if not search.converged:
             outcome.notes.append("The search was still improving at its last iteration. Allow it more.")
-        for output, part in zip(self.outputs, self.observations.parts, strict=True):
+        for output, seen, part in zip(self.outputs, self.spec.observed, self.observations.parts, strict=True):
             columns = self.observations.columns[part]
             x, x_label = _along([dict(column.at) for column in columns])
             series = [
@@ -112,7 +112,8 @@ class CalibrationStudy(Study[Calibration]):
                 Series("Fitted", x, fitted[part].tolist()),
             ]
             title = f"Observed and fitted {output.label.replace('_', ' ')}"
-            outcome.charts.append(Chart(title, x_label, self.title(columns[0]), series))
+            y_label = "Index" if seen.index else self.title(columns[0])
+            outcome.charts.append(Chart(title, x_label, y_label, series))
         return outcome
 
 

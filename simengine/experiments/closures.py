@@ -14,6 +14,7 @@ import numpy as np
 
 from simengine import paths
 from simengine.errors import InputError, Problem, did_you_mean
+from simengine.experiments.factors import Catalogue
 from simengine.experiments.members import Members
 from simengine.experiments.spec import ClosedSeason, ClosureSearch, Response
 from simengine.mixed.spec import Fishery, MixedScenario, Zone
@@ -89,8 +90,6 @@ def add_scenario(
 
     The scenario has all that the search's runs had: their scenario's content, fixed values and forcing.
     """
-    from simengine.experiments.factors import Catalogue
-
     grid = with_cells(searched).grid.given()
     if any(data["grid"].get(key) != value for key, value in grid.items() if key != "land"):
         raise InputError("The fishery's grid has changed since the search, so its cells lie elsewhere.")

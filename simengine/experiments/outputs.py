@@ -17,6 +17,7 @@ from simengine.errors import InputError
 from simengine.experiments.members import Answers, Column
 from simengine.experiments.spec import Output
 from simengine.request import Array, Margin
+from simengine.schema import Document
 from simengine.tables import RUN_AND_TIME, Table, margin_for
 
 _FOLDS: dict[str, Callable[[Sequence[Array]], Array]] = {
@@ -34,6 +35,11 @@ def margin_of(output: Output, tables: Mapping[str, Table]) -> Margin:
         if summed and not tables[output.table].additive:
             raise InputError(f"The table '{output.table}' cannot be added up over '{dimension}'.")
     return margin
+
+
+def units_of(table: Table, document: Document) -> str:
+    """Empty for a pure number."""
+    return {"currency": getattr(document, "currency", ""), "1": ""}.get(table.units, table.units)
 
 
 def measured(result: xr.Dataset, outputs: Sequence[Output], margins: Sequence[Margin]) -> Answers:

@@ -14,7 +14,7 @@ from simengine.exhibits import KeyFigure
 from simengine.experiments.factors import Axis, Catalogue
 from simengine.experiments.members import Answers, Column, Evaluate, Members, merged
 from simengine.experiments.outcome import Outcome
-from simengine.experiments.outputs import margin_of, measured
+from simengine.experiments.outputs import margin_of, measured, units_of
 from simengine.experiments.spec import MAX_RUNS, Experiment, Output, Varied
 from simengine.request import Array, Design, Progress, RunRequest
 from simengine.schema import Document
@@ -146,9 +146,9 @@ class Study(Generic[Kind]):
     def title(self, column: Column, named: bool = False) -> str:
         """For an axis: the title of the column's table, or its own name, with the unit."""
         table = next(self.model.tables[each.table] for each in self.outputs if each.label == column.output)
-        units = getattr(self.document, "currency", "") if table.units == "currency" else table.units
+        units = units_of(table, self.document)
         words = str(column) if named else table.title
-        return f"{words} ({units})" if units not in ("", "1") else words
+        return f"{words} ({units})" if units else words
 
     def case_name(self, case: int) -> str:
         return self.cases[case] or "No scenario"

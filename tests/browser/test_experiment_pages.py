@@ -6,31 +6,40 @@ from simengine.formats.isisfish import import_zip
 from tests.browser.accessibility import assert_accessible
 from tests.browser.drawn import cell_pixels
 
+KINDS = ["Uncertainty and risk", "Response curves", "Sensitivity", "Calibration", "Closure search"]
+VESSELS, TAC = "Fleet 'fleet1', vessels", "Measure 'tac-210', amount"
 
-@pytest.fixture
+
+def copy_of_the_example(server):
+    document = example("mixed-2005").given()
+    return server.api("fisheries/", {"document": document, "name": "To experiment on"})["id"]
+
+
+@pytest.fixture(scope="module")
 def fishery(server):
-    return server.api("fisheries/", {"document": example("mixed-2005").given(), "name": "To experiment on"})[
-        "id"
-    ]
+    """For the tests that leave it as it is."""
+    return copy_of_the_example(server)
 
 
 def begin(page, fishery, kind, years):
-    page.goto(f"/fisheries/{fishery}/")
-    page.get_by_role("link", name="Experiments").click()
-    page.get_by_role("link", name=kind, exact=True).click()
+    page.goto(f"/fisheries/{fishery}/experiments/new/{kind}/")
     page.get_by_label("Years", exact=True).fill(str(years))
 
 
-def pick(page, picker, words, path):
+def pick(page, picker, words, name):
     page.get_by_role("searchbox", name=picker).fill(words)
-    page.get_by_role("button", name=f"{path} ").first.click()
+    page.get_by_role("button", name=f"{name} ").first.click()
+
+
+def queue(page):
+    page.get_by_role("button", name="Queue the experiment").click()
+    expect(page.locator("#outcome")).to_be_visible()
 
 
 def finish(page, look, name):
     look(page, f"{name}-form")
     assert_accessible(page)
-    page.get_by_role("button", name="Queue the experiment").click()
-    expect(page.locator("#outcome")).to_be_visible()
+    queue(page)
     look(page, name)
     assert_accessible(page)
 
@@ -39,11 +48,11 @@ def drawn(page, chart, axis):
     return page.locator(f"#chart-{chart}").evaluate(f"plot => plot.data.map(trace => trace.{axis})")
 
 
-def test_replicates_show_a_fan_and_a_risk(page, look, fishery):
-    begin(page, fishery, "Uncertainty and risk", 5)
+def test_replicates_show_a_fan_and_a_risk(page, look, server, fishery):
+    begin(page, fishery, "replicates", 5)
     page.get_by_label("Recruitment noise").fill("0.5")
-    pick(page, "Find an uncertain parameter", "fleet1 vessels", "/fleets/fleet1/vessels")
-    page.get_by_label("Risk below").fill("3e8")
+    pick(page, "Find an uncertain parameter", "fleet1 vessels", VESSELS)
+    page.get_by_label("Risk below (tonnes)").fill("3e5")
     page.get_by_label("zg3-4", exact=True).check()
     page.get_by_label("Replicates").fill("30")
     page.get_by_role("button", name="Estimate the size").click()
@@ -52,13 +61,15 @@ def test_replicates_show_a_fan_and_a_risk(page, look, fishery):
     low, high, median = drawn(page, 0, "y")[:3]
     assert len(median) == 5 and low[-1] < median[-1] < high[-1]
     expect(page.locator('[data-table="risks"] tbody tr')).to_have_count(2 * 5 * 2)
+    assert server.api(f"experiments/{page.url.split('/')[-2]}/spec/")["outputs"][0]["limit"] == 3e8
+    expect(page.locator('[data-table="risks"] tbody tr').first).to_contain_text("300,000")
 
 
 def test_a_response_curve_over_all_fleets_has_its_msy(page, look, fishery):
-    begin(page, fishery, "Response curves", 8)
+    begin(page, fishery, "design", 8)
     page.get_by_role("button", name="Queue the experiment").click()
     expect(page.get_by_role("alert")).to_contain_text("Pick at least one parameter")
-    pick(page, "Find a parameter to vary", "vessels", "/fleets/*/vessels")
+    pick(page, "Find a parameter to vary", "vessels", "Every fleet, vessels")
     page.get_by_label("All move together").check()
     page.get_by_label("From", exact=True).fill("0")
     page.get_by_label("This is the yield").first.check()
@@ -69,34 +80,40 @@ def test_a_response_curve_over_all_fleets_has_its_msy(page, look, fishery):
 
 
 def test_a_tac_that_no_chosen_scenario_has_leads_to_one_that_does(page, look, fishery):
-    begin(page, fishery, "Response curves", 2)
-    pick(page, "Find a parameter to vary", "tac amount", "/measures/tac-210/amount")
+    page.goto(f"/fisheries/{fishery}/")
+    page.get_by_role("link", name="Experiments").click()
+    expect(page.locator(".cards a")).to_have_text(KINDS)
+    page.get_by_role("link", name="Response curves", exact=True).click()
+    page.get_by_label("Years", exact=True).fill("2")
+    pick(page, "Find a parameter to vary", "tac amount", TAC)
     assert_accessible(page)
     page.get_by_role("button", name="Use the scenario tac-210").click()
     expect(page.get_by_text("would change nothing")).to_have_count(0)
-    finish(page, look, "tac")
+    queue(page)
+    look(page, "tac")
     (catches,) = drawn(page, 0, "y")
     assert catches[0] < catches[-1]
 
 
 def test_sensitivity_ranks_what_matters_first(page, look, fishery):
-    begin(page, fishery, "Sensitivity", 1)
-    pick(page, "Find a parameter to vary", "tac amount", "/measures/tac-210/amount")  # not in force
-    pick(page, "Find a parameter to vary", "vessels", "/fleets/fleet1/vessels")
+    begin(page, fishery, "sensitivity", 1)
+    pick(page, "Find a parameter to vary", "tac amount", TAC)  # not in force
+    pick(page, "Find a parameter to vary", "vessels", VESSELS)
     page.get_by_label("Method").select_option("sobol")
     page.get_by_label("Base samples").select_option("64")
     finish(page, look, "sensitivity")
     assert drawn(page, 0, "x")[0] == pytest.approx([1, 0], abs=0.1)
-    expect(page.locator("#chart-0 .ytick").first).to_have_text("/fleets/fleet1/vessels")
+    expect(page.locator("#chart-0 .ytick").first).to_have_text(VESSELS)
 
 
-def test_a_fit_is_drawn_applied_and_undone(page, look, server, fishery, tmp_path):
+def test_a_fit_is_drawn_applied_and_undone(page, look, server, tmp_path):
+    fishery = copy_of_the_example(server)
     (tmp_path / "seen.csv").write_text("population,class,value\npop1,1,12e6\npop1,2,3e5\n")
-    begin(page, fishery, "Calibration", 1)
+    begin(page, fishery, "calibration", 1)
     page.get_by_label("Observed file").set_input_files(tmp_path / "seen.csv")
-    pick(page, "Find a parameter to fit", "pop1 catchability", "/populations/pop1/catchability/*")
+    pick(page, "Find a parameter to fit", "pop1 catchability", "Population 'pop1', catchability, every class")
     finish(page, look, "calibration")
-    assert drawn(page, 0, "y") == [[12e6, 3e5], pytest.approx([12e6, 3e5])]
+    assert drawn(page, 0, "y") == [[12_000, 300], pytest.approx([12_000, 300])]
     before = server.api(f"fisheries/{fishery}/document/")
     page.get_by_role("button", name="Apply the fit").click()
     expect(page.get_by_text("The fit is in the fishery")).to_be_visible()
@@ -106,8 +123,9 @@ def test_a_fit_is_drawn_applied_and_undone(page, look, server, fishery, tmp_path
     assert server.api(f"fisheries/{fishery}/document/") == before
 
 
-def test_a_click_on_the_front_maps_a_design_and_saves_it(page, look, server, fishery):
-    begin(page, fishery, "Closure search", 5)
+def test_a_click_on_the_front_maps_a_design_and_saves_it(page, look, server):
+    fishery = copy_of_the_example(server)
+    begin(page, fishery, "closure_search", 5)
     page.get_by_label("Budget, in cells").fill("3")
     page.get_by_label("Most designs to try").fill("100")
     finish(page, look, "search")
@@ -127,13 +145,13 @@ def test_a_click_on_the_front_maps_a_design_and_saves_it(page, look, server, fis
 def test_sole_is_calibrated_among_biscays_thousands_of_parameters(page, look, server, shared):
     folder = shared / "biscay/sole-2015"
     document = import_zip((folder / "simulation.zip").read_bytes()).document
-    begin(page, server.api("fisheries/", {"document": document.given()})["id"], "Calibration", 1)
+    begin(page, server.api("fisheries/", {"document": document.given()})["id"], "calibration", 1)
     page.get_by_label("Observed file").set_input_files(folder / "observed.csv")
     page.get_by_label("Forcing file").set_input_files(shared / "biscay/forcing-2015.csv")
     page.get_by_role("searchbox", name="Find a parameter to fit").fill("catchability")
     expect(page.get_by_text("more: add a word")).to_be_visible()
     look(page, "biscay-picker")
-    pick(page, "Find a parameter to fit", "solea catch", "/populations/Solea_solea/catchability/*")
+    pick(page, "Find a parameter to fit", "solea catch", "'Solea_solea', catchability, every class")
     finish(page, look, "biscay-calibration")
     observed, fitted = drawn(page, 0, "y")
     assert len(observed) == 7 and fitted == pytest.approx(observed, rel=1e-4)

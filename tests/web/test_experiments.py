@@ -257,7 +257,8 @@ def test_strangers_see_nothing_and_viewers_change_nothing(start, queue, api_as, 
     url, guest = f"{URL}{experiment.pk}/", api_as(bob)
     client.force_login(bob)
     reading = [f"{url}{route}" for route in ("", "spec/", "result/", "table/", "csv/")]
-    pages = [f"/experiments/{experiment.pk}/", f"/fisheries/{fishery.pk}/experiments/parameters.json"]
+    pages = [f"/experiments/{experiment.pk}/{query}" for query in ("", "?table=front")]
+    pages.append(f"/fisheries/{fishery.pk}/experiments/parameters.json")
     assert {client.get(each).status_code for each in reading + pages} == {404}
     assert guest.post(f"{URL}estimate/", {"fishery": fishery.pk, "spec": DESIGN}).status_code == 400
     Membership.objects.create(fishery=fishery, user=bob)

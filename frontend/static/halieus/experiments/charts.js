@@ -2,9 +2,9 @@
 import { categoryColour } from "../colours.js";
 import { plain, plot } from "../plot.js";
 
-const LONGEST_NAME = 48;
+const KEPT = 24; // characters at each end of a long name
 
-const shortened = (name) => (name.length > LONGEST_NAME ? `…${name.slice(1 - LONGEST_NAME)}` : name);
+const shortened = (name) => (name.length > 2 * KEPT + 1 ? `${name.slice(0, KEPT)}…${name.slice(-KEPT)}` : name);
 
 function errorBars({ y, low, high }) {
   const gap = (ends, sign) => ends.map((end, index) => (end === null ? null : sign * (end - y[index])));

@@ -14,7 +14,7 @@ export async function drawFront(target, chart, grid, tableUrl) {
   const form = document.getElementById("design");
   const saved = document.getElementById("saved");
   const choice = form.elements.design;
-  const { columns, results: designs } = await getJson(tableUrl, { name: "front", limit: 10000 });
+  const { results: designs } = await getJson(tableUrl, { name: "front", limit: 10000 });
   const [tried, open, front] = chart.series.map(({ name, x, y }) => ({ name, x, y, mode: "markers" }));
   const traces = [
     { ...tried, marker: { color: "#b8c4c8", size: 5 }, hoverinfo: "skip" },
@@ -32,7 +32,7 @@ export async function drawFront(target, chart, grid, tableUrl) {
     const [value, usual] = [front[axis][index], open[axis][0]];
     return usual ? percent.format((value - usual) / Math.abs(usual)) : formatNumber(value);
   };
-  const [xName, yName] = columns.slice(4);
+  const [xName, yName] = [chart.x_label, chart.y_label].map((label) => label.replace(/ \([^(]*\)$/, "")); // less its unit
   const scores = (index) => `${xName} ${score("x", index)}, ${yName} ${score("y", index)}`;
   choice.append(...designs.map(({ design }, index) => new Option(`${titles[index]}: ${scores(index)}`, design)));
   const place = document.getElementById("design-map");

@@ -9,11 +9,13 @@ const problems = document.getElementById("problems");
 const estimate = document.getElementById("estimate");
 const { tables, labels, measures } = JSON.parse(document.getElementById("choices").textContent);
 const outputs = form.querySelector('[data-list="outputs"]');
+const KG_PER_TONNE = 1000;
 const NOTHING_PICKED = "Pick at least one parameter from the list first.";
 
 function addParameter(list, parameter) {
   const entry = addEntry(list);
-  control(entry, "path").value = entry.querySelector("code").textContent = parameter.path;
+  control(entry, "path").value = entry.querySelector(".path strong").title = parameter.path;
+  entry.querySelector(".path strong").textContent = parameter.words;
   entry.querySelector(".path span").textContent = describe(parameter);
   if (!parameter.count) entry.querySelector("[data-for-groups]")?.remove();
   const { value = null, minimum, maximum } = parameter;
@@ -38,7 +40,7 @@ function addParameter(list, parameter) {
 /** Offer the dimensions and labels that the entry's table has. */
 function fitToTable(entry, ticked) {
   const { dimensions, needs, units } = tables[control(entry, "table").value];
-  control(entry, "limit")?.setAttribute("placeholder", units);
+  entry.querySelector("[data-unit]")?.replaceChildren({ kg: "(tonnes)", currency: "", 1: "" }[units] ?? `(${units})`);
   const ticks = ["year", "month", ...dimensions].map((dimension) => {
     const box = Object.assign(element("input", "form-check-input"), { type: "checkbox", value: dimension });
     Object.assign(box.dataset, { key: "by", many: "" });
@@ -73,6 +75,7 @@ function spec() {
   const names = new Set();
   data.outputs?.forEach((output, index) => {
     output.where = JSON.parse(entries(outputs)[index].querySelector("[data-only]").value);
+    if (output.limit && tables[output.table].units === "kg") output.limit *= KG_PER_TONNE;
     const name = [tables[output.table].title, ...Object.values(output.where)].join(" of ").slice(0, 190);
     output.name = names.has(name) ? `${name} ${index + 1}` : name;
     names.add(output.name);

@@ -1,8 +1,6 @@
 import { drawInto, element, formatNumber, getJson } from "../page.js";
 import { drawChart } from "./charts.js";
 
-const ROWS_SHOWN = 200;
-const COLUMNS_SHOWN = 40;
 const summary = JSON.parse(document.getElementById("summary").textContent);
 const { tableUrl } = document.getElementById("outcome").dataset;
 const precise = new Intl.NumberFormat("en", { maximumSignificantDigits: 5 });
@@ -14,12 +12,11 @@ function cellText(value) {
 }
 
 async function drawTable(target, name) {
-  const { columns, count, results } = await getJson(tableUrl, { name, limit: ROWS_SHOWN });
-  const shown = columns.slice(0, COLUMNS_SHOWN);
+  const { headings, rows, whole } = await getJson(location.pathname, { table: name });
   const line = (tag, cells) => element("tr", "", ...cells.map((cell) => element(tag, "", cell)));
-  const body = results.map((row) => line("td", shown.map((column) => cellText(row[column]))));
-  const table = element("table", "table table-sm mb-0", element("thead", "", line("th", shown)), element("tbody", "", ...body));
-  if (count > results.length || columns.length > shown.length) table.createCaption().append("The download has the rest.");
+  const body = rows.map((row) => line("td", row.map(cellText)));
+  const table = element("table", "table table-sm mb-0", element("thead", "", line("th", headings)), element("tbody", "", ...body));
+  if (!whole) table.createCaption().append("The download has the rest.");
   target.replaceChildren(table);
 }
 

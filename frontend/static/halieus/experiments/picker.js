@@ -8,7 +8,7 @@ export function describe({ count, value }) {
   return value === null ? "not one number" : `now ${Number(value.toPrecision(6))}`;
 }
 
-/** `pick` is given {path, value, minimum, maximum}, or {path, count} for a pattern. */
+/** `pick` is given {path, words, value, minimum, maximum}, or {path, words, count} for a pattern. */
 export function parameterPicker(target, url, pick) {
   const [input, list] = [target.querySelector("input"), target.querySelector(".list-group")];
   const remark = (text) => element("div", "list-group-item text-body-secondary", text);
@@ -21,8 +21,8 @@ export function parameterPicker(target, url, pick) {
 
   function option(parameter) {
     const about = element("span", "text-body-secondary text-nowrap", describe(parameter));
-    const button = element("button", "list-group-item list-group-item-action", parameter.path, " ", about);
-    button.type = "button";
+    const button = element("button", "list-group-item list-group-item-action", parameter.words, " ", about);
+    Object.assign(button, { type: "button", title: parameter.path });
     button.addEventListener("click", () => {
       input.value = "";
       close();
@@ -42,7 +42,7 @@ export function parameterPicker(target, url, pick) {
     const more = found.count - found.results.length;
     list.replaceChildren(...[...found.groups, ...found.results].map(option));
     if (more) list.append(remark(`And ${more.toLocaleString("en")} more: add a word to narrow them down.`));
-    if (!found.count) list.append(remark("No parameter has all these words in its path."));
+    if (!found.count) list.append(remark("No parameter has all these words in its name."));
   }
 
   input.addEventListener("input", search);
