@@ -4,6 +4,7 @@ The experiment is a Latin hypercube over the 72 catchabilities of Biscay's hake,
 measurement has a process of its own, in which the engine is held to one thread.
 """
 
+import gc
 import multiprocessing
 import os
 import resource
@@ -50,6 +51,7 @@ def in_library(workers: int, runs: int, processes: bool = False) -> tuple[float,
     document = hake()
     run(study_of(document, spec.validate(hypercube(4))), 1)
     study = study_of(document, spec.validate(hypercube(runs)))
+    gc.freeze()  # as the commands do
     began = time.perf_counter()
     run(study, workers, processes=processes)
     seconds = time.perf_counter() - began
