@@ -1,3 +1,5 @@
+import gc
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -6,7 +8,7 @@ from simengine import registry, results
 from simengine.experiments.observations import observed_rows
 from simengine.formats.inputs import read_forcing, read_observed
 from simengine.formats.isisfish import import_zip
-from simengine.request import RunRequest
+from simengine.request import Design, Margin, RunRequest
 
 MIXED = registry.model_named("mixed")
 X, Y, Z = (f"/parameters/{name}" for name in "xyz")
@@ -68,6 +70,15 @@ def test_conflicting_observations_give_their_weighted_geometric_mean(pond, condu
     assert outcome.fit[X] == pytest.approx(4, rel=1e-4)
 
 
+@pytest.fixture
+def quick_collection():
+    """Searching the libraries for garbage would take a third of a Biscay test's time."""
+    gc.freeze()
+    yield
+    gc.unfreeze()
+
+
+@pytest.mark.usefixtures("quick_collection")
 @pytest.mark.parametrize("stock", ["sole", "megrim", "anglerfish", "hake", "nephrops"])
 def test_biscay_is_fitted_better_than_by_the_studys_draws(shared, conduct, stock):
     folder = shared / f"biscay/{stock}-2015"
@@ -76,16 +87,24 @@ def test_biscay_is_fitted_better_than_by_the_studys_draws(shared, conduct, stock
     drawn = next(folder.glob("catch_*.csv"))
     name = next(population.name for population in document.populations if population.simulated)
     rows = observed_rows(read_observed((folder / "observed.csv").read_bytes()))
-    fit = conduct(
+    outcome = conduct(
         document, kind="calibration", forcing=[row.given() for row in forcing],
         fit=[{"path": f"/populations/{name}/catchability/*"}], observed=[{"table": drawn.stem, "rows": rows}],
-    ).tables["fit"]  # fmt: skip
+    )  # fmt: skip
+    fit = outcome.tables["fit"]
     caught = fit["observed"].to_numpy() > 0
     ours = fit["error"].abs().to_numpy()[caught]
     draws = pd.read_csv(drawn).pivot(index="run", columns="class", values="value").to_numpy()
     theirs = np.abs(draws[:, caught] / fit["observed"].to_numpy()[caught] - 1)
     assert (fit["fitted"][~caught] == 0).all()
-    # More of the largest nephrops were landed than the model has.
     assert ours[: -1 if stock == "nephrops" else None].max() < 1e-4
     assert ours.mean() < theirs.min(axis=0).mean()  # even with each class from its own best draw
     assert (ours**2).sum() < (theirs**2).sum(axis=1).min()
+    if stock == "nephrops":
+        # More of the largest class were landed than the model has, even if all are caught and no others.
+        paths = tuple(outcome.tables["parameters"]["path"])
+        design = Design(paths, 1e9 * np.eye(len(paths))[-1:])
+        request = RunRequest(forcing=forcing, design=design, margins=[Margin("catch_number")])
+        most = float(results.query(registry.simulate(document, request), "catch_number"))
+        assert 0.85 * most < fit["fitted"].iloc[-1] < most < fit["observed"].iloc[-1]
+        assert "Out of reach, so left out of the fit: catch_number (class 57)." in outcome.notes

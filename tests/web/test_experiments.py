@@ -2,6 +2,7 @@ import csv
 import io
 import json
 from datetime import timedelta
+from functools import cache
 from unittest.mock import Mock
 
 import pytest
@@ -33,11 +34,13 @@ DESIGN = {
     "factors": [{"path": VESSELS, "low": 0, "high": 100, "levels": 21}],
     "outputs": [{"table": "catch_weight", "name": "=catch"}],
 }
-SEARCH = {"kind": "closure_search", "years": 2, "max_cells": 2, "max_runs": 40, "scenario": "tac-210"}
+SEARCH = {"kind": "closure_search", "years": 1, "max_cells": 2, "max_runs": 40, "scenario": "tac-210"}
 
 
 class Queue(list):
     """The broker's messages, in order, for a test to deliver."""
+
+    chunk_runs = 3
 
     def deliver(self, count=None, twice=False):
         while self and count != 0:
@@ -52,7 +55,7 @@ def queue(monkeypatch):
     messages = Queue()
     monkeypatch.setattr(Job, "send", lambda job: messages.append((type(job), job.pk)))
     monkeypatch.setattr(sweep, "waiting_messages", messages.__len__)
-    monkeypatch.setattr(pieces, "chunk_runs_after", lambda *timing: 3)
+    monkeypatch.setattr(pieces, "chunk_runs_after", lambda *timing: messages.chunk_runs)
     return messages
 
 
@@ -74,10 +77,15 @@ def made(monkeypatch):
     return sizes
 
 
+@cache
+def in_one_process(study):
+    return run(study, 1, 500)
+
+
 def assert_as_in_one_process(experiment):
     experiment.refresh_from_db()
     assert (experiment.status, experiment.error) == ("done", "")
-    expected = run(experiment.study(), 1, 500)
+    expected = in_one_process(experiment.study())
     assert experiment.outcome() == expected.summary()
     assert list(rows_of(experiment.table("runs"))) == list(rows_of(expected.tables["runs"]))
     assert experiment.runs_done == len(expected.tables["runs"])
@@ -150,6 +158,7 @@ def test_a_cancelled_experiment_resumes_where_it_stopped(start, queue, api, made
     experiment = start(SEARCH)
     made.clear()
     queue.deliver(delivered)
+    assert queue
     assert api.post(f"{URL}{experiment.pk}/cancel/").json()["status"] == "cancelled"
     before = sum(made)
     queue.deliver(1)
@@ -180,7 +189,9 @@ def test_deleting_a_running_experiment_leaves_nothing(start, queue, api):
     assert not Piece.objects.exists() and not Round.objects.exists()
 
 
-def test_results_come_as_json_and_csv(start, queue, api, fishery):
+def test_results_come_as_json_and_csv_in_kg_and_on_the_page_in_tonnes(
+    start, queue, api, fishery, client, ann
+):
     experiment = start(DESIGN)
     queue.deliver()
     page = api.get(f"{URL}{experiment.pk}/table/?name=runs&offset=12&limit=2").json()
@@ -192,6 +203,10 @@ def test_results_come_as_json_and_csv(start, queue, api, fishery):
     assert float(rows[12]["'=catch"]) == page["results"][0]["=catch"]
     assert "Did you mean 'runs'" in api.get(f"{URL}{experiment.pk}/csv/?name=run").json()["detail"]
     assert api.get(f"{URL}{experiment.pk}/spec/").json() == DESIGN
+    client.force_login(ann)
+    shown = client.get(f"/experiments/{experiment.pk}/?table=responses").json()
+    assert shown["headings"] == ["Scenario", "Fleet 'fleet1', vessels", "=catch (t)"]
+    assert shown["rows"][12] == pytest.approx(["", 60, usual / 1000])
 
 
 def test_an_estimate_checks_and_sizes_but_queues_nothing(api, fishery, queue):
@@ -217,6 +232,7 @@ def test_a_repeated_request_queues_once(api, fishery, queue):
 
 @pytest.mark.parametrize("overridden", [False, True])
 def test_a_fit_is_applied_and_undone(api, fishery, ann, queue, overridden):
+    queue.chunk_runs = 500
     editing.save_entity(
         fishery, "scenarios", {"name": "now", "overrides": {VESSELS: 5} if overridden else {}}, ann
     )
@@ -240,7 +256,8 @@ def test_a_fit_is_applied_and_undone(api, fishery, ann, queue, overridden):
 
 
 def test_a_saved_design_runs_as_it_did_in_the_search(start, queue, api, fishery):
-    url = f"{URL}{start(SEARCH).pk}/"
+    queue.chunk_runs = 500
+    url = f"{URL}{start(SEARCH | {'years': 2}).pk}/"
     queue.deliver()
     best = api.get(f"{url}table/").json()["results"][-1]
     assert api.post(f"{url}scenario/", {"design": best["design"], "name": "best"}).status_code == 201
@@ -252,6 +269,7 @@ def test_a_saved_design_runs_as_it_did_in_the_search(start, queue, api, fishery)
 
 
 def test_strangers_see_nothing_and_viewers_change_nothing(start, queue, api_as, bob, fishery, client):
+    queue.chunk_runs = 500
     experiment = start(SEARCH)
     queue.deliver()
     url, guest = f"{URL}{experiment.pk}/", api_as(bob)
