@@ -11,6 +11,8 @@ from tests.conftest import unavailable
 from tests.web.live import live_server
 
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+# Refusing requests through Playwright would turn the cache off, and every page would load Plotly anew.
+LOOPBACK_ONLY = ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
 PATIENCE_MS = 60_000
 
 
@@ -29,33 +31,42 @@ def chromium():
         unavailable("Chromium is not on PATH")
     expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=program, args=QUIET)
+        browser = playwright.chromium.launch(executable_path=program, args=QUIET + LOOPBACK_ONLY)
         yield browser
         browser.close()
 
 
+@pytest.fixture(scope="session")
+def cookies():
+    """Of each user who has signed in, as checking a password is slow by design."""
+    return {}
+
+
 @pytest.fixture
-def new_page(chromium, server):
+def new_page(chromium, server, cookies):
     """Opens a signed-in page. The test fails on a console error or a request to another host."""
     faults, contexts = [], []
 
-    def refuse(route):
-        faults.append(f"request to {route.request.url}")
-        route.abort()
+    def check(request):
+        if not request.url.startswith((f"{server.url}/", "blob:", "data:")):
+            faults.append(f"request to {request.url}")
 
     def open_page(username="admin", password=None):
         context = chromium.new_context(base_url=server.url, viewport={"width": 1280, "height": 900})
         contexts.append(context)
         context.set_default_timeout(PATIENCE_MS)
-        context.route(lambda url: not url.startswith(f"{server.url}/"), refuse)
+        context.on("request", check)
         page = context.new_page()
         page.on("console", lambda message: faults.append(message.text) if message.type == "error" else None)
         page.on("pageerror", lambda error: faults.append(str(error)))
+        context.add_cookies(cookies.get(username, []))
         page.goto("/")
-        page.get_by_label("Username").fill(username)
-        page.get_by_label("Password").fill(password or server.password)
-        page.keyboard.press("Enter")
+        if username not in cookies:
+            page.get_by_label("Username").fill(username)
+            page.get_by_label("Password").fill(password or server.password)
+            page.keyboard.press("Enter")
         expect(page.get_by_role("button", name="Sign out")).to_be_visible()
+        cookies[username] = context.cookies()
         return page
 
     yield open_page

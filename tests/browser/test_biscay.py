@@ -5,6 +5,7 @@ import io
 import re
 
 import pytest
+import xarray as xr
 from playwright.sync_api import expect
 
 from simengine import results
@@ -52,6 +53,8 @@ def test_through_the_pages(page, look, server, files, catches):
     look(page, "biscay-result")
 
     assert [len(line) for line in lines(page, "#plot-biomass").values()] == [120] * 7
+    # Hake is several hundred times the smallest, and must not flatten it.
+    assert page.locator("#plot-biomass").evaluate("plot => plot.layout.yaxis.type") == "log"
     drawn = lines(page, "#plot-catch_weight")
     assert {
         (year, name): 1000 * tonnes for name in drawn for year, tonnes in enumerate(drawn[name], 1)
@@ -71,7 +74,10 @@ def test_through_the_api_alone(server, files, catches):
     route = f"runs/{run['id']}/"
     server.finished(route)
     assert keyed(server.api(f"{route}table/?name=catch_weight&by=year,population")["results"]) == catches
-    with open_result(io.BytesIO(server.api(f"{route}result/"))) as stored:
+    content = server.api(f"{route}result/")
+    assert len(content) <= 10_000_000
+    with xr.open_dataset(io.BytesIO(content)) as stored:  # as someone without Halieus would
+        assert stored["biomass"].units == "kg" and all(each.units for each in stored.data_vars.values())
         rows = results.tidy(stored, results.query(stored, "catch_weight", ["year", "population"]))
     assert keyed(rows.to_dict("records")) == catches
 

@@ -33,9 +33,9 @@ def serving(server):
         server.stop()
 
 
-def queue_run(server, **request):
-    """The route of a new run of the two-stock example."""
-    (fishery,) = server.api("fisheries/?example=mixed-2005")["results"]
+def queue_run(server, example="mixed-2005", **request):
+    """The route of a new run."""
+    (fishery,) = server.api(f"fisheries/?example={example}")["results"]
     run = server.api("runs/", {"fishery": fishery["id"], "scenario": "none", "years": 2} | request)
     return f"runs/{run['id']}/"
 
@@ -52,8 +52,8 @@ def finished_experiment(server, fishery):
     return server.finished(f"experiments/{experiment['id']}/")
 
 
-def catches(server, run):
-    return server.api(f"{run}table/?name=catch_weight&by=year,population")["results"]
+def catches(server, run, by="year,population"):
+    return server.api(f"{run}table/?name=catch_weight&by={by}")["results"]
 
 
 def wait_for(server, run, status):

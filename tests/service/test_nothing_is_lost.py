@@ -40,8 +40,8 @@ def worker(server):
 @pytest.fixture(scope="module")
 def expected(server, worker):
     """The catches of a run that nothing disturbed."""
-    server.finished(run := queue_run(server))
-    return catches(server, run)
+    server.finished(run := small_run(server))
+    return catches(server, run, "year")
 
 
 @pytest.fixture
@@ -50,13 +50,18 @@ def done_once(server, expected):
 
     def check(run):
         label = f"Run {server.finished(run)['id']}"
-        assert catches(server, run) == expected
+        assert catches(server, run, "year") == expected
         eventually(lambda: f"{label} is done" in logs(server))
         assert logs(server).count(f"{label} is done") == 1
         return logs(server).count(f"{label} starts")
 
     yield check
     eventually(lambda: not any(count(server, status) for status in ("queued", "running")))
+
+
+def small_run(server):
+    """The queue is the same for every model, and this one's results are the quickest to store and to open."""
+    return queue_run(server, "two-patch")
 
 
 def result_files(server):
@@ -84,7 +89,7 @@ def process_of(server, run):
 
 def test_the_process_of_a_run_is_killed(server, done_once):
     with holding(server):
-        run = queue_run(server)
+        run = small_run(server)
         os.kill(process_of(server, run), signal.SIGKILL)
     assert done_once(run) == 2
     assert "worker was lost" in server.api(run)["log"][0]["text"]
@@ -92,12 +97,12 @@ def test_the_process_of_a_run_is_killed(server, done_once):
 
 def test_redis_restarts_empty_with_runs_queued(server, redis, done_once):
     with holding(server):
-        runs = [queue_run(server) for _ in range(4)]
+        runs = [small_run(server) for _ in range(4)]
         wait_for(server, runs[0], "running")
         assert redis.client().llen(QUEUE) >= 2
         redis.stop()
         try:
-            runs.append(queue_run(server))
+            runs.append(small_run(server))
             assert refusal(DIRECT.open, f"{server.url}/health/") == (503, {"database": "ok", "queue": "down"})
         finally:
             redis.start()
@@ -106,7 +111,7 @@ def test_redis_restarts_empty_with_runs_queued(server, redis, done_once):
 
 def test_postgresql_crashes_under_a_run_which_ends_meanwhile(server, postgres, done_once):
     with holding(server):
-        runs = [queue_run(server) for _ in range(3)]
+        runs = [small_run(server) for _ in range(3)]
         wait_for(server, runs[0], "running")
         stored = len(result_files(server))
         postgres.stop()
@@ -123,7 +128,7 @@ def test_postgresql_crashes_under_a_run_which_ends_meanwhile(server, postgres, d
 
 def test_a_run_outlasts_the_visibility_timeout_and_messages_come_twice(server, redis, done_once):
     with holding(server) as release, redis.client() as client:
-        runs = [queue_run(server) for _ in range(4)]
+        runs = [small_run(server) for _ in range(4)]
         wait_for(server, runs[0], "running")
         messages = client.lrange(QUEUE, 0, -1)
         assert len(messages) >= 2
@@ -142,10 +147,10 @@ def test_a_run_outlasts_the_visibility_timeout_and_messages_come_twice(server, r
 
 def test_a_whole_worker_is_killed_with_a_message_in_hand(server, done_once):
     with holding(server):
-        runs = [queue_run(server) for _ in range(2)]
+        runs = [small_run(server) for _ in range(2)]
         wait_for(server, runs[0], "running")
         with Worker(server, "doomed"):
-            runs += [queue_run(server) for _ in range(2)]
+            runs += [small_run(server) for _ in range(2)]
             eventually(lambda: count(server, "running") == 2)
     assert sorted(done_once(run) for run in runs) == [1, 1, 1, 2]
 
@@ -155,11 +160,11 @@ def test_the_result_store_fails(server, done_once):
     results.rename(aside := results.with_name("aside"))
     results.touch()
     try:
-        job = server.ended(run := queue_run(server))
+        job = server.ended(run := small_run(server))
     finally:
         results.unlink()
         aside.rename(results)
     assert (job["status"], job["failure"]) == ("failed", "crash")
     assert "could not be read or stored" in job["error"]
     assert refusal(server.api, f"{run}result/")[0] == 409
-    assert done_once(queue_run(server)) == 1
+    assert done_once(small_run(server)) == 1

@@ -1,9 +1,6 @@
 """Comparisons, and what a stored run can be asked."""
 
-import io
-
 import pytest
-import xarray as xr
 from django.core.files.storage import default_storage
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
@@ -31,6 +28,12 @@ V1 = "/api/v1/"
 @pytest.fixture(autouse=True)
 def signed_in(client, ann):
     client.force_login(ann)
+
+
+@pytest.fixture
+def patches(ann):
+    """For tests in which any result will do, as this model's are the quickest to store and to open."""
+    return editing.create(example("two-patch"), ann)
 
 
 @pytest.fixture
@@ -65,17 +68,18 @@ def test_finished_runs_are_reused_only_for_the_same_inputs(client, fishery, ann,
     assert "fleet2" in difference and "vessels" in difference
 
 
-def test_a_comparison_has_a_page_in_every_state(client, api, fishery, work):
-    asked = {"baseline": "none", "scenarios": ["zg1", "zg2"], "years": 1}
-    page = client.post(f"/fisheries/{fishery.pk}/compare/", asked).url
+def test_a_comparison_has_a_page_in_every_state(client, api, patches, work):
+    asked = {"baseline": "none", "scenarios": ["reserve", "control-rule"], "years": 1}
+    page = client.post(f"/fisheries/{patches.pk}/compare/", asked).url
     route = f"{V1}comparisons/{Comparison.objects.get().pk}/"
     assert "Waiting its turn" in client.get(page).text
     assert api.get(f"{route}summary/").status_code == 409
-    baseline, second, third = Run.objects.order_by("pk")
-    work(baseline), work(second)
+    baseline, second, _ = Run.objects.order_by("pk")
+    work(baseline)
+    work(second)
     assert api.get(route).json()["progress"] == pytest.approx(2 / 3)
     shown = client.post(f"{page}cancel/", follow=True)
-    assert "was cancelled" in shown.text and shown.context["contents"]["scenarios"] == ["none", "zg1"]
+    assert "was cancelled" in shown.text and shown.context["contents"]["scenarios"] == ["none", "reserve"]
     second.stored().update(status="failed", failure="input", error="<b>births</b>")
     text = client.get(page).text
     assert "only the baseline has a result" in text and "&lt;b&gt;births" in text
@@ -98,9 +102,9 @@ def test_a_lost_result_and_an_empty_forcing_file_are_explained(client, fishery, 
 
 
 def test_only_those_who_see_the_runs_see_or_use_them(
-    client, api_as, fishery, ann, bob, django_user_model, finish
+    client, api_as, patches, ann, bob, django_user_model, finish
 ):
-    comparison = finish(queue_comparison(fishery, ann, ["none", "zg1"], 1))
+    comparison = finish(queue_comparison(patches, ann, ["none", "reserve"], 1))
     run, api = runs_of(comparison)[0], api_as(bob)
     client.force_login(bob)
     routes = [f"comparisons/{comparison.pk}/{each}" for each in ("", "summary/", "report/")] + [
@@ -114,15 +118,15 @@ def test_only_those_who_see_the_runs_see_or_use_them(
     assert answers() == {404}
     assert api.post(f"{V1}comparisons/", {"runs": runs_of(comparison)}).status_code == 400
     assert "Latest comparison" not in client.get("/").text
-    Fishery.objects.update(example="mixed-2005")
-    fishery.refresh_from_db()
+    Fishery.objects.update(example="two-patch")
+    patches.refresh_from_db()
     assert answers() == {200}
     assert api.delete(f"{V1}comparisons/{comparison.pk}/").status_code == 403
-    own = finish(queue_comparison(fishery, bob, ["none", "zg2"], 1))
+    own = finish(queue_comparison(patches, bob, ["none", "control-rule"], 1))
     assert runs_of(own)[0] == run
     assert list(Comparison.objects.visible_to(django_user_model.objects.create_user("cat"))) == [comparison]
     # Everyone sees the owner's comparisons, so Bob's runs must stay out of them.
-    assert runs_of(queue_comparison(fishery, ann, ["none", "zg2"], 1))[1] != runs_of(own)[1]
+    assert runs_of(queue_comparison(patches, ann, ["none", "control-rule"], 1))[1] != runs_of(own)[1]
     with pytest.raises(InputError, match="your own runs"):
         compare_runs([entry.run for entry in own.entries.all()], ann)
 
@@ -219,14 +223,3 @@ def test_a_run_that_went_on_from_another_resumes_and_is_repeated_from_its_bundle
     for each in (run, work(Run.objects.get(pk=again["id"], fishery__owner=bob))):
         with each.open_result() as stored:
             assert (stored["abundance"].values == whole["abundance"].values[:, 4:]).all()
-
-
-def test_ten_biscay_years_take_at_most_10_mb_and_plain_xarray_opens_them(api, ann, biscay, shared, work):
-    from simengine.formats.inputs import read_forcing
-
-    forcing = read_forcing((shared / "biscay/forcing-2015.csv").read_bytes(), "forcing.csv")
-    run = work(queue_run(editing.create(biscay, ann), ann, RunRequest(years=10, forcing=forcing)))
-    content = api.get(f"{V1}runs/{run.pk}/result/").getvalue()
-    assert len(content) <= 10_000_000
-    with xr.open_dataset(io.BytesIO(content)) as stored:
-        assert stored["biomass"].units == "kg" and all(each.units for each in stored.data_vars.values())
