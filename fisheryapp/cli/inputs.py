@@ -136,7 +136,8 @@ def _load_source(source: str, skip_java_rules: bool, shown: int | None) -> "tupl
 
     if is_bundle(content):
         bundle = read_bundle(content, source)
-        digest("warning", list(filter(None, [bundle.version_warning()])), source)
+        if warning := bundle.version_warning():
+            digest("warning", [warning], source)
         return bundle.document, bundle
 
     from simengine.formats.isisfish import import_zip

@@ -19,7 +19,7 @@ def register(subparsers: Any) -> None:
     serve.add_argument("--no-worker", action="store_true", help="leave the jobs to `halieus worker`")
     serve.set_defaults(handler=_serve)
 
-    worker = subparsers.add_parser("worker", help="do queued runs and imports")
+    worker = subparsers.add_parser("worker", help="do queued runs, imports and experiments")
     worker.add_argument("--parent", type=int, help=argparse.SUPPRESS)
     worker.add_argument(
         "--pulse", type=Path, metavar="FILE", help="touch this file every 5 s while the queue is reachable"

@@ -1,1 +1,1 @@
-"""Work that Celery workers do: the base of runs and imports."""
+"""Work that Celery workers do: the base of runs, imports and experiments."""

@@ -4,6 +4,7 @@ import atexit
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from typing import NamedTuple
 
 import xarray as xr
 
@@ -12,9 +13,16 @@ from fisheryapp.runs.models import Run
 KEPT_OPEN = 32
 KEPT_BYTES = 512 * 2**20  # remote storage holds a copy of each open file
 
+
+class _Open(NamedTuple):
+    name: str
+    size: int
+    result: xr.Dataset
+    closer: ExitStack
+
+
 _lock = threading.Lock()
-# The name, size, dataset and closer of those that no request is using, the least recently used first.
-_idle: list[tuple[str, int, xr.Dataset, ExitStack]] = []
+_idle: list[_Open] = []  # those that no request is using, the least recently used first
 
 
 @contextmanager
@@ -22,26 +30,26 @@ def borrowed(run: Run) -> Iterator[xr.Dataset]:
     """The run's result, for this thread alone until the block ends."""
     name = run.result.name
     with _lock:
-        place = next((index for index, each in enumerate(_idle) if each[0] == name), None)
+        place = next((index for index, each in enumerate(_idle) if each.name == name), None)
         entry = None if place is None else _idle.pop(place)
     if entry is None:
         closer = ExitStack()
-        entry = (name, run.result.storage.size(name), closer.enter_context(run.open_result()), closer)
+        entry = _Open(name, run.result.storage.size(name), closer.enter_context(run.open_result()), closer)
     try:
-        yield entry[2]
+        yield entry.result
     except OSError:
-        entry[3].close()
+        entry.closer.close()
         entry = None
         raise
     finally:
         with _lock:
             _idle.extend([entry] if entry else [])
-            while len(_idle) > KEPT_OPEN or sum(each[1] for each in _idle) > KEPT_BYTES:
-                _idle.pop(0)[3].close()
+            while len(_idle) > KEPT_OPEN or sum(each.size for each in _idle) > KEPT_BYTES:
+                _idle.pop(0).closer.close()
 
 
 @atexit.register
 def close_all() -> None:
     with _lock:
         while _idle:
-            _idle.pop()[3].close()
+            _idle.pop().closer.close()

@@ -29,11 +29,12 @@ NAME = OpenApiParameter("name", required=True, description="A table, such as `ca
 BY = OpenApiParameter("by", description="Dimensions, such as `year,population`.")
 WHERE = OpenApiParameter("where", many=True, description="Labels to keep, such as `population:hake`.")
 SCENARIO = OpenApiParameter("scenario", many=True, description="In a comparison: only these, by name.")
+SHOWN = OpenApiParameter("scenario", description="In a comparison: the one to show. Default: the baseline.")
 MAP = [
     NAME,
     WHERE,
     OpenApiParameter("per", enum=["year", "time"], description="A frame for the year, or for each step."),
-    OpenApiParameter("scenario", description="In a comparison: the one to show. Default: the baseline."),
+    SHOWN,
     OpenApiParameter("against", description="In a comparison: the one to subtract from it."),
 ]
 
@@ -81,7 +82,7 @@ class ResultActions(viewsets.GenericViewSet):
     )
     @action(detail=True, content_negotiation_class=AnyAccept)
     def summary(self, request: Request, pk: str) -> HttpResponse:
-        """Short-term and long-term figures by stock, fleet and strategy, with ratios and sentences."""
+        """Short-term and long-term figures by population, fleet and strategy; ratios and sentences."""
         from simengine.comparison.summary import summarise, tidy_rows
         from simengine.formats.export import write_rows
 
@@ -185,7 +186,7 @@ class ResultActions(viewsets.GenericViewSet):
 
     @extend_schema(
         responses=OpenApiTypes.OBJECT,
-        parameters=[OpenApiParameter("film", int), OpenApiParameter("frame", int), MAP[3]],
+        parameters=[OpenApiParameter("film", int), OpenApiParameter("frame", int), SHOWN],
     )
     @action(detail=True)
     def film(self, request: Request, pk: str) -> Response:

@@ -9,18 +9,6 @@ export function plain(text) {
   return String(text).replace(/[&<>%]/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 
-/** Tidy rows as one line for each label of `split`: [{name, x, y}]. */
-export function linesOf(rows, xOf, split) {
-  const lines = new Map();
-  for (const row of rows) {
-    const name = split ? row[split] : "Total";
-    if (!lines.has(name)) lines.set(name, { name, x: [], y: [] });
-    lines.get(name).x.push(xOf(row));
-    lines.get(name).y.push(row.value);
-  }
-  return [...lines.values()];
-}
-
 /** The colour and the dashes of the nth line of a plot. */
 export function lineStyle(index) {
   return { color: categoryColour(index), dash: DASHES[Math.floor(index / CATEGORY_COUNT) % DASHES.length] };
