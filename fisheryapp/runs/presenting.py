@@ -11,13 +11,15 @@ from fisheryapp.maps.grids import grid_of
 from fisheryapp.runs.cases import RunCase
 from simengine.comparison import words
 from simengine.comparison.contents import contents
-from simengine.comparison.figures import Row
+from simengine.comparison.figures import ALL_STOCKS, WHOLE_STOCK, Row
 from simengine.comparison.summary import Summary, summarise
 
 TERMS = ("short", "long")
 # More rows than this in one group start folded, apart from their totals.
 ROWS_UNFOLDED = 24
 SCENARIOS_ACROSS = 4
+# Programs find these rows by their subjects in the API, so only the pages rename them.
+SUBJECT_TITLES = {ALL_STOCKS: "All populations", WHOLE_STOCK: "The population"}
 
 
 def presented(cases: Sequence[RunCase]) -> dict[str, Any]:
@@ -70,7 +72,7 @@ def _key_figure(value: float | str | None) -> str:
 
 def _block(summary: Summary, indices: list[int]) -> dict[str, Any]:
     tables = []
-    for group, title in (("stock", "Stocks"), ("fleet", "Fleets")):
+    for group, title in (("stock", "Populations"), ("fleet", "Fleets")):
         rows = [row for row in summary.rows if row.group == group]
         if any(row.is_total for row in rows):
             rows = list(filter(_says_something, rows))
@@ -104,7 +106,7 @@ def _line(row: Row, indices: list[int], opens: bool) -> dict[str, Any]:
         }
 
     return {
-        "subject": row.subject,
+        "subject": SUBJECT_TITLES.get(row.subject, row.subject),
         "opens": opens,
         "table": row.table,
         "title": row.title,

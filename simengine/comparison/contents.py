@@ -19,7 +19,7 @@ MAPPED = (
     "discards_weight",
     "ssb",
 )
-DIMENSION_TITLES = {"population": "Stock", "metier": "Métier"}
+DIMENSION_TITLES = {"metier": "Métier"}
 
 
 def contents(cases: Sequence[Case]) -> dict[str, Any]:

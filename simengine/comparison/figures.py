@@ -77,7 +77,7 @@ def yearly(case: Case, table: str, dimension: str) -> pd.DataFrame:
         if table == PRICED_REVENUE:
             where = {"population": priced_stocks(case)}
             values = case.query("revenue", ["year", dimension], where)
-            values.attrs["long_name"] = "Revenue of priced stocks"
+            values.attrs["long_name"] = "Revenue of priced populations"
         elif dimension in case.tables[table].dimensions:
             values = readable(case.query(table, ["year", dimension]))
         else:

@@ -90,7 +90,7 @@ def plot(cases: Sequence[Case], view: View) -> Plot:
         notes.append(f"The {len(kept)} largest of {len(labels)} are shown; the others cannot be added up.")
     if any(value is None for line in lines for value in line.y):
         money = any(getattr(cases[0].document, "currency", None) == each for each in units)
-        reason = ", as a stock has no price" if money else ""
+        reason = ", as a population has no price" if money else ""
         notes.append(f"Some values are unknown{reason}. They are left out, and are not zero.")
     if any(line.low for line in lines):
         notes.append("Lines are means, and bands hold the middle 90% of the runs.")
@@ -110,7 +110,7 @@ def _check(case: Case, view: View) -> None:
         raise InputError("The runs are drawn as a band. To see one alone, filter by run.")
     many_stocks = case.result.sizes.get("population", 1) > 1 and len(view.where.get("population", ())) != 1
     if view.x in ("age", "length") and many_stocks and view.split != "population":
-        raise InputError("Ages and lengths differ between stocks: choose one stock, or split by stock.")
+        raise InputError("Ages and lengths differ between populations: choose one, or split by population.")
 
 
 def _ranked(arrays: Sequence[xr.DataArray], split: str) -> list[Any]:

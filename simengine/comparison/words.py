@@ -87,10 +87,10 @@ def _of_sizes(rows: Sequence[Row], index: int, long: Period) -> Iterator[str]:
     moved.sort(key=lambda row: -abs(row.figures[index].changes["long"] or np.inf))
     if not moved:
         if any(row.figures[index].changes["long"] is not None for row in rows):
-            yield f"In {long.years}, no stock's size differs by as much as 0.5%."
+            yield f"In {long.years}, no population's size differs by as much as 0.5%."
         return
     parts = [
-        f"{'the stock' if row.subject == WHOLE_STOCK else row.subject} is {_than(row, index, 'long')}"
+        f"{'the population' if row.subject == WHOLE_STOCK else row.subject} is {_than(row, index, 'long')}"
         for row in moved[:STOCKS_NAMED]
     ]
     what = "biomass" if rows[0].table == "biomass" else "numbers"
@@ -132,7 +132,7 @@ def collapses(case: Case) -> list[str]:
     table = case.first_of(STOCK_TABLES)
     said = []
     for name, sizes in yearly(case, table, "population").items() if table else ():
-        subject = "The stock" if name == WHOLE_STOCK else f"The stock {name}"
+        subject = "The population" if name == WHOLE_STOCK else f"The population {name}"
         if sizes.max() == 0:
             said.append(f"{subject} has no fish at the end of any year.")
         elif sizes.iloc[-1] < VANISHED * sizes.max():

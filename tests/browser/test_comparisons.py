@@ -137,7 +137,7 @@ def test_three_scenarios_of_the_example(page, look, server):
     assert traces(page, "#winners")[0]["x"] == pytest.approx(sorted(landed[1] - landed[0]))
 
     choose(page, "#maps", "Difference from", "none")
-    choose(page, "#maps", "Of stock", "pop1")
+    choose(page, "#maps", "Of population", "pop1")
     legend = page.locator("#maps .leaflet-bottom .map-box")
     scale = legend.locator("span").all_inner_texts()
     page.locator("#maps").get_by_role("button", name="Play").click()
@@ -200,13 +200,13 @@ def test_all_its_scenarios_show_figures_4_to_8_of_the_2005_paper(page, look, ser
 
     assert_ratios(["pop1", "pop2"], names, lambda trace: True)  # Figure 6
     choose(page, "#ratios", "Along", "Closed area (cells)")  # Figure 5
-    choose(page, "#ratios", "For stock", "pop1")
+    choose(page, "#ratios", "For population", "pop1")
     assert_ratios(["pop1"], ["zg3-2", "zg3-3", "zg3-4", "zg3-5"], lambda trace: "meta" not in trace)
     assert_ratios(["pop1"], ["zg3-3-permanent"], lambda trace: "meta" in trace)
     assert traces(page, "#ratios")[0]["x"] == [2, 3, 4, 5]
     look(page, "figure-5")
     choose(page, "#ratios", "Along", "TAC, amount (tonnes)")  # Figure 7
-    choose(page, "#ratios", "For stock", "pop2")
+    choose(page, "#ratios", "For population", "pop2")
     assert_ratios(["pop2"], ["tac-100", "tac-210", "tac-240", "tac-500"], lambda trace: True)
 
     for name in ("zg3-4", "tac-210"):
@@ -271,6 +271,7 @@ def test_two_scenarios_of_biscay(page, look, server, biscay, shared):
 def test_the_further_models_are_compared_with_their_exhibits(page, look, server):
     hake = compare(server, "hake-reserve", ["none", "reserve"], years=4)
     patches = compare(server, "two-patch", ["none", "reserve"], years=8, replicates=21)
+    collapse = compare(server, "two-patch", ["none", "reserve"])
     shadys = compare(server, "shadys", ["none", "reserve"], years=1)
     aggregations = compare(server, "aggregations", ["none", "uniform"], years=3)
 
@@ -287,6 +288,16 @@ def test_the_further_models_are_compared_with_their_exhibits(page, look, server)
     assert np.array([low, high]) == pytest.approx(
         np.sort(tonnes(runs, "biomass", ["run", "time"]), axis=0)[[1, 19]]
     )
+
+    page.goto(collapse)
+    settled(page)
+    expect(page.locator("#figures")).to_contain_text("The population")
+    expect(page.locator("#ratios .plot")).to_contain_text(["Final over initial"])
+    expect(page.locator("#ratios .plot")).to_have_count(1)
+    expect(page.locator("#ratios .notes")).to_contain_text(
+        re.compile(r"left out where year \d+ of none has 0")
+    )
+    look(page, "collapse")
 
     page.goto(shadys)
     settled(page)

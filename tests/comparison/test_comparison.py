@@ -89,9 +89,9 @@ def test_where_profit_is_unknown_the_revenue_of_priced_stocks_is_shown():
     summary = summarise(cases)
     row = next(row for row in summary.rows if (row.subject, row.table) == ("All fleets", "priced_revenue"))
     landed = results.query(cases[1].result, "landings_weight", where={"population": ["pop1"], "year": [2]})
-    assert (row.title, row.units) == ("Revenue of priced stocks", "EUR")
+    assert (row.title, row.units) == ("Revenue of priced populations", "EUR")
     assert row.figures[1].values["long"] == pytest.approx(2 * float(landed))
-    assert "By revenue of priced stocks" in summary.scenarios[1].sentences[-1]
+    assert "By revenue of priced populations" in summary.scenarios[1].sentences[-1]
     plot = series.plot(cases[:1], series.View(["revenue"], split="population"))
     assert plot.lines[1].y == [None, None] and "no price" in plot.notes[0]
 
@@ -140,7 +140,7 @@ def test_the_largest_lines_and_the_other_add_up_to_the_total(cases):
 def test_structure_marks_and_bands(cases):
     plot = series.plot(cases[:1], series.View(["abundance"], "length", "population", {"year": [1]}))
     assert [line.x for line in plot.lines] == [[5, 20, 30], [10, 30, 50, 90]]
-    with pytest.raises(InputError, match="choose one stock"):
+    with pytest.raises(InputError, match="choose one, or split"):
         series.plot(cases[:1], series.View(["abundance"], "age"))
     marks = series.plot(cases[1:2], series.View(["biomass"], "time", where={"year": [3]})).marks
     assert [(mark.x, mark.measure) for mark in marks] == [(2 + 1 / 12, "zg3-4")]

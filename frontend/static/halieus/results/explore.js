@@ -1,9 +1,10 @@
 // Any table of the result, along time or classes, split and filtered.
 import { element, getJson } from "../page.js";
 import { asOptions, remember } from "./controls.js";
-import { drawFigures, seriesFigures, seriesNotes } from "./figures.js";
+import { WIDEST_LINEAR, drawFigures, seriesFigures, seriesNotes } from "./figures.js";
 
 const SCENARIOS_AT_FIRST = 5;
+const MOST_YEARS_IN_STEPS = 30;
 const PRICED = "(priced)";
 const SCALES = { class: "Class", age: "Age", length: "Length" };
 const SHORTCUTS = [
@@ -31,6 +32,11 @@ export function addShortcuts(section, contents) {
   }
 }
 
+/** A table opens step by step if the run is one year, or if it is a stock and its seasons can be made out. */
+function usualAxis(table, { years, steps_per_year: perYear }) {
+  return perYear > 1 && (years === 1 || (table.over_time === "last" && years <= MOST_YEARS_IN_STEPS)) ? "time" : "year";
+}
+
 function chooseView(section, contents) {
   const { tables, dimensions, years, steps_per_year: perYear, scenarios } = contents;
   const isComparison = scenarios.length > 1;
@@ -45,7 +51,7 @@ function chooseView(section, contents) {
   const step = perYear === 12 ? "Month" : "Step";
   const axes = [["year", "Year"], ...(perYear > 1 ? [["time", step], ["month", `${step} of one year`]] : [])];
   if (table.dimensions.includes("class")) axes.push(...["class", ...contents.class_scales].map((scale) => [scale, SCALES[scale]]));
-  const x = section.select("x", "By", axes, years === 1 || (table.over_time === "last" && years <= 30) ? "time" : "year");
+  const x = section.select("x", "By", axes, usualAxis(table, contents));
   const byClass = x in SCALES;
 
   const open = table.dimensions.filter((each) => !(byClass && each === "class"));
@@ -62,7 +68,7 @@ function chooseView(section, contents) {
     const needed = table.needs.includes(dimension) || (byClass && dimension === "population");
     const options = [...(needed && split !== dimension ? [] : [["", "All"]]), ...asOptions(labels)];
     const somePriced = name === "revenue" && dimension === "population" && ![0, labels.length].includes(contents.priced_stocks.length);
-    if (somePriced && !byClass) options.splice(1, 0, [PRICED, "Priced stocks"]);
+    if (somePriced && !byClass) options.splice(1, 0, [PRICED, "Priced populations"]);
     const label = section.select(`only-${dimension}`, title, options);
     const kept = somePriced && label === PRICED ? contents.priced_stocks : label ? [label] : [];
     where.push(...kept.map((each) => `${dimension}:${each}`));
@@ -90,10 +96,23 @@ export async function explore(section, contents) {
 /** A run's first plots, which need no choices. */
 export async function headline(target, name, contents) {
   const table = contents.tables.find((each) => each.name === name);
-  const inSteps = contents.steps_per_year > 1 && (contents.years === 1 || (table.over_time === "last" && contents.years <= 30));
   const split = table.dimensions.includes("population") ? "population" : "";
-  const series = await getJson(`${contents.api}series/`, { name, x: inSteps ? "time" : "year", split });
-  await drawFigures(target, seriesFigures(series, contents.scenarios, false));
+  const series = await getJson(`${contents.api}series/`, { name, x: usualAxis(table, contents), split });
+  const [figure] = seriesFigures(series, contents.scenarios, false);
+  const logarithmic = axisForUnequal(series.lines);
+  Object.assign(figure.layout.yaxis, logarithmic);
+  const notes = [...(logarithmic ? ["The scale is logarithmic, as the populations differ so much in size."] : []), ...seriesNotes(series)];
+  const height = series.lines.length > 3 ? 340 + 20 * series.lines.length : null; // the legend can take a row for each
+  await drawFigures(target, [{ ...figure, height, caption: notes.join(" ") }]);
   target.querySelector(".plot").id = `plot-${name}`;
-  target.querySelector(".figure-foot > span").textContent = seriesNotes(series).join(" ");
+}
+
+/** A logarithmic axis if the highest line would flatten another. One that falls to nothing leaves it at the foot. */
+function axisForUnequal(lines) {
+  const positive = lines.map((line) => line.y.filter((y) => y > 0)).filter((values) => values.length);
+  const peaks = positive.map((values) => Math.max(...values));
+  const [lowest, highest] = [Math.min(...peaks), Math.max(...peaks)];
+  if (!(highest / lowest > WIDEST_LINEAR)) return null;
+  const foot = Math.max(Math.min(...positive.map((values) => Math.min(...values))), lowest / 100, highest / 1e6);
+  return { type: "log", dtick: 1, range: [Math.log10(foot / 1.5), Math.log10(highest * 1.5)] };
 }

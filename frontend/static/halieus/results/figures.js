@@ -3,6 +3,8 @@ import { element } from "../page.js";
 import { lineStyle, plain, plot } from "../plot.js";
 
 const MARK_STRIP = 0.07;
+/** The largest value over the smallest, beyond which an axis is logarithmic. */
+export const WIDEST_LINEAR = 30;
 
 export function pictureButton(save) {
   const button = Object.assign(element("button", "btn btn-link btn-sm", "Save picture"), { type: "button" });

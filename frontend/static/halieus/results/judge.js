@@ -2,9 +2,8 @@
 import { categoryColour } from "../colours.js";
 import { lineStyle, plain } from "../plot.js";
 import { asOptions } from "./controls.js";
-import { drawFigures } from "./figures.js";
+import { WIDEST_LINEAR, drawFigures } from "./figures.js";
 
-const WIDEST_LINEAR = 30;
 const SYMBOLS = ["circle", "square", "triangle-up", "star"];
 
 /** Logarithmic where a few ratios would flatten the rest. */
@@ -28,7 +27,8 @@ export function drawTradeOff(section, { summary, scenarios }) {
     .filter(({ row, period }) => row.figures[0].values[period.key]);
   if (!measures.length) return section.say(["The baseline has nothing to measure the others against."]);
   const several = new Set(measures.map(({ row }) => row.subject)).size > 1;
-  const title = ({ row, period }) => [row.title, several && row.subject, period.title.toLowerCase()].filter(Boolean).join(", ");
+  const subject = (row) => (row.is_total && row.group === "stock" ? "All populations" : row.subject);
+  const title = ({ row, period }) => [row.title, several && subject(row), period.title.toLowerCase()].filter(Boolean).join(", ");
   const choose = (key, label, role, term) => {
     const liked = measures.find(({ row, period }) => row.role === role && period.key === term);
     const chosen = section.select(key, label, measures.map((each) => [each.key, title(each)]), liked?.key);
@@ -91,7 +91,7 @@ export function drawWinners(section, { summary, scenarios, judged_by: judgedBy }
     hovermode: "closest",
   };
   section.say([
-    ...(bars.length < rows.length ? [`Unknown for ${rows.length - bars.length} of the ${rows.length} strategies, which land a stock that has no price.`] : []),
+    ...(bars.length < rows.length ? [`Unknown for ${rows.length - bars.length} of the ${rows.length} strategies, which land a population that has no price.`] : []),
     ...(moved.length < bars.length ? [`Left out, as they change by under 0.5%: ${bars.length - moved.length} of the strategies.`] : []),
   ]);
   const height = Math.max(260, 110 + 22 * moved.length);
@@ -105,14 +105,17 @@ export function drawRatios(section, { summary, scenarios }) {
   const along = section.select("ratios-along", "Along", [["", "Scenarios"], ...options]);
   const axis = summary.axes[options.findIndex(([key]) => key === along)];
   const stocks = [...new Set(summary.ratios.map((ratios) => ratios.subject))];
-  const stock = section.select("ratios-stock", "For stock", [...(stocks.length === 1 ? [] : [["", "All"]]), ...asOptions(stocks)], stocks.length > 4 ? stocks[0] : "");
+  const stock = section.select("ratios-stock", "For population", [...(stocks.length === 1 ? [] : [["", "All"]]), ...asOptions(stocks)], stocks.length > 4 ? stocks[0] : "");
   const shown = summary.ratios.filter((ratios) => !stock || ratios.subject === stock);
   const last = summary.periods.at(-1).last_year;
   const kinds = [
-    ["final_over_initial", `Final over initial: year ${last} over year 2`],
-    ["with_over_without", `With over without: year ${last} over that of ${scenarios[0]}`],
-  ];
-  const figures = kinds.slice(last > 2 ? 0 : 1).map(([kind, title]) => {
+    ["final_over_initial", "Final over initial", "year 2"],
+    ["with_over_without", "With over without", `year ${last} of ${scenarios[0]}`],
+  ].slice(last > 2 ? 0 : 1);
+  const plotted = axis ? [...axis.line, ...axis.points] : [...scenarios.keys()];
+  const valuesOf = (kind) => shown.flatMap((ratios) => plotted.map((index) => ratios[kind][index]));
+  const drawable = kinds.filter(([kind]) => valuesOf(kind).some((value) => value !== null));
+  const figures = drawable.map(([kind, title, divisor]) => {
     const traces = shown.flatMap((ratios) => {
       const isSize = ratios.table === summary.ratios[0].table;
       const { color } = lineStyle(stocks.indexOf(ratios.subject));
@@ -127,7 +130,7 @@ export function drawRatios(section, { summary, scenarios }) {
         mode: "markers",
         hovertemplate: `%{text}<br>${plain(name)}: %{y}<extra></extra>`,
       });
-      if (!axis) return [at([...scenarios.keys()], "circle")];
+      if (!axis) return [at(plotted, "circle")];
       const lone = axis.points.length ? [{ ...at(axis.points, "diamond"), showlegend: false, meta: "points" }] : [];
       return [{ ...at(axis.line, "circle"), mode: "lines+markers" }, ...lone];
     });
@@ -139,11 +142,12 @@ export function drawRatios(section, { summary, scenarios }) {
       hovermode: "closest",
       shapes: [lineAtOne("y")],
     };
-    return { title, traces, layout, height: 420 };
+    return { title: `${title}: year ${last} over ${divisor}`, traces, layout, height: 420 };
   });
   const names = (indices) => indices.map((index) => scenarios[index]).join(", ");
   section.say([
-    "Above the dotted line is more. Stocks are taken at the year's end, and catches over the year.",
+    ...(figures.length ? ["Above the dotted line is more. Populations are taken at the year's end, and catches over the year."] : []),
+    ...kinds.filter(([kind]) => valuesOf(kind).includes(null)).map(([, title, divisor]) => `${title} is left out where ${divisor} has 0.`),
     ...(axis ? [`The lines join ${names(axis.line)}.`] : []),
     ...(axis?.points.length ? [`Diamonds differ in one more setting: ${names(axis.points)}.`] : []),
   ]);

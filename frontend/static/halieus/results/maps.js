@@ -26,9 +26,9 @@ export async function drawMap(section, contents) {
   const name = section.select("map", "Map of", offered.map((table) => [table.name, table.title]));
   const table = offered.find((each) => each.name === name);
   const stocks = table.dimensions.includes("population") ? contents.dimensions.population.labels : [];
-  const stock = section.select("map-stock", "Of stock", [...(table.needs.length ? [] : [["", "All"]]), ...asOptions(stocks)]);
+  const stock = section.select("map-stock", "Of population", [...(table.needs.length ? [] : [["", "All"]]), ...asOptions(stocks)]);
   const scenario = section.select("map-scenario", "Under", asOptions(scenarios), scenarios[1]);
-  const others = scenarios.filter((each) => each !== scenario).map((each) => [each, each]);
+  const others = asOptions(scenarios.filter((each) => each !== scenario));
   const against = section.select("map-against", "Difference from", [["", "Nothing"], ...others]);
   const per = section.select("map-per", "Each", [["year", "Year"], ["time", "Month"]]);
   const frame = section.frame("map-frame", per === "year" ? contents.years : contents.steps);
