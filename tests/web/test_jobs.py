@@ -20,14 +20,16 @@ from fisheryapp.runs.models import Run
 from fisheryapp.runs.queueing import queue_run
 from simengine import documents, registry
 from simengine.errors import SimulationError
+from simengine.examples import example
 from simengine.request import RunRequest
 from simengine.schema import ForcingRow
 from tests.web.live import eventually, forget_queue
 
 
 @pytest.fixture
-def run(fishery, ann):
-    return queue_run(fishery, ann, RunRequest("none", years=1))
+def run(ann):
+    """Of the model whose results are the quickest to store."""
+    return queue_run(editing.create(example("two-patch"), ann), ann, RunRequest("none", years=1))
 
 
 @pytest.fixture
