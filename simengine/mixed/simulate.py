@@ -2,21 +2,24 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from simengine import paths, results
 from simengine.errors import InputError, Problem
+from simengine.mixed.garbage import collector_paused
 from simengine.mixed.margins import coordinates, empty_margins
 from simengine.mixed.month import simulate_month
+from simengine.mixed.notes import late_quota_notes, money_notes
 from simengine.mixed.record import Recorder, traces_catch
 from simengine.mixed.rules import Policy, paths_in_rules
 from simengine.mixed.scope import Context
 from simengine.mixed.spec import Fishery, Measure, MixedScenario
 from simengine.mixed.tables import MONEY, TABLES, USUAL_MARGINS
 from simengine.mixed.world import World
-from simengine.request import Margin, Progress, RunRequest
+from simengine.request import Array, Margin, Progress, RunRequest
 from simengine.tables import margin_for
 
 # Runs go through in batches, so that working memory does not grow with a design.
@@ -99,69 +102,63 @@ def _batch_runs(world: World, policy: Policy, request: RunRequest, trace: bool) 
     return min(max(BATCH_NUMBERS // numbers, 1), BATCH_RUNS)
 
 
-def simulate(fishery: Fishery, request: RunRequest, progress: Progress) -> xr.Dataset:
-    _check_can_start(fishery)
-    steps = _steps(fishery, request)
-    fired: dict[tuple[int, int, str, str], list[int]] = {}
-    world, policy = compiled(fishery, request, slice(0, BATCH_RUNS))
-    labels = coordinates(world)
-    arrays = empty_margins(_margins(request), labels, request.runs, steps)
-    trace = traces_catch(arrays)
-    batch = _batch_runs(world, policy, request, trace)
-    for first in range(0, request.runs, batch):
-        runs = slice(first, first + batch)
-        if first > 0 or batch < world.context.runs:
-            world, policy = compiled(fishery, request, runs)
-        recorder = Recorder(
-            world, {margin: array[runs] for margin, array in arrays.items()}, policy.discarded
-        )
+class _Simulation:
+    """The result so far, as one batch of runs after another adds to it."""
+
+    def __init__(self, fishery: Fishery, request: RunRequest, progress: Progress) -> None:
+        self._fishery, self._request, self._progress = fishery, request, progress
+        self.steps = _steps(fishery, request)
+        self.runs_done = 0
+        self.labels: dict[str, Any] = {}
+        self.arrays: dict[Margin, Array] = {}
+        self.fired: dict[tuple[int, int, str, str], list[int]] = {}
+        self._trace = traces_catch(_margins(request))
+        self._batch = BATCH_RUNS
+
+    def run_batch(self) -> None:
+        request, first = self._request, self.runs_done
+        world, policy = compiled(self._fishery, request, slice(first, first + self._batch))
+        if first == 0:
+            self.labels = coordinates(world)
+            self.arrays = empty_margins(_margins(request), self.labels, request.runs, self.steps)
+            self._batch = _batch_runs(world, policy, request, self._trace)
+            if self._batch < world.context.runs:
+                world, policy = compiled(self._fishery, request, slice(0, self._batch))
+        runs = world.context.runs
+        arrays = {margin: array[first : first + runs] for margin, array in self.arrays.items()}
+        recorder = Recorder(world, arrays, policy.discarded)
         for stock in world.stocks.values():
             stock.start()
-        for step in range(steps):
+        for step in range(self.steps):
             world.clock.go_to(step)
-            outcome = simulate_month(world, policy, trace)
+            outcome = simulate_month(world, policy, self._trace)
             recorder.record(outcome)
             policy.end_month(outcome.effort, outcome.catches, outcome.landed)
-            progress((first + world.context.runs * (step + 1) / steps) / request.runs)
+            self._progress((first + runs * (step + 1) / self.steps) / request.runs)
         recorder.finish()
         for event, numbers in policy.log.items():
-            fired.setdefault(event, []).extend(numbers)
+            self.fired.setdefault(event, []).extend(numbers)
+        self.runs_done += runs
+
+
+def simulate(fishery: Fishery, request: RunRequest, progress: Progress) -> xr.Dataset:
+    _check_can_start(fishery)
+    done = _Simulation(fishery, request, progress)
+    while done.runs_done < request.runs:
+        with collector_paused():
+            done.run_batch()
 
     events = [
         results.Event(*event, runs=None if len(numbers) == request.runs else numbers)
-        for event, numbers in sorted(fired.items())
+        for event, numbers in sorted(done.fired.items())
     ]
     tables = {
         name: replace(table, units=fishery.currency) if table.units == MONEY else table
         for name, table in TABLES.items()
     }
-    notes = _money_notes(fishery) if any(TABLES[margin.table].units == MONEY for margin in arrays) else []
-    late = {each.name for each in fishery.measures if getattr(each, "timing", "") == "month_start"}
-    reached = (
-        event.measure for event in events if event.measure in late and event.text.startswith("TAC on ")
+    notes = late_quota_notes(fishery, events)
+    if any(TABLES[margin.table].units == MONEY for margin in done.arrays):
+        notes = money_notes(fishery) + notes
+    return results.assemble(
+        fishery, request, tables, done.arrays, done.labels, done.steps, events=events, notes=notes
     )
-    notes += [
-        f"'{name}' is checked only as each month starts, so a year's landings can end well above it."
-        for name in dict.fromkeys(reached)
-    ]
-    return results.assemble(fishery, request, tables, arrays, labels, steps, events=events, notes=notes)
-
-
-def _money_notes(fishery: Fishery) -> list[str]:
-    unpriced = [each.name for each in fishery.populations if each.simulated and each.price is None]
-    notes = []
-    if unpriced:
-        notes.append(
-            f"No price is given for {', '.join(unpriced)}. Their revenue is unknown, and so is the profit "
-            "of whoever lands them."
-        )
-    costs = (
-        getattr(owner, name)
-        for fleet in fishery.fleets
-        for owner in (fleet, *fleet.practices.values())
-        for name in owner.model_fields_set
-        if "cost" in name or name.startswith(("crew", "wage"))
-    )
-    if not any(costs):
-        notes.append("No costs are given, so profit equals revenue.")
-    return notes

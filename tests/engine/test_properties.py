@@ -1,5 +1,6 @@
 """What must hold of any fishery."""
 
+import gc
 from itertools import combinations, product
 
 import numpy as np
@@ -8,10 +9,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
+from simengine.documents import validate
+from simengine.errors import SimulationError
 from simengine.mixed import record, threads
 from simengine.mixed import simulate as engine
 from simengine.mixed.tables import TABLES
-from simengine.request import Design, Margin
+from simengine.mixed.world import World
+from simengine.registry import simulate
+from simengine.request import Design, Margin, RunRequest
 from simengine.results import margins
 from simengine.schema import ForcingRow
 from tests.engine import twin
@@ -165,6 +170,17 @@ def test_what_is_kept_from_earlier_months_changes_no_result(seed, mixing):
         for year, month, path in product((1, 2, 3), range(1, 13), paths)
     ]
     assert run(data, forcing=forcing).identical(run(data, forcing=anew + forcing))
+
+
+def test_a_run_leaves_no_garbage_and_the_collector_as_it_was_even_if_it_fails():
+    fishery = validate(under(bay(), {"kind": "gravity"}))
+    gc.collect()
+    worlds = sum(type(each) is World for each in gc.get_objects())
+    simulate(fishery, RunRequest("managed"))
+    assert sum(type(each) is World for each in gc.get_objects()) == worlds
+    with pytest.raises(SimulationError):
+        run(pond(weight_kg="0 / 0"))
+    assert gc.isenabled()
 
 
 def test_a_replicate_meets_the_same_luck_in_every_scenario():

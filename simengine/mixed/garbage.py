@@ -1,0 +1,23 @@
+"""Keep Python's garbage collector out of a run."""
+
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """A compiled fishery is very many objects that all live until its batch ends. Left on, the collector
+    would take them for long-lived, and search the whole process at a third of the cost of the run.
+
+    What has become garbage by the end is freed at once, with its arrays.
+    """
+    if not gc.isenabled():  # by the program, or by another thread, which will turn it on again
+        yield
+        return
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
+        gc.collect(0)
