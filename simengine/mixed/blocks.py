@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -11,11 +10,11 @@ import numpy as np
 from simengine.mixed.clock import Memo, is_wide
 from simengine.mixed.rows import Row, RowFormulas
 from simengine.mixed.scope import Scope, lifted
-from simengine.request import Array, Indices, Mask
+from simengine.request import Array, Mask
 from simengine.schema import Hints
 
 When = tuple[int | None, int | None]  # year and month; None is every one
-Entry = tuple[int, int]  # row and column
+Forced = dict[int, float]  # by entry
 
 
 class Block:
@@ -48,11 +47,11 @@ class Block:
         self._by_row = {name: read for name, read in (by_row or {}).items() if name in self._names}
         self._monthly = hints.per == "month" and any(isinstance(row.given, list) for row in rows)
         self._fixed: list[tuple[int, int | slice, Array]] = []
-        self.forced: dict[When, dict[Entry, float]] = defaultdict(dict)
+        self.forced: dict[When, Forced] = defaultdict(dict)
         # What rules have set, this month and for good. NaN is what they have left alone.
         self._ruled: Array | None = None
         self._kept: Array | None = None
-        self._given_memo, self._forcing_memo, self._memo = (Memo(self._clock) for _ in range(3))
+        self._given_memo, self._memo = Memo(self._clock), Memo(self._clock)
         self._constant: tuple[Array, Array] | None = None
         self._by_month: dict[int, tuple[int, tuple[Array, Array] | None]] = {}
 
@@ -60,8 +59,14 @@ class Block:
         """Set a value for the whole run; `values` is [run]."""
         self._fixed.append((row, slice(None) if column is None else column, values))
 
-    def entries(self, row: int, column: int | None) -> list[Entry]:
-        return [(row, each) for each in range(self.columns)] if column is None else [(row, column)]
+    def entries(self, row: int, column: int | None) -> range:
+        """Where a row, or one column of it, lies among all the rows' columns."""
+        first = row * self.columns
+        return (
+            range(first, first + self.columns)
+            if column is None
+            else range(first + column, first + column + 1)
+        )
 
     def rule(self, row: int, column: int | None, values: Array, runs: Mask, keep: bool) -> None:
         """Set `values` [run, class or 1] in the `runs`, until `end_month` or, if kept, for good."""
@@ -113,11 +118,10 @@ class Block:
         context.passing_reads += self._follows_years
         inputs = [*self._scope.inputs(self._names), *(read() for read in self._by_row.values())]
         given = self._given_memo(self._given, month if self._monthly else 1, *inputs)
-        forcing = None
-        if self.forced:
-            times = ((None, None), (None, month), (self._clock.year, None), (self._clock.year, month))
-            forcing = self._forcing_memo(_merged, *map(self.forced.get, times))
-        values = self._memo(self._overridden, given, forcing, self._ruled)
+        times = ((None, None), (None, month), (self._clock.year, None), (self._clock.year, month))
+        values = self._memo(
+            self._overridden, given, self._ruled, *map(self.forced.get, times if self.forced else ())
+        )
         if not (inputs or self._monthly or self.forced):
             self._constant = values
         elif context.passing_reads == passing_reads and not is_wide(values[0]):
@@ -150,31 +154,20 @@ class Block:
             given[:, rows] = result if len(self.shape) == 2 else result.reshape(*result.shape[:2], 1, -1)
         return given
 
-    def _overridden(
-        self, given: Array, forcing: tuple[Indices, Indices, Array] | None, ruled: Array | None
-    ) -> tuple[Array, Array]:
+    def _overridden(self, given: Array, ruled: Array | None, *forcings: Forced | None) -> tuple[Array, Array]:
         value = given
-        if self._fixed or forcing:
+        if self._fixed or any(forcings):
             runs = max([len(given), *(len(values) for _, _, values in self._fixed)])
             value = np.broadcast_to(given, (runs, *given.shape[1:])).copy()
             for row, column, values in self._fixed:
                 value[:, row, :, column] = lifted(values, 3 if isinstance(column, slice) else 2)
-            if forcing:
-                value[:, forcing[0], :, forcing[1]] = forcing[2][:, None, None]
+            for forced in filter(None, forcings):
+                rows, columns = np.divmod(np.fromiter(forced, np.int64), self.columns)
+                value[:, rows, :, columns] = np.fromiter(forced.values(), float)[:, None, None]
         if ruled is not None:
             value = np.where(np.isnan(ruled), value, ruled)
         value = value.reshape(len(value), len(self.rows), *self.shape)
         return value, np.ascontiguousarray(value[:, 0]) if len(self.rows) == 1 else value
-
-
-def _merged(*layers: dict[Entry, float] | None) -> tuple[Indices, Indices, Array] | None:
-    forced: dict[Entry, float] = {}
-    for layer in layers:
-        forced |= layer or {}
-    if not forced:
-        return None
-    rows, columns = np.fromiter(chain.from_iterable(forced), np.int64).reshape(-1, 2).T
-    return rows, columns, np.array(list(forced.values()))
 
 
 def otherwise(value: Array, fallback: Array | float) -> Array:
