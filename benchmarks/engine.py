@@ -124,6 +124,17 @@ def running(document: Document, request: RunRequest, **changes: Any) -> Callable
     return partial(simulate, document, replace(request, **changes))
 
 
+def tenfold(what: str, large: Callable[[], object], against: str, small: Callable[[], object]) -> None:
+    """Against ten small jobs in a row, as one short job can catch a quiet moment that a long one cannot."""
+
+    def ten_small() -> None:
+        for _ in range(10):
+            small()
+
+    ten, seconds = fastest([ten_small, large], 3)
+    report(what, seconds, 10 * seconds / ten, against, 12)
+
+
 def _peak_of_whole() -> float:
     simulate(*biscay("whole"))
     return peak_megabytes()
@@ -159,28 +170,25 @@ def ten_years() -> None:
     report("Biscay, ten years, every stored table", stored, stored / floor, "the floor", 30)
     report("The same with a closure, a TAC and gravity", policy, policy / stored, "the unmanaged run", 3)
     content = (BISCAY / "whole" / "simulation.zip").read_bytes()
-    importing, century = fastest([partial(import_zip, content), running(whole, request, years=100)], 2)
-    report("Biscay, 100 years", century, century / stored, "ten years", 12)
+    (importing,) = fastest([partial(import_zip, content)], 2)
     report("Importing Biscay", importing, importing / stored, "a ten-year run")
+    tenfold("Biscay, 100 years", running(whole, request, years=100), "ten years", running(whole, request))
 
 
 def many_runs() -> None:
     floor, few = fastest([floor_of(HAKE_VALUES * 12 * 500), running(*hake())], 5)
     report("Hake, 500 runs", few, few / floor, "the floor", 3)
-    # The quickest of several short jobs would catch a quiet moment that a long job cannot.
-    small = running(*hake())
-    ten_small, many = fastest([lambda: [small() for _ in range(10)], running(*hake(10))], 2)
-    report("Hake, 5,000 runs", many, 10 * many / ten_small, "500 runs", 12)
+    tenfold("Hake, 5,000 runs", running(*hake(10)), "500 runs", running(*hake()))
 
 
 def many_zones() -> None:
     by_zone = RunRequest(
         margins=[Margin(table, ("population", "zone")) for table in ("biomass", "catch_weight")]
     )
-    floor, small = fastest([floor_of(400 * 2 * 121 * 240), running(lattice(20, 20), by_zone)], 7)
-    report("400 one-cell zones, biomass and catch by zone", small, small / floor, "the floor", 20)
-    (large,) = fastest([running(lattice(80, 50), by_zone)], 2)
-    report("4,000 one-cell zones", large, large / small, "400 zones", 12)
+    small = running(lattice(20, 20), by_zone)
+    floor, seconds = fastest([floor_of(400 * 2 * 121 * 240), small], 7)
+    report("400 one-cell zones, biomass and catch by zone", seconds, seconds / floor, "the floor", 20)
+    tenfold("4,000 one-cell zones", running(lattice(80, 50), by_zone), "400 zones", small)
 
 
 def main() -> None:

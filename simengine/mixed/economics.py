@@ -39,6 +39,27 @@ class Outlay(NamedTuple):
     fixed: Array
 
 
+class Terms(NamedTuple):
+    """All that a month's accounts depend on, apart from its revenue."""
+
+    outlay: Outlay
+    landing_cost_rate: Array
+    crew_share_rate: Array
+    discount: Array
+
+    def accounts(self, activities: Activities, revenues: Iterable[Array]) -> dict[str, Array]:
+        """Each of ACCOUNTS, from each stock's revenue [run, activity]. The first four are [run, activity],
+        and the others [run, owner]."""
+        outlay, revenue = self.outlay, sum(revenues, np.zeros((1, activities.count)))
+        landing = _share_of(revenue, self.landing_cost_rate)
+        to_share = revenue - landing - outlay.shared
+        crew = _share_of(np.maximum(to_share, 0), self.crew_share_rate) + outlay.wages
+        margin = np.ascontiguousarray(to_share - outlay.unshared - crew)
+        profit = kernels.sum_into(margin, activities.owner, len(activities.owners)) - outlay.fixed
+        accounts = (outlay.fuel, outlay.running, landing, crew, outlay.fixed, profit, profit / self.discount)
+        return dict(zip(ACCOUNTS, accounts, strict=True))
+
+
 class Economics:
     def __init__(self, activities: Activities, parameters: Parameters) -> None:
         fishery = activities.fishery
@@ -89,22 +110,12 @@ class Economics:
         fixed = vessels * rate["fixed_cost_per_year"] / 12
         return Outlay(fuel, running + gear, fuel + running, gear, wages, fixed)
 
-    def accounts(self, effort: Effort, revenues: Iterable[Array]) -> dict[str, Array]:
-        """Each of ACCOUNTS, from each stock's revenue [run, activity]. The first four are [run, activity],
-        and the others [run, owner]."""
-        activities = self._activities
+    def terms(self, effort: Effort) -> Terms:
         rate = self._rates_memo(self._rates, *[block.value() for block in self._blocks])
         at_sea = (effort.days, effort.fishing_share, effort.operations_per_day, effort.days_per_vessel)
         outlay = self._outlay_memo(self._outlay, *at_sea, effort.vessels, *rate.values())
-        revenue = sum(revenues, np.zeros((1, activities.count)))
-        landing = _share_of(revenue, rate["landing_cost_rate"])
-        to_share = revenue - landing - outlay.shared
-        crew = _share_of(np.maximum(to_share, 0), rate["crew_share_rate"]) + outlay.wages
-        margin = np.ascontiguousarray(to_share - outlay.unshared - crew)
-        profit = kernels.sum_into(margin, activities.owner, len(activities.owners)) - outlay.fixed
-        discounted = profit / (1 + self._discount_rate.value()) ** (self._clock.year - 1)
-        accounts = (outlay.fuel, outlay.running, landing, crew, outlay.fixed, profit, discounted)
-        return dict(zip(ACCOUNTS, accounts, strict=True))
+        discount = (1 + self._discount_rate.value()) ** (self._clock.year - 1)
+        return Terms(outlay, rate["landing_cost_rate"], rate["crew_share_rate"], discount)
 
 
 def _share_of(amount: Array, rate: Array) -> Array:

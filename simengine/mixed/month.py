@@ -1,40 +1,22 @@
 """One month of the model, in its seven steps."""
 
-from dataclasses import dataclass
-from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
+from simengine.mixed.catch import Catch
 from simengine.mixed.effort import Effort
-from simengine.mixed.lazy import lazy
-from simengine.mixed.mortality import Catch
 from simengine.mixed.rules import Policy
 from simengine.mixed.world import World
 from simengine.request import Array
 
 
-@dataclass(frozen=True, eq=False)
-class Outcome:
+class Outcome(NamedTuple):
     """A month's fishing. `landed` is the portion of each stock's catch that is landed; None is all."""
 
-    world: World
     effort: Effort
     catches: dict[str, Catch]
     landed: dict[str, Array | None]
-
-    @lazy
-    def revenues(self) -> dict[str, Array]:
-        """[run, activity] for each stock."""
-        return {
-            name: catch.habitat.stock.traits.worth().fetched_by(
-                partial(catch.by_activity, portion=self.landed[name])
-            )
-            for name, catch in self.catches.items()
-        }
-
-    @lazy
-    def accounts(self) -> dict[str, Array]:
-        return self.world.economics.accounts(self.effort, self.revenues.values())
 
 
 def simulate_month(world: World, policy: Policy, trace: bool) -> Outcome:
@@ -70,5 +52,6 @@ def simulate_month(world: World, policy: Policy, trace: bool) -> Outcome:
             catch.survivors if surviving_discards is None else np.add(catch.survivors, surviving_discards)
         )
         stock.remember(stock.numbers, "abundance", "biomass", "ssb")
-        stock.remember(catch.by_zone, "catch_number", "catch_weight")
-    return Outcome(world, effort, catches, landed)
+        if stock.remembers_catch:
+            stock.remember(catch.by_zone, "catch_number", "catch_weight")
+    return Outcome(effort, catches, landed)

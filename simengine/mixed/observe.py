@@ -1,18 +1,23 @@
-"""How each table is read off the months' outcomes, no finer than it was asked for.
+"""How each table is read off the months, no finer than it was asked for.
 
 The result is [run, activity or owner, zone, patch, class]; an axis that its grain lacks has length 1.
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import partial
-from typing import NamedTuple
+from operator import attrgetter
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from simengine.mixed import kernels
-from simengine.mixed.economics import ACCOUNTS
-from simengine.mixed.month import Outcome
-from simengine.mixed.mortality import Catch, Habitat
+from simengine.mixed.catch import Catch
+from simengine.mixed.economics import ACCOUNTS, Terms
+from simengine.mixed.effort import Effort
+from simengine.mixed.habitat import Habitat
+from simengine.mixed.lazy import lazy
+from simengine.mixed.traits import Worth
 from simengine.request import Array
 
 STANDING = ("abundance", "biomass", "ssb", "recruits")
@@ -24,7 +29,7 @@ _OF_EFFORT = {
     "vessels": "vessels",
 }
 
-Probe = Callable[[Outcome], Array]
+Probe = Callable[[Any], Array]
 
 
 class Grain(NamedTuple):
@@ -35,118 +40,122 @@ class Grain(NamedTuple):
 
 
 class Observation(NamedTuple):
-    """Each month, `probes` note a few arrays. `combine` later makes the table from many months of them at
+    """`probes` take a few arrays from each month. `combine` makes the table from many months of them at
     once, laid end to end as if they were runs: that is much cheaper than a month at a time."""
 
     probes: tuple[Probe, ...]
     combine: Callable[..., Array] = np.asarray
 
 
+@dataclass(eq=False)
+class StockMonth:
+    """All that the tables need of a stock's month, so that they can be made later."""
+
+    catch: Catch
+    landed: Array | None
+    numbers: Array
+    recruits: Array
+    one: Array
+    weight: Array
+    spawning_weight: Array
+    # Only if a table reads them, as their formulas may be slow or wrong.
+    length: Array | None
+    worth: Worth | None
+
+    def fetched(self, landed: Callable[[Array], Array]) -> Array:
+        assert self.worth is not None
+        return self.worth.fetched_by(landed)
+
+    @lazy
+    def revenue(self) -> Array:
+        """[run, activity]"""
+        return self.fetched(partial(self.catch.by_activity, portion=self.landed))
+
+
+@dataclass(eq=False)
+class FleetsMonth:
+    effort: Effort
+    terms: Terms | None  # only if a table reads the accounts
+    revenues: list[Array] = field(default_factory=list)
+
+    @lazy
+    def accounts(self) -> dict[str, Array]:
+        assert self.terms is not None
+        return self.terms.accounts(self.effort.activities, self.revenues)
+
+
+_NUMBERS, _RECRUITS, _CATCH, _MEAN_NUMBERS = map(
+    attrgetter, ("numbers", "recruits", "catch.by_zone", "catch.mean_numbers")
+)
+_ONE, _WEIGHT, _SPAWNING_WEIGHT, _LENGTH = map(attrgetter, ("one", "weight", "spawning_weight", "length"))
+
+
 def of_fleets(table: str, grain: Grain) -> Observation:
     if grain.patch:
         return Observation((_effort_by_activity_and_patch if grain.fishers else _effort_by_patch,))
     if table in ACCOUNTS:
-        return Observation((lambda outcome: outcome.accounts[table],), _by_fishers)
-    return Observation((lambda outcome: getattr(outcome.effort, _OF_EFFORT[table]),), _by_fishers)
+        return Observation((lambda month: month.accounts[table],), _by_fishers)
+    return Observation((attrgetter(f"effort.{_OF_EFFORT[table]}"),), _by_fishers)
+
+
+def of_stock(habitat: Habitat, table: str, grain: Grain) -> Observation:
+    if table == "recruits":
+        one = np.ones((1, habitat.stock.recruited_classes))
+        return Observation((_RECRUITS,), partial(_standing, habitat, grain, per_fish=one))
+    if table in STANDING:
+        per_fish = {"abundance": _ONE, "biomass": _WEIGHT, "ssb": _SPAWNING_WEIGHT}[table]
+        return Observation((_NUMBERS, per_fish), partial(_standing, habitat, grain))
+    if table == "mean_length":
+        return Observation((_NUMBERS, _LENGTH, _ONE), _mean_length)
+    if table == "fishing_mortality":
+        if grain.patch:
+            return Observation((partial(_local_mortality, grain),))
+        return Observation((_CATCH, _MEAN_NUMBERS), partial(_mortality, habitat, grain))
+    if table == "revenue":
+        if grain == Grain(fishers=True, zone=False, patch=False, classes=False):
+            return Observation((attrgetter("revenue"),), _by_fishers)
+        return Observation((lambda month: month.fetched(partial(_caught, month.catch, month.landed, grain)),))
+
+    fate, unit = table.split("_")
+    per_fish = _WEIGHT if unit == "weight" else _ONE
+    if fate == "catch" and not (grain.fishers or grain.patch):
+        return Observation((_CATCH, per_fish), partial(_by_zone, grain))
+    return Observation((partial(_traced, fate, grain, per_fish),))
 
 
 def _by_fishers(values: Array) -> Array:
     return values[:, :, None, None, None]
 
 
-def _effort_by_patch(outcome: Outcome) -> Array:
-    return outcome.effort.by_patch[:, None, None, :, None]
+def _effort_by_patch(month: FleetsMonth) -> Array:
+    return month.effort.by_patch[:, None, None, :, None]
 
 
-def _effort_by_activity_and_patch(outcome: Outcome) -> Array:
-    effort, grounds = outcome.effort, outcome.effort.grounds
+def _effort_by_activity_and_patch(month: FleetsMonth) -> Array:
+    effort, grounds = month.effort, month.effort.grounds
     spread = np.zeros((len(effort.spread), effort.activities.segments, grounds.patches))
     spread[:, grounds.segment, grounds.patch] = effort.spread
     return (spread[:, effort.activities.segment] * effort.standard[:, :, None])[:, :, None, :, None]
 
 
-class StockObserver:
-    """`discarded` says whether some measure can keep a part of this stock's catch from being landed."""
+def _local_mortality(grain: Grain, month: StockMonth) -> Array:
+    fates = month.catch.fates
+    return (fates.local_mortality if grain.classes else fates.mean_local_mortality)[:, None, None]
 
-    def __init__(self, habitat: Habitat, discarded: bool) -> None:
-        self._habitat, self._discarded = habitat, discarded
-        self._stock, self._traits, self._name = habitat.stock, habitat.stock.traits, habitat.stock.name
-        self._no_recruits = np.zeros((1, habitat.zones, habitat.stock.recruited_classes))
 
-    def same_as(self, table: str) -> str:
-        return table if self._discarded else table.replace("landings", "catch")
+def _mortality(habitat: Habitat, grain: Grain, catch: Array, mean_numbers: Array) -> Array:
+    """The yearly F that gives this catch from the month's mean numbers."""
+    present = kernels.pooled(mean_numbers)
+    rate: Array = 12 * kernels.pooled(catch) / (present + (present == 0))
+    return (rate if grain.classes else _scaled(rate, habitat.stock.mean_f_weights, grain))[:, None, None]
 
-    def observation(self, table: str, grain: Grain) -> Observation | None:
-        """None stands for all zeros."""
-        if table == "recruits":
-            one = self._traits.one[:, : self._stock.recruited_classes].copy()
-            return Observation((self._recruits,), partial(_standing, self._habitat, grain, per_fish=one))
-        if table in STANDING:
-            per_fish = {"biomass": self._weight, "ssb": self._spawning_weight}.get(table, self._one)
-            return Observation((self._numbers, per_fish), partial(_standing, self._habitat, grain))
-        if table == "mean_length":
-            return Observation((self._numbers, self._length, self._one), _mean_length)
-        if table == "fishing_mortality":
-            if grain.patch:
-                return Observation((partial(self._local_mortality, grain),))
-            return Observation((self._catch, self._mean_numbers), partial(self._mortality, grain))
-        if table == "revenue":
-            if grain == Grain(True, False, False, False):
-                return Observation((lambda outcome: outcome.revenues[self._name],), _by_fishers)
-            return Observation((partial(self._revenue, grain),))
 
-        fate, unit = self.same_as(table).split("_")
-        if fate == "discards" and not self._discarded:
-            return None
-        per_fish = self._weight if unit == "weight" else self._one
-        if fate == "catch" and not (grain.fishers or grain.patch):
-            return Observation((self._catch, per_fish), partial(_by_zone, grain))
-        return Observation((partial(self._traced, fate, grain, per_fish),))
-
-    def _numbers(self, outcome: Outcome) -> Array:
-        return self._stock.numbers
-
-    def _recruits(self, outcome: Outcome) -> Array:
-        return self._no_recruits if self._stock.recruits is None else self._stock.recruits
-
-    def _catch(self, outcome: Outcome) -> Array:
-        return outcome.catches[self._name].by_zone
-
-    def _mean_numbers(self, outcome: Outcome) -> Array:
-        return outcome.catches[self._name].mean_numbers
-
-    def _one(self, outcome: Outcome) -> Array:
-        return self._traits.one
-
-    def _length(self, outcome: Outcome) -> Array:
-        return self._traits.length()
-
-    def _weight(self, outcome: Outcome) -> Array:
-        return self._traits.weight()
-
-    def _spawning_weight(self, outcome: Outcome) -> Array:
-        return self._traits.per_fish("ssb")
-
-    def _traced(self, fate: str, grain: Grain, per_fish: Probe, outcome: Outcome) -> Array:
-        """What goes by fishers or patches is worked out at once, as its inputs are too large to keep."""
-        portion = None if fate == "catch" else outcome.landed[self._name]
-        if fate == "discards" and portion is not None:
-            portion = 1 - portion
-        return _caught(outcome.catches[self._name], portion, grain, per_fish(outcome))
-
-    def _revenue(self, grain: Grain, outcome: Outcome) -> Array:
-        landed = partial(_caught, outcome.catches[self._name], outcome.landed[self._name], grain)
-        return self._traits.worth().fetched_by(landed)
-
-    def _local_mortality(self, grain: Grain, outcome: Outcome) -> Array:
-        by_class, mean = self._habitat.local_mortality(outcome.catches[self._name])
-        return (by_class if grain.classes else mean)[:, None, None]
-
-    def _mortality(self, grain: Grain, catch: Array, mean_numbers: Array) -> Array:
-        """The yearly F that gives this catch from the month's mean numbers."""
-        present = kernels.pooled(mean_numbers)
-        rate: Array = 12 * kernels.pooled(catch) / (present + (present == 0))
-        return (rate if grain.classes else _scaled(rate, self._stock.mean_f_weights, grain))[:, None, None]
+def _traced(fate: str, grain: Grain, per_fish: Probe, month: StockMonth) -> Array:
+    """What goes by fishers or patches is worked out month by month, as its inputs are too large to copy."""
+    portion = None if fate == "catch" else month.landed
+    if fate == "discards" and portion is not None:
+        portion = 1 - portion
+    return _caught(month.catch, portion, grain, per_fish(month))
 
 
 def _scaled(values: Array, per_fish: Array, grain: Grain) -> Array:

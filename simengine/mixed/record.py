@@ -1,20 +1,26 @@
-"""Note what the months' outcomes hold, and add it to the margins of a result."""
+"""Keep the months for a while, then add their tables to the margins of a result."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections import deque
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
 from simengine.mixed import observe
+from simengine.mixed.catch import Catch
+from simengine.mixed.economics import ACCOUNTS
 from simengine.mixed.margins import Share, grain_of
 from simengine.mixed.month import Outcome
-from simengine.mixed.observe import Grain, Observation, Probe, StockObserver
+from simengine.mixed.observe import FleetsMonth, Grain, Observation, Probe, StockMonth
+from simengine.mixed.stock import Stock
 from simengine.mixed.tables import TABLES
 from simengine.mixed.world import World
 from simengine.request import Array, Margin
 
-# Notes wait until they hold this many numbers. A large month does not wait: copying it would cost more.
-MAX_WAITING = 2_000_000
-LARGE_MONTH = 100_000
+# Months wait, as going through one stock's months in a row keeps its arrays in the processor's cache.
+MAX_MONTHS = 120
+MAX_WAITING = 4_000_000  # numbers
+LARGE_MONTH = 20_000  # runs × zones × classes. It does not wait, as copying it would cost more.
 
 _UNTRACED = ("effort", "days_at_sea", "displaced_effort", "fishing_mortality", *observe.STANDING)
 
@@ -33,63 +39,131 @@ class Recorder:
 
     def __init__(self, world: World, arrays: dict[Margin, Array], discarded: Collection[str]) -> None:
         self._world = world
-        self._observers = {
-            name: StockObserver(habitat, name in discarded) for name, habitat in world.habitats.items()
+        self._fleets = _Ledger(observe.of_fleets)
+        self._stocks = {
+            name: _Ledger(partial(observe.of_stock, each)) for name, each in world.habitats.items()
         }
-        self._feeds: dict[tuple[str, Grain, str | None], tuple[Observation, list[Share]]] = {}
-        self._per_vessel = []
+        self._per_vessel: list[tuple[Array, Array]] = []
         for margin, array in arrays.items():
-            if margin.table == "profit_per_vessel":
-                vessels = np.zeros_like(array)
-                self._per_vessel.append((array, vessels))
-                self._feed("vessels", Margin("profit", margin.by), vessels, None)
-                self._feed("profit", Margin("profit", margin.by), array, None)
-            elif "population" in TABLES[margin.table].dimensions:
-                for stock, observer in self._observers.items():
-                    self._feed(observer.same_as(margin.table), margin, array, stock)
-            else:
-                self._feed(margin.table, margin, array, None)
-        self._probes = list(
-            dict.fromkeys(probe for observation, _ in self._feeds.values() for probe in observation.probes)
-        )
-        self._waiting: list[list[Array]] = []  # by month, then by probe
-        self._waiting_size = self._months_added = 0
+            self._enter(margin, array, discarded)
+        tables = {margin.table for margin in arrays}
+        self._reads_accounts = not tables.isdisjoint((*ACCOUNTS, "profit_per_vessel"))
+        self._reads_worth = self._reads_accounts or "revenue" in tables
+        self._reads_length = "mean_length" in tables
+        numbers = sum(stock.traits.nobody.size for stock in world.stocks.values())
+        self._is_large = numbers * world.context.runs > LARGE_MONTH
+        self._fleets_months: list[FleetsMonth] = []
+        self._stock_months: dict[str, deque[StockMonth]] = {name: deque() for name in world.stocks}
+        self._held: set[int] = set()  # the large arrays that waiting months hold, and often share
+        self._held_numbers = 0
 
-    def _feed(self, table: str, margin: Margin, array: Array, stock: str | None) -> None:
-        grain = grain_of(margin)
-        if (table, grain, stock) not in self._feeds:
-            observation_of = observe.of_fleets if stock is None else self._observers[stock].observation
-            if (observation := observation_of(table, grain)) is None:
-                return
-            self._feeds[table, grain, stock] = observation, []
-        self._feeds[table, grain, stock][1].append(Share(self._world, margin, array, stock))
+    def _enter(self, margin: Margin, array: Array, discarded: Collection[str]) -> None:
+        world, table, grain = self._world, margin.table, grain_of(margin)
+        if table == "profit_per_vessel":
+            self._per_vessel.append((array, vessels := np.zeros_like(array)))
+            for name, part in (("profit", array), ("vessels", vessels)):
+                self._fleets.feed(name, grain, Share(world, Margin("profit", margin.by), part, None))
+        elif "population" not in TABLES[table].dimensions:
+            self._fleets.feed(table, grain, Share(world, margin, array, None))
+        else:
+            for stock, ledger in self._stocks.items():
+                if stock in discarded:
+                    ledger.feed(table, grain, Share(world, margin, array, stock))
+                elif not table.startswith("discards"):
+                    ledger.feed(table.replace("landings", "catch"), grain, Share(world, margin, array, stock))
 
     def record(self, outcome: Outcome) -> None:
-        notes = [probe(outcome) for probe in self._probes]
-        self._waiting.append(notes)
-        size = sum([note.size for note in notes])
-        self._waiting_size += size
-        if size > LARGE_MONTH or self._waiting_size > MAX_WAITING:
-            self._flush()
+        terms = self._world.economics.terms(outcome.effort) if self._reads_accounts else None
+        self._fleets_months.append(FleetsMonth(outcome.effort, terms))
+        self._hold(outcome.effort.days, outcome.effort.intensity)
+        for name, stock in self._world.stocks.items():
+            self._stock_months[name].append(self._month_of(stock, outcome))
+        if self._is_large or self._held_numbers > MAX_WAITING or len(self._fleets_months) == MAX_MONTHS:
+            self._add_waiting()
+
+    def _month_of(self, stock: Stock, outcome: Outcome) -> StockMonth:
+        traits, catch, landed = stock.traits, outcome.catches[stock.name], outcome.landed[stock.name]
+        self._hold(stock.numbers, catch.capture, catch.fates.pressure, catch.fates.traced)
+        if landed is not None:
+            self._hold(landed)
+        if not self._is_large:  # a copy does not keep alive what the measures work out from the catch
+            catch = Catch(catch.habitat, catch.effort, catch.capture, catch.numbers, catch.fates)
+        return StockMonth(
+            catch,
+            landed,
+            stock.numbers,
+            traits.nobody[:, :, : stock.recruited_classes] if stock.recruits is None else stock.recruits,
+            traits.one,
+            traits.weight(),
+            traits.per_fish("ssb"),
+            traits.length() if self._reads_length else None,
+            traits.worth() if self._reads_worth else None,
+        )
+
+    def _hold(self, *arrays: Array) -> None:
+        for array in arrays:
+            if id(array) not in self._held:
+                self._held.add(id(array))
+                self._held_numbers += array.size
 
     def finish(self) -> None:
-        if self._waiting:
-            self._flush()
+        self._add_waiting()
         for profit, vessels in self._per_vessel:
             profit /= np.where(vessels > 0, vessels, np.nan)
 
-    def _flush(self) -> None:
-        months = len(self._waiting)
+    def _add_waiting(self) -> None:
+        for name, ledger in self._stocks.items():
+            ledger.add(self._handed_over(self._stock_months[name]))
+        self._fleets.add(self._fleets_months)
+        self._fleets_months, self._held, self._held_numbers = [], set(), 0
+
+    def _handed_over(self, months: deque[StockMonth]) -> Iterator[StockMonth]:
+        """Each is let go once it has been read, and with it whatever was worked out on the way."""
+        for fleets in self._fleets_months:
+            yield (month := months.popleft())
+            if self._reads_accounts:
+                fleets.revenues.append(month.revenue)
+
+
+class _Ledger:
+    """The tables of one stock, or of the fleets, and the shares of margins that each of them feeds."""
+
+    def __init__(self, observation_of: Callable[[str, Grain], Observation]) -> None:
+        self._observation_of = observation_of
+        self._feeds: dict[tuple[str, Grain], tuple[Observation, list[Share]]] = {}
+        self._notes: dict[Probe, list[Array]] = {}  # by month
+        self._months_added = 0
+
+    def feed(self, table: str, grain: Grain, share: Share) -> None:
+        if (table, grain) not in self._feeds:
+            observation = self._observation_of(table, grain)
+            self._feeds[table, grain] = observation, []
+            self._notes |= {probe: [] for probe in observation.probes}
+        self._feeds[table, grain][1].append(share)
+
+    def add(self, months: Iterable[StockMonth | FleetsMonth]) -> None:
+        noted = size = 0
+        for month in months:
+            for probe, notes in self._notes.items():
+                notes.append(note := probe(month))
+                size += note.size
+            noted += 1
+            if size > MAX_WAITING:
+                self._add_notes(noted)
+                noted = size = 0
+        if noted:
+            self._add_notes(noted)
+
+    def _add_notes(self, months: int) -> None:
         period = slice(self._months_added, self._months_added + months)
-        notes: dict[Probe, Sequence[Array]] = dict(
-            zip(self._probes, zip(*self._waiting, strict=True), strict=True)
-        )
         for observation, shares in self._feeds.values():
-            values = observation.combine(*_end_to_end([notes[probe] for probe in observation.probes]))
+            values = observation.combine(*_end_to_end([self._notes[probe] for probe in observation.probes]))
             values = values.reshape(months, len(values) // months, *values.shape[1:])
             for share in shares:
                 share.add(values, period)
-        self._waiting, self._waiting_size, self._months_added = [], 0, period.stop
+        for notes in self._notes.values():
+            notes.clear()
+        self._months_added = period.stop
 
 
 def _end_to_end(notes: list[Sequence[Array]]) -> list[Array]:

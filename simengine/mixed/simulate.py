@@ -133,7 +133,7 @@ class _Simulation:
             world.clock.go_to(step)
             outcome = simulate_month(world, policy, self._trace)
             recorder.record(outcome)
-            policy.end_month(outcome.effort, outcome.catches, outcome.landed)
+            policy.end_month(*outcome)
             self._progress((first + runs * (step + 1) / self.steps) / request.runs)
         recorder.finish()
         for event, numbers in policy.log.items():

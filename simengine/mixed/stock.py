@@ -108,6 +108,10 @@ class Stock:
         per_fish = weight * maturity if table == "ssb" else weight if table == "biomass" else self.traits.one
         return np.asarray(kernels.weigh(self.numbers, per_fish).sum(axis=1))
 
+    @property
+    def remembers_catch(self) -> bool:
+        return not self._context.history.keys().isdisjoint(("catch_number", "catch_weight"))
+
     def remember(self, numbers: Array, *tables: str) -> None:
         """Keep results for `past`, if some formula reads them."""
         history = self._context.history

@@ -10,7 +10,7 @@ from simengine.mixed.capture import Capture
 from simengine.mixed.clock import Memo
 from simengine.mixed.economics import Economics
 from simengine.mixed.effort import Fleets, entity_field
-from simengine.mixed.mortality import Habitat
+from simengine.mixed.habitat import Habitat
 from simengine.mixed.parameters import Parameters
 from simengine.mixed.rows import Row
 from simengine.mixed.scope import Context, Scope

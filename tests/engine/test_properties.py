@@ -151,7 +151,7 @@ def test_results_are_the_same_to_the_bit_however_many_months_are_recorded_togeth
     data = under(bay(), {"kind": "tac", "populations": ["sole"], "amount": 5})
     design = Design(("/populations/hake/catchability/1",), np.array([[1e-4], [5e-4]]))
     together = run(data, design=design)
-    for limit, size in (("MAX_WAITING", 3000), ("LARGE_MONTH", 0)):
+    for limit, size in (("MAX_WAITING", 300), ("LARGE_MONTH", 0)):
         monkeypatch.setattr(record, limit, size)
         assert run(data, design=design).identical(together)
 

@@ -10,8 +10,8 @@ import numpy as np
 from simengine.formula import Call
 from simengine.mixed import kernels
 from simengine.mixed.blocks import Block
+from simengine.mixed.catch import Catch
 from simengine.mixed.effort import Effort
-from simengine.mixed.mortality import Catch
 from simengine.mixed.parameters import Target
 from simengine.mixed.rows import Row
 from simengine.mixed.rules import access, behaviour, custom, effort_limits, quotas, technical

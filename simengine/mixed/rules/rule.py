@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Generic, TypeVar
 
 import numpy as np
 
+from simengine.mixed.catch import Catch
 from simengine.mixed.effort import Effort
-from simengine.mixed.mortality import Catch
 from simengine.mixed.spec import Measure
 from simengine.mixed.stock import Stock
 from simengine.request import Array, Mask
