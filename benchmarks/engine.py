@@ -163,7 +163,7 @@ def ten_years() -> None:
             running(whole, request),
             running(managed(whole), request, scenario="managed"),
         ],
-        7,
+        15,
     )
     print(f"The floor: {floor / (BISCAY_VALUES * 120) * 1e9:.2f} ns a value")
     report("Biscay, ten years, catch by stock", catch, catch / floor, "the floor", 30)
@@ -186,7 +186,7 @@ def many_zones() -> None:
         margins=[Margin(table, ("population", "zone")) for table in ("biomass", "catch_weight")]
     )
     small = running(lattice(20, 20), by_zone)
-    floor, seconds = fastest([floor_of(400 * 2 * 121 * 240), small], 7)
+    floor, seconds = fastest([floor_of(400 * 2 * 121 * 240), small], 15)
     report("400 one-cell zones, biomass and catch by zone", seconds, seconds / floor, "the floor", 20)
     tenfold("4,000 one-cell zones", running(lattice(80, 50), by_zone), "400 zones", small)
 

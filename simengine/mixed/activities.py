@@ -102,6 +102,11 @@ class Activities:
         return named
 
     @cached_property
+    def names(self) -> list[dict[str, str]]:
+        """For each métier: what its formulas read as `metier` and `gear`."""
+        return [{"metier": metier.name, "gear": metier.gear} for metier in self.fishery.metiers]
+
+    @cached_property
     def owner_and_gear(self) -> Indices:
         """[activity]: a group number, the same for those with one owner and one gear."""
         return np.unique(self.owner * len(self.fishery.gears) + self.of["gear"], return_inverse=True)[1]
@@ -111,12 +116,12 @@ class Grounds:
     def __init__(self, activities: Activities, seascape: Seascape) -> None:
         metiers = activities.fishery.metiers
         self.seasons = [(metier, season) for metier in metiers for season in metier.seasons]
+        self.season_metier = [activities.position["metier"][metier.name] for metier, _ in self.seasons]
         # [month, métier]: its row in `seasons`. Out of season it is one past the end.
         season_in = [[len(self.seasons)] * len(metiers) for _ in range(12)]
-        for row, (metier, season) in reversed(list(enumerate(self.seasons))):
-            position = activities.position["metier"][metier.name]
-            for month in season.months:
-                season_in[month - 1][position] = row
+        for row in reversed(range(len(self.seasons))):
+            for month in self.seasons[row][1].months:
+                season_in[month - 1][self.season_metier[row]] = row
         covers = seascape.each_covers([*(season.zones for _, season in self.seasons), []])
         # Months with the same seasons share their arrays, so that what follows from them is cached.
         by_segment = np.array(season_in, dtype=np.int64)[:, activities.segment_metier]

@@ -29,7 +29,7 @@ class Capture:
         fishery, stock, shape = activities.fishery, traits.population.name, (traits.classes,)
         self._grounds = grounds
         self._clock = clock = parameters.scope.context.clock
-        names = {metier.name: {"metier": metier.name, "gear": metier.gear} for metier in fishery.metiers}
+        names = activities.names
 
         def for_rows(metiers: list[int]) -> dict[str, Callable[[], Array]]:
             memo = Memo(clock)
@@ -40,10 +40,7 @@ class Capture:
         places = [("gears", gear.name, "selectivity", stock) for gear in fishery.gears]
         gear_of = activities.gear_of_metier.tolist()
         own = [metier for metier, gear in enumerate(gear_of) if isinstance(given[gear], str)]
-        rows = [
-            Row(places[gear_of[each]], given[gear_of[each]], names[fishery.metiers[each].name])
-            for each in own
-        ]
+        rows = [Row(places[gear_of[each]], given[gear_of[each]], names[each]) for each in own]
         rows += [
             Row(place, None if isinstance(value, str) else value)
             for place, value in zip(places, given, strict=True)
@@ -59,13 +56,12 @@ class Capture:
             Row(
                 ("metiers", metier.name, "seasons", season.name, "target_factor", stock),
                 season.target_factor.get(stock, 0.0),
-                names[metier.name],
+                names[position],
             )
-            for metier, season in grounds.seasons
+            for (metier, season), position in zip(grounds.seasons, grounds.season_metier, strict=True)
         ]
-        metier_of = [activities.position["metier"][metier.name] for metier, _ in grounds.seasons]
         self._target_factor = parameters.block(
-            rows, hints(MetierSeason, "target_factor"), traits.scope, shape, for_rows(metier_of)
+            rows, hints(MetierSeason, "target_factor"), traits.scope, shape, for_rows(grounds.season_metier)
         )
         self._memo = Memo(clock)
 

@@ -130,18 +130,14 @@ class Fleets:
         seasons = [
             (("metiers", metier.name, "seasons", season.name), season) for metier, season in grounds.seasons
         ]
+        # Idle fleets get a row too, so that their path is known.
+        idle = [Row(("fleets", fleet.name, "technical_efficiency"), None) for fleet in fishery.fleets]
         efficiency = [
-            Row(
-                ("fleets", fishery.fleets[fleet].name, "technical_efficiency"),
-                fishery.fleets[fleet].technical_efficiency,
-                {"metier": fishery.metiers[metier].name, "gear": fishery.metiers[metier].gear},
-            )
+            Row(idle[fleet].place, fishery.fleets[fleet].technical_efficiency, activities.names[metier])
             for fleet, metier in zip(
                 activities.of["fleet"].tolist(), activities.of["metier"].tolist(), strict=True
             )
         ]
-        # Idle fleets get a row too, so that their path is known.
-        efficiency += [Row(("fleets", fleet.name, "technical_efficiency"), None) for fleet in fishery.fleets]
         self._blocks = {
             "vessels": of_fleets("vessels"),
             "fleet_trip_days": of_fleets("trip_days"),
@@ -153,7 +149,7 @@ class Fleets:
             "metier_share": shares("metier_share", activities.repertoire, fishery.metiers),
             "travel_hours": parameters.field(MetierSeason, "travel_hours", seasons),
             "standardisation": entity_field(parameters, Gear, "gears", fishery.gears, "standardisation"),
-            "efficiency": parameters.block(efficiency, hints(Fleet, "technical_efficiency")),
+            "efficiency": parameters.block(efficiency + idle, hints(Fleet, "technical_efficiency")),
             "metier_operations": entity_field(
                 parameters, Metier, "metiers", fishery.metiers, "operations_per_day"
             ),

@@ -37,6 +37,7 @@ class Parameters:
         self.scope = scope
         self._blocks: list[Block] = []
         self._aliases: list[tuple[Place, Block]] = []
+        self._indexes: dict[str | None, dict[Place, list[tuple[Block, int]]]] = {}
         self._resolved: dict[str, list[Target]] = {}
 
     def block(
@@ -62,15 +63,22 @@ class Parameters:
         """Make `place` set a block of one row, as well as what it already sets."""
         self._aliases.append((place, block))
 
-    @cached_property
+    def _index(self, collection: str | None) -> dict[Place, list[tuple[Block, int]]]:
+        """The rows at each place, in one collection or in all."""
+        if collection not in self._indexes:
+            targets = self._indexes[collection] = {}
+            for block in self._blocks:
+                if block.rows and collection in (None, block.rows[0].place[0]):
+                    for position, row in enumerate(block.rows):
+                        targets.setdefault(row.place, []).append((block, position))
+            for place, block in self._aliases:
+                if collection in (None, place[0]):
+                    targets.setdefault(place, []).append((block, 0))
+        return self._indexes[collection]
+
+    @property
     def _targets(self) -> dict[Place, list[tuple[Block, int]]]:
-        targets = defaultdict(list)
-        for block in self._blocks:
-            for index, row in enumerate(block.rows):
-                targets[row.place].append((block, index))
-        for place, block in self._aliases:
-            targets[place].append((block, 0))
-        return dict(targets)
+        return self._index(None)
 
     @cached_property
     def _by_folded(self) -> dict[Place, list[Place]]:
@@ -79,12 +87,12 @@ class Parameters:
             places[tuple(map(folded, place))].append(place)
         return places
 
-    def _place_exactly(self, segments: Place) -> Place | None:
-        return segments if segments in self._targets else None
+    def _at_exactly(self, segments: Place) -> list[tuple[Block, int]] | None:
+        return self._index(segments[0]).get(segments) if segments else None
 
-    def _place_like(self, segments: Place) -> Place | None:
+    def _at_like(self, segments: Place) -> list[tuple[Block, int]] | None:
         like = self._by_folded.get(tuple(map(folded, segments)), [])
-        return like[0] if len(like) == 1 else None
+        return self._targets[like[0]] if len(like) == 1 else None
 
     def resolve(self, path: str) -> list[Target]:
         if path not in self._resolved:
@@ -93,15 +101,15 @@ class Parameters:
 
     def _resolve(self, path: str) -> list[Target]:
         segments = tuple(paths.split(path))
-        for find in (self._place_exactly, self._place_like):
-            if place := find(segments):
-                return [Target(block, row) for block, row in self._targets[place]]
-            if (place := find(segments[:-1])) and (block := self._targets[place][0][0]).shape:
+        for find in (self._at_exactly, self._at_like):
+            if found := find(segments):
+                return [Target(block, row) for block, row in found]
+            if (found := find(segments[:-1])) and (block := found[0][0]).shape:
                 last = segments[-1].strip()
                 if not (last.isdecimal() and len(last) < 9 and int(last) < block.columns):
                     message = f"There is no class '{last}': classes run from 0 to {block.columns - 1}."
                     raise InputError(Problem(path, message))
-                return [Target(block, row, int(last)) for block, row in self._targets[place]]
+                return [Target(block, row, int(last)) for block, row in found]
         raise InputError(Problem(path, self._why_unknown(segments)))
 
     def matching(self, pattern: str) -> list[tuple[Place, list[Target]]]:

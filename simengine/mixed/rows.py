@@ -12,7 +12,7 @@ from simengine.errors import SimulationError
 from simengine.formula import Formula, parse
 from simengine.mixed.references import Place
 from simengine.mixed.scope import RANDOM, Scope, lifted
-from simengine.request import Array
+from simengine.request import Array, Indices
 
 NO_NAMES: Mapping[str, Any] = {}
 
@@ -66,10 +66,13 @@ class RowFormulas:
             position: row.reshape(axis) for position, row in enumerate(numbers) if (row != row[0]).any()
         }
         return _Family(
-            indices, np.array([distinct[key] for key in keys]), formula.with_numbers(varying), constants
+            np.array(indices),
+            np.array([distinct[key] for key in keys]),
+            formula.with_numbers(varying),
+            constants,
         )
 
-    def evaluate(self, by_row: Mapping[str, Array]) -> list[tuple[list[int], Array]]:
+    def evaluate(self, by_row: Mapping[str, Array]) -> list[tuple[Indices, Array]]:
         """Groups of rows with their results, which broadcast against [run, row, *shape]."""
         # Row by row is slower, but does what arrays cannot, and finds the row at fault.
         with suppress(SimulationError):
@@ -88,12 +91,14 @@ class RowFormulas:
                 *(each.tobytes() for each in traits.values()),
             )
             if key not in known:
-                known[key] = self._value(_Family([index], np.zeros(1, dtype=int), parse(source), own), traits)
-            results.append(([index], known[key]))
+                known[key] = self._value(
+                    _Family(np.array([index]), np.zeros(1, dtype=int), parse(source), own), traits
+                )
+            results.append((np.array([index]), known[key]))
         return results
 
     def _value(self, family: "_Family", traits: Mapping[str, Array]) -> Array:
-        axes, place = len(self._shape) + 2, self.rows[family.indices[0]].place
+        axes, place = len(self._shape) + 2, self.rows[int(family.indices[0])].place
         scope = self._scope.given(
             **family.constants, **{name: lifted(value, axes) for name, value in traits.items()}
         )
@@ -103,7 +108,7 @@ class RowFormulas:
 
 
 class _Family(NamedTuple):
-    indices: list[int]  # its rows
-    variant: Any  # for each row, its position along the formula's axis of rows
+    indices: Indices  # its rows
+    variant: Indices  # for each row, its position along the formula's axis of rows
     formula: Formula
     constants: Mapping[str, Any]
