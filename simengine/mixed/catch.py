@@ -80,7 +80,7 @@ class Catch:
         segment = self.effort.activities.segment
         if portion is not None and portion.shape[2] > 1:
             return np.asarray(kernels.weigh(self.by_activity_and_class(portion), per_fish))
-        caught: Array = kernels.weigh(self.rates, per_fish).take(segment, axis=1) * self.effort.standard
+        caught: Array = kernels.weigh_by_activity(self.rates, per_fish, segment, self.effort.standard)
         return caught if portion is None else caught * portion[:, :, 0]
 
     def by_activity_and_class(self, portion: Array | None = None) -> Array:

@@ -88,7 +88,7 @@ class Share:
 
     def __init__(self, world: World, margin: Margin, array: Array, stock: str | None) -> None:
         by, grain = margin.by, grain_of(margin)
-        fleet_dimensions = [dimension for dimension in by if dimension in FLEET_DIMENSIONS]
+        self.fleet_dimensions = fleet_dimensions = tuple(name for name in by if name in FLEET_DIMENSIONS)
         self._fleet_sizes = [len(world.activities.position[dimension]) for dimension in fleet_dimensions]
         self._folds = []
         if grain.fishers:
@@ -107,19 +107,29 @@ class Share:
         self._view = array.transpose(1, 0, *order)
         self._zones = _zones_of(world, stock) if stock is not None and grain.zone else slice(None)
 
-    def _onto_fleets(self, world: World, by_owner: bool, dimensions: list[str]) -> Fold:
+    def _onto_fleets(self, world: World, by_owner: bool, dimensions: Sequence[str]) -> Fold:
         of = world.activities.owner_of if by_owner else world.activities.of
         group = np.zeros(len(of["fleet"]), dtype=np.int64)
         for dimension, size in zip(dimensions, self._fleet_sizes, strict=True):
             group = group * size + of[dimension]
         return Fold(2, np.arange(len(group)), group, np.ones(len(group)), math.prod(self._fleet_sizes))
 
-    def add(self, values: Array, period: slice) -> None:
-        """`values` is [month, run, fishers, zone, patch, class]."""
+    def folded(self, values: Array) -> Array:
         for fold in self._folds:
             values = fold.applied_to(values)
-        values = values.reshape(*values.shape[:2], *self._fleet_sizes, *values.shape[3:])
-        self._view[period, ..., self._zones, :, : values.shape[-1]] += values
+        return values.reshape(*values.shape[:2], *self._fleet_sizes, *values.shape[3:])
+
+    def add(self, folded: Array, period: slice) -> None:
+        self._view[period, ..., self._zones, :, : folded.shape[-1]] += folded
+
+
+def add_to(shares: Sequence[Share], values: Array, period: slice) -> None:
+    """Add one observation [month, run, fishers, zone, patch, class] to the shares that it feeds."""
+    folded: dict[tuple[str, ...], Array] = {}
+    for share in shares:
+        if share.fleet_dimensions not in folded:
+            folded[share.fleet_dimensions] = share.folded(values)
+        share.add(folded[share.fleet_dimensions], period)
 
 
 def _zones_of(world: World, stock: str) -> slice | list[int]:

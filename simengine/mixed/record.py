@@ -1,15 +1,15 @@
 """Keep the months for a while, then add their tables to the margins of a result."""
 
 from collections import deque
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from functools import partial
+from collections.abc import Callable, Collection, Iterable, Iterator
+from functools import cache, partial
 
 import numpy as np
 
 from simengine.mixed import observe
 from simengine.mixed.catch import Catch
 from simengine.mixed.economics import ACCOUNTS
-from simengine.mixed.margins import Share, grain_of
+from simengine.mixed.margins import Share, add_to, grain_of
 from simengine.mixed.month import Outcome
 from simengine.mixed.observe import FleetsMonth, Grain, Observation, Probe, StockMonth
 from simengine.mixed.stock import Stock
@@ -156,21 +156,21 @@ class _Ledger:
 
     def _add_notes(self, months: int) -> None:
         period = slice(self._months_added, self._months_added + months)
+        widths = {probe: max(map(len, notes)) for probe, notes in self._notes.items()}
+        laid_out = cache(lambda probe, runs: _end_to_end(self._notes[probe], runs))
         for observation, shares in self._feeds.values():
-            values = observation.combine(*_end_to_end([self._notes[probe] for probe in observation.probes]))
-            values = values.reshape(months, len(values) // months, *values.shape[1:])
-            for share in shares:
-                share.add(values, period)
+            runs = max(widths[probe] for probe in observation.probes)
+            values = observation.combine(*(laid_out(probe, runs) for probe in observation.probes))
+            add_to(shares, values.reshape(months, len(values) // months, *values.shape[1:]), period)
         for notes in self._notes.values():
             notes.clear()
         self._months_added = period.stop
 
 
-def _end_to_end(notes: list[Sequence[Array]]) -> list[Array]:
-    """For each probe, its months' arrays [run or 1, ...] as one array [month × run, ...]."""
-    if len(notes[0]) == 1:
-        return [months[0] for months in notes]
-    runs = max(max(map(len, months)) for months in notes)
+def _end_to_end(months: list[Array], runs: int) -> Array:
+    """The months' arrays [run or 1, ...] as one array [month × run, ...]."""
+    if len(months) == 1:
+        return months[0]
     if runs > 1:
-        notes = [[np.broadcast_to(note, (runs, *note.shape[1:])) for note in months] for months in notes]
-    return [np.ascontiguousarray(np.concatenate(months)) for months in notes]
+        months = [np.broadcast_to(month, (runs, *month.shape[1:])) for month in months]
+    return np.ascontiguousarray(np.concatenate(months))
