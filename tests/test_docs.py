@@ -23,8 +23,10 @@ PAGES_RUN_ELSEWHERE = {
     "docs/tutorial-scientist.md": ["tests/test_tutorial.py"],
     "docs/api.md": ["tests/web/test_serve.py", "tests/browser/test_api_examples.py"],
 }
-# What needs a server or an installation, and the file that runs it with addresses and paths of its own.
+# What is slow, or needs a server or an installation, and the file that runs it in its own setting.
 COMMANDS_RUN_ELSEWHERE = {
+    "halieus reproduce aggregations": "tests/models/test_aggregations.py",
+    "halieus reproduce shadys": "tests/models/test_shadys.py",
     "./run": "tests/web/test_serve.py",
     "./check": ".ci/run",
     "pip install -c constraints.txt .": "scripts/install",

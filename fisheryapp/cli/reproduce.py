@@ -20,14 +20,18 @@ def register(subparsers: Any) -> None:
 
 def reproduce(arguments: argparse.Namespace) -> int:
     from simengine import examples
-    from simengine.reproduce import comparisons
+    from simengine.reproduce import TRIAL, comparisons
 
     surprises = 0
     for name in [arguments.example.removeprefix("example:")] if arguments.example else examples.NAMES:
         found = list(comparisons(name, arguments.full))
         rows = [HEADINGS, *((c.source, c.what, c.published, c.ours, c.tolerance, c.verdict) for c in found)]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        print(f"{name}: {sum(each.holds for each in found)} of {len(found)} published results reproduced")
+        published, trial = (
+            [each.holds for each in found if (each.source == TRIAL) == is_trial] for is_trial in (False, True)
+        )
+        besides = f", and {sum(trial)} of {len(trial)} from a trial implementation" if trial else ""
+        print(f"{name}: {sum(published)} of {len(published)} published results reproduced{besides}")
         for row in rows:
             print("  " + "  ".join(map(str.ljust, row, widths)).rstrip())
         print(flush=True)

@@ -6,6 +6,9 @@ from importlib import import_module
 
 from simengine.examples import module_name
 
+# The source of expected numbers where a paper gives only curves.
+TRIAL = "Trial implementation, not published"
+
 
 @dataclass(frozen=True)
 class Comparison:

@@ -13,13 +13,12 @@ from simengine.examples import example
 from simengine.examples.shadys import STOCKS
 from simengine.plain import with_values
 from simengine.registry import simulate
-from simengine.reproduce import Comparison, claim, within
+from simengine.reproduce import TRIAL, Comparison, claim, within
 from simengine.request import Array, Margin, RunRequest
 from simengine.results import query
 from simengine.shadys.outputs import CLOSED_SHARES, yield_per_recruit
 from simengine.shadys.spec import Shadys
 
-TRIAL = "Trial implementation, not published"
 REVIEW = "Pelletier and Mahevas 2005, Table 4"
 
 # Yield per recruit at each of CLOSED_SHARES, relative to no reserve.

@@ -7,7 +7,7 @@ import numpy as np
 
 from simengine.examples import example
 from simengine.plain import Settings, with_values
-from simengine.reproduce import Comparison, claim, within
+from simengine.reproduce import TRIAL, Comparison, claim, within
 from simengine.request import Design, RunRequest
 from simengine.two_patch.analysis import collapse_chance, equilibria, last_year
 from simengine.two_patch.spec import TwoPatch
@@ -115,4 +115,4 @@ def _collapses(replicates: int) -> Iterator[Comparison]:
             # Three standard errors of the difference, and the rounding of the trial's figure.
             tolerance = 3 * variance**0.5 + 0.0005
             what = f"Chance of collapse: {name}, migration {migration}"
-            yield within("Trial implementation (not published)", what, expected, ours, tolerance)
+            yield within(TRIAL, what, expected, ours, tolerance)

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
+from fisheryapp.cli import main
 from simengine.aggregations.outputs import history, individuals
 from simengine.aggregations.spawning import aggregations_in
 from simengine.documents import validate, warnings
@@ -9,7 +10,6 @@ from simengine.errors import InputError, SimulationError
 from simengine.examples import example
 from simengine.exhibits import exhibits_of
 from simengine.registry import model_named, simulate
-from simengine.reproduce import comparisons
 from simengine.request import Design, Margin, RunRequest
 from simengine.results import margins, query
 from simengine.schema import ForcingRow
@@ -60,10 +60,9 @@ def interrupted(document, at, **request):
     return shelf
 
 
-def test_every_quick_comparison_holds():
-    found = list(comparisons("aggregations"))
-    assert len(found) == 8
-    assert [each for each in found if not each.holds] == []
+def test_every_quick_comparison_holds(capsys):
+    assert main(["reproduce", "aggregations"]) == 0
+    assert "8 of 8 published results reproduced\n" in capsys.readouterr().out
 
 
 def test_going_on_from_a_stored_end_is_the_same_as_one_long_run(tmp_path):

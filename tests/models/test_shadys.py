@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 
+from fisheryapp.cli import main
 from simengine.documents import validate, warnings
 from simengine.errors import InputError
 from simengine.examples import example
 from simengine.exhibits import exhibits_of
 from simengine.registry import model_named, simulate
-from simengine.reproduce import comparisons
 from simengine.request import Design, Margin, RunRequest
 from simengine.results import margins, query
 from simengine.schema import ForcingRow
@@ -24,10 +24,9 @@ def run(document, **request):
     return simulate(document, RunRequest(margins=USUAL_MARGINS, **request))
 
 
-def test_every_quick_comparison_holds():
-    found = list(comparisons("shadys"))
-    assert len(found) == 70
-    assert [each for each in found if not each.holds] == []
+def test_every_quick_comparison_holds(capsys):
+    assert main(["reproduce", "shadys"]) == 0
+    assert "9 of 9 published results reproduced, and 61 of 61 from a trial" in capsys.readouterr().out
 
 
 def test_without_fishing_the_cohort_decays_and_grows_as_in_closed_form():
