@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import Field, ValidationError, model_validator
 
-from simengine.documents import problems_of
+from simengine.documents import json_errors, problems_of
 from simengine.errors import InputError, Problem, did_you_mean
 from simengine.schema import MAX_YEARS, ForcingRow, Month, Name, Spec, Text, field
 
@@ -295,10 +295,5 @@ def validate(data: Any) -> Experiment:
 
 def parse(content: bytes | str) -> Any:
     """JSON data, not yet validated."""
-    try:
+    with json_errors():
         return json.loads(content)
-    except json.JSONDecodeError as error:
-        place = f"line {error.lineno}, column {error.colno}"
-        raise InputError(Problem(place, f"This is not valid JSON: {error.msg}.")) from None
-    except (RecursionError, ValueError):
-        raise InputError("This cannot be read as JSON; save it as UTF-8.") from None
