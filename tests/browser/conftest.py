@@ -13,6 +13,8 @@ from tests.web.live import live_server
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 # Refusing requests through Playwright would turn the cache off, and every page would load Plotly anew.
 LOOPBACK_ONLY = ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+# Without a graphics card, each of these spares the processor.
+THRIFTY = ["--disable-software-rasterizer", "--disable-gpu-compositing", "--disable-site-isolation-trials"]
 PATIENCE_MS = 60_000
 
 
@@ -31,7 +33,7 @@ def chromium():
         unavailable("Chromium is not on PATH")
     expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=program, args=QUIET + LOOPBACK_ONLY)
+        browser = playwright.chromium.launch(executable_path=program, args=QUIET + LOOPBACK_ONLY + THRIFTY)
         yield browser
         browser.close()
 
@@ -52,7 +54,9 @@ def new_page(chromium, server, cookies):
             faults.append(f"request to {request.url}")
 
     def open_page(username="admin", password=None):
-        context = chromium.new_context(base_url=server.url, viewport={"width": 1280, "height": 900})
+        context = chromium.new_context(
+            base_url=server.url, viewport={"width": 1280, "height": 900}, reduced_motion="reduce"
+        )
         contexts.append(context)
         context.set_default_timeout(PATIENCE_MS)
         context.on("request", check)

@@ -17,7 +17,7 @@ PASTE = """(input, text) => {
 
 
 def own_copy(server, name):
-    return server.api("fisheries/", {"document": example(name).given()})["id"]
+    return server.api("fisheries/", {"document": example(name).given(), "name": f"Own {name}"})["id"]
 
 
 def stored(page, fishery, collection=None, name=None):
