@@ -26,6 +26,7 @@ from simengine.schema import Document
 
 RUNS = 10_000
 WARM_UP_RUNS = 1000
+TURNS = 3
 SPEED_UP, MEGABYTES = 1.7, 2000
 ONE_THREAD = dict.fromkeys(("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
 
@@ -114,13 +115,17 @@ def report(what: str, one: float, two: float) -> None:
 
 def main(runs: int = RUNS) -> None:
     os.environ.update(ONE_THREAD)
-    one, _ = apart(in_library, 1, runs)
-    for kind, processes in (("processes", True), ("threads", False)):
-        two, peak = apart(in_library, 2, runs, processes)
-        report(f"{runs:,} runs on {kind}", one, two)
+    # The settings take turns, and the quickest turn of each counts.
+    settings = ((1, runs), (2, runs, True), (2, runs, False))
+    turns = [[apart(in_library, *setting) for setting in settings] for _ in range(TURNS)]
+    alone, *pairs = zip(*turns, strict=True)
+    for kind, measured in zip(("processes", "threads"), pairs, strict=True):
+        report(f"{runs:,} runs on {kind}", min(alone)[0], min(measured)[0])
+        peak = max(megabytes for _, megabytes in measured)
         verdict = "met" if peak <= MEGABYTES else "MISSED"
         print(f"{runs:,} runs on two {kind}: peak memory {peak:.0f} MB; target {MEGABYTES}: {verdict}")
-    report(f"{runs:,} runs on Celery workers", *(apart(on_celery, workers, runs) for workers in (1, 2)))
+    turns = [[apart(on_celery, workers, runs) for workers in (1, 2)] for _ in range(TURNS)]
+    report(f"{runs:,} runs on Celery workers", *map(min, zip(*turns, strict=True)))
 
 
 if __name__ == "__main__":
