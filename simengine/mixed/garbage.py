@@ -1,6 +1,7 @@
 """Keep Python's garbage collector out of a run."""
 
 import gc
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -12,7 +13,8 @@ def collector_paused() -> Iterator[None]:
 
     What has become garbage by the end is freed at once, with its arrays.
     """
-    if not gc.isenabled():  # by the program, or by another thread, which will turn it on again
+    # The batches of several threads overlap, so between them they would never let it run.
+    if not gc.isenabled() or threading.current_thread() is not threading.main_thread():
         yield
         return
     gc.disable()
