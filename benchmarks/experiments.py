@@ -82,12 +82,11 @@ def on_celery(workers: int, runs: int) -> float:
 
         def seconds_for(runs: int) -> float:
             experiment = queue_experiment(fishery, owner, hypercube(runs))
-            began = time.perf_counter()
             while experiment.active:
-                time.sleep(0.2)
-                experiment.refresh_from_db(fields=["status", "error"])
+                time.sleep(1)
+                experiment.refresh_from_db(fields=["status", "error", "finished"])
             assert experiment.status == "done", experiment.error
-            return time.perf_counter() - began
+            return (experiment.finished - experiment.created).total_seconds()
 
         command = [sys.executable, "-m", "fisheryapp.cli", "worker", "--processes=1"]
         quiet: dict[str, Any] = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}

@@ -111,11 +111,13 @@ def _feed(experiment: Experiment) -> None:
         if not states:
             _queue(experiment)
         return
+    before = current.handed_out
     for _ in range(WAITING_CHUNKS - states.count(Status.QUEUED)):
         if runs := min(experiment.chunk_runs, current.runs - current.handed_out):
             _queue(experiment, round_id=current.pk, first=current.handed_out, runs=runs)
             current.handed_out += runs
-    current.save(update_fields=["handed_out"])
+    if current.handed_out > before:  # SQLite writes the whole row anew, with all its members
+        current.save(update_fields=["handed_out"])
 
 
 def _watcher(piece: Piece) -> Callable[[float], None]:
