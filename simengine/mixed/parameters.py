@@ -11,7 +11,7 @@ import numpy as np
 
 from simengine import paths
 from simengine.errors import PROBLEMS_SHOWN, InputError, Problem, SimulationError, did_you_mean
-from simengine.mixed.blocks import Block
+from simengine.mixed.blocks import Block, When
 from simengine.mixed.references import Place
 from simengine.mixed.rows import Row
 from simengine.mixed.scope import Scope
@@ -150,13 +150,13 @@ class Parameters:
 
     def force(self, rows: Sequence[ForcingRow]) -> None:
         """A row that names a year or a month wins over one that does not; among equals, the later."""
-        values = defaultdict(list)
+        values: dict[str, dict[When, float]] = defaultdict(dict)
         for row in rows:
-            values[row.path].append(row.value)
+            values[row.path][row.year, row.month] = row.value
         entries, problems = {}, list[Problem]()
         for path, given in values.items():
             try:
-                targets = self._settable(path, min(given), max(given))
+                targets = self._settable(path, min(given.values()), max(given.values()))
             except InputError as error:
                 problems += error.problems
                 if len(problems) == PROBLEMS_SHOWN:

@@ -52,7 +52,7 @@ class Recorder:
         self._reads_length = "mean_length" in tables
         numbers = sum(stock.traits.nobody.size for stock in world.stocks.values())
         self._is_large = numbers * world.context.runs > LARGE_MONTH
-        self._fleets_months: list[FleetsMonth] = []
+        self._fleets_months: deque[FleetsMonth] = deque()
         self._stock_months: dict[str, deque[StockMonth]] = {name: deque() for name in world.stocks}
         self._held: set[int] = set()  # the large arrays that waiting months hold, and often share
         self._held_numbers = 0
@@ -76,6 +76,10 @@ class Recorder:
         terms = self._world.economics.terms(outcome.effort) if self._reads_accounts else None
         self._fleets_months.append(FleetsMonth(outcome.effort, terms))
         self._hold(outcome.effort.days, outcome.effort.intensity)
+        if terms is not None:
+            self._hold(*terms.outlay)
+            # Each stock's revenue will wait for the others'.
+            self._held_numbers += self._world.context.runs * self._world.activities.count * len(self._stocks)
         for name, stock in self._world.stocks.items():
             self._stock_months[name].append(self._month_of(stock, outcome))
         if self._is_large or self._held_numbers > MAX_WAITING or len(self._fleets_months) == MAX_MONTHS:
@@ -114,8 +118,8 @@ class Recorder:
     def _add_waiting(self) -> None:
         for name, ledger in self._stocks.items():
             ledger.add(self._handed_over(self._stock_months[name]))
-        self._fleets.add(self._fleets_months)
-        self._fleets_months, self._held, self._held_numbers = [], set(), 0
+        self._fleets.add(self._fleets_months.popleft() for _ in range(len(self._fleets_months)))
+        self._held, self._held_numbers = set(), 0
 
     def _handed_over(self, months: deque[StockMonth]) -> Iterator[StockMonth]:
         """Each is let go once it has been read, and with it whatever was worked out on the way."""

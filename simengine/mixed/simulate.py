@@ -93,11 +93,12 @@ def _batch_runs(world: World, policy: Policy, request: RunRequest, trace: bool) 
     """Runs that differ only in catchability or luck share their fishing, which is most of the memory."""
     designed = request.design.paths if request.design else ()
     own_fishing = policy.has_rules or any("/catchability" not in path for path in designed)
+    by_patch = trace or policy.has_rules or any("cell" in margin.by for margin in _margins(request))
     numbers = own_fishing * 4 * len(world.grounds.patch)
     for habitat in world.habitats.values():
         fishing = 3 * len(habitat.patches) + 2 * world.activities.segments
-        tracing = 2 * len(habitat.slots.site) + habitat.sites + world.activities.segments
-        per_class = 10 * habitat.zones + own_fishing * fishing + (trace or policy.has_rules) * tracing
+        tracing = 2 * len(habitat.slots.site) + 2 * len(habitat.patches) + world.activities.segments
+        per_class = 10 * habitat.zones + own_fishing * fishing + by_patch * tracing
         numbers += habitat.stock.traits.classes * per_class
     return min(max(BATCH_NUMBERS // numbers, 1), BATCH_RUNS)
 

@@ -1,6 +1,7 @@
 """What must hold of any fishery."""
 
 import gc
+import tracemalloc
 from itertools import combinations, product
 
 import numpy as np
@@ -181,6 +182,24 @@ def test_a_run_leaves_no_garbage_and_the_collector_as_it_was_even_if_it_fails():
     with pytest.raises(SimulationError):
         run(pond(weight_kg="0 / 0"))
     assert gc.isenabled()
+
+
+def test_months_that_wait_to_be_recorded_hold_no_more_in_a_longer_run(monkeypatch):
+    monkeypatch.setattr(record, "MAX_WAITING", 100_000)
+    data = pond(price=1)
+    data["fleets"] = [{"name": f"f{index}", "fixed_cost_per_year": 1} for index in range(100)]
+    data["strategies"][0]["fleet_share"] = {fleet["name"]: 1 for fleet in data["fleets"]}
+
+    def peak_bytes(years):
+        tracemalloc.start()
+        try:
+            run(data, years=years, replicates=range(100), margins=[Margin("profit")])
+            return tracemalloc.get_traced_memory()[1]
+        finally:
+            tracemalloc.stop()
+
+    run(data, margins=[Margin("profit")])  # loads the kernels
+    assert peak_bytes(5) < 1.5 * peak_bytes(1)
 
 
 def test_a_replicate_meets_the_same_luck_in_every_scenario():
