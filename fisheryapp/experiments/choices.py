@@ -50,8 +50,8 @@ def search_parameters(digest: str, text: str) -> dict[str, Any]:
         segments = parameter.path.split("/")
         if segments[-1].isdecimal():
             patterns["/".join([*segments[:-1], "*"])] += 1
-        elif len(segments) == 4:
-            patterns["/".join([*segments[:2], "*", segments[3]])] += 1
+        elif len(segments) == 4 or segments[-3:-2] == ["seasons"]:
+            patterns["/".join([*segments[:-2], "*", segments[-1]])] += 1
     every = [parameter.path for _, parameter in _listed(digest)]
     shared = [pattern for pattern, count in patterns.items() if count > 1][:GROUPS_SHOWN]
     return {

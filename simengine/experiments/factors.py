@@ -76,8 +76,15 @@ class Catalogue:
             if self.value(part, scenario) is None:
                 request = RunRequest(scenario, design=Design((part,), np.ones((1, 1))))
                 model_named(self._document.model).check_request(self._document, request)
-                raise InputError(Problem(part, "This has no one value to multiply: give absolute values."))
+                raise InputError(Problem(part, f"This has no one value to multiply: {self._instead(path)}."))
         return parts or [path]
+
+    def _instead(self, path: str) -> str:
+        segments = path.split("/")
+        in_seasons = "/".join([*segments[:3], "seasons", "*", *segments[3:]])
+        if paths.matching(in_seasons, self._listed):
+            return f"multiply it in every season together ({in_seasons}), or give absolute values"
+        return "give absolute values"
 
     def _parameter(self, path: str) -> Parameter:
         return self._listed.get(path) or self._by_folded.get(path.casefold()) or Parameter(path, None)

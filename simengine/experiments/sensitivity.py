@@ -117,5 +117,10 @@ class SensitivityStudy(Study[Sensitivity]):
                 x = list(range(len(ranked)))
                 yield Estimates(title, x, value.tolist(), "points", *interval, ranked["parameter"].tolist())
 
-        y_label = self.title(column) if self.spec.method == "morris" else "Share of the variance"
-        return Chart(str(column), "Parameter", y_label, list(series()), "With 95% bootstrap intervals.")
+        y_label, caption = "Share of the variance", "With 95% bootstrap intervals."
+        if self.spec.method == "morris":
+            y_label = self.title(column)
+            caption = f"The mean absolute change over each parameter's whole range. {caption}"
+        if len(ranked) < len(indices):
+            caption += f" These are the {len(ranked)} that matter most, of {len(indices):,}."
+        return Chart(str(column), "Parameter", y_label, list(series()), caption)

@@ -1,3 +1,6 @@
+import re
+from itertools import cycle
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -156,6 +159,13 @@ def test_morris_effects_of_a_plane_are_its_slopes_even_when_some_runs_fail(pond,
     assert len(outcome.tables["failures"]) > 0
 
 
+def test_a_ranking_says_what_it_shows_and_how_much_it_leaves_out(pond, conduct, monkeypatch):
+    monkeypatch.setattr("simengine.experiments.sensitivity.FACTORS_DRAWN", 2)
+    factors = [{"path": "/parameters/*", "low": 0, "high": 2}]
+    (chart,) = conduct(pond("1 + x + y"), kind="sensitivity", factors=factors, outputs=BIOMASS).charts
+    assert "mean absolute change" in chart.caption and "the 2 that matter most, of 3" in chart.caption
+
+
 VESSELS = {"path": "/fleets/fleet1/vessels", "low": 0, "high": 9}
 
 
@@ -182,6 +192,25 @@ def test_bad_specs_get_a_reason(two_stocks, conduct, changes, message):
     sound = {"kind": "design", "years": 1, "factors": [VESSELS], "outputs": BIOMASS}
     with pytest.raises(InputError, match=message):
         conduct(two_stocks, **sound | changes)
+
+
+def test_a_multiplier_of_what_differs_by_season_is_led_to_the_seasons(two_stocks, conduct):
+    def with_catchability(*values):
+        data = two_stocks.given()
+        for season, value in zip(data["populations"][0]["seasons"], cycle(values)):
+            season["catchability"] = value
+        return documents.validate(data)
+
+    def doubling(path):
+        factors = [{"path": path, "values": [2], "relative": True, "together": True}]
+        seasonal = with_catchability(1e-6, 3e-6)
+        return conduct(seasonal, kind="design", years=1, factors=factors, outputs=BIOMASS).tables["runs"]
+
+    in_seasons = "/populations/pop1/seasons/*/catchability"
+    with pytest.raises(InputError, match=re.escape(f"({in_seasons})")):
+        doubling("/populations/pop1/catchability")
+    doubled = registry.simulate(with_catchability(2e-6, 6e-6), RunRequest(years=1))
+    assert doubling(in_seasons)["biomass"][0] == pytest.approx(float(results.query(doubled, "biomass")))
 
 
 def test_a_multiplier_scales_each_class_of_a_parameter(two_stocks, conduct):
