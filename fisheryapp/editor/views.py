@@ -22,6 +22,7 @@ from fisheryapp.editor.subjects import Subject
 from fisheryapp.editor.summaries import kind_cards, kind_title
 from fisheryapp.errors import Conflict
 from fisheryapp.fisheries import editing
+from fisheryapp.fisheries.baseline import baseline_of
 from fisheryapp.fisheries.models import Fishery
 from fisheryapp.fisheries.pages import editable_fishery, visible_fishery
 from fisheryapp.runs.queueing import queue_run
@@ -111,9 +112,7 @@ def try_measure(request: HttpRequest, pk: int, row: int) -> HttpResponse:
     """Run the first scenario without measures, with this measure added. With `compare`, run both."""
     fishery, user = editable_fishery(request, pk), user_of(request)
     measure = str(subjects.stored(fishery, "measures", row).name)
-    baseline = next(
-        (each for each in fishery.document().scenarios if not getattr(each, "measures", None)), None
-    )
+    baseline = baseline_of(fishery.document())
     try:
         with transaction.atomic():
             name = _scenario_with(fishery, measure, baseline, user)

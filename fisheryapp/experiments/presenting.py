@@ -1,4 +1,4 @@
-"""What the page of a finished experiment shows."""
+"""What the page of an experiment shows."""
 
 from typing import Any
 
@@ -13,6 +13,13 @@ ROWS_SHOWN, COLUMNS_SHOWN = 200, 40
 
 def _readable(experiment: Experiment) -> Readable:
     return Readable(experiment.document(), validate(experiment.spec))
+
+
+def scenarios_in_words(experiment: Experiment) -> str:
+    cases = validate(experiment.spec).cases
+    if len(cases) > 1:
+        return f"scenarios: {', '.join(case or 'No scenario' for case in cases)}"
+    return f"scenario {cases[0]}" if cases[0] else "no scenario"
 
 
 def shown_outcome(experiment: Experiment) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from fisheryapp.errors import Conflict
 from fisheryapp.experiments import adopting
 from fisheryapp.experiments.choices import form_choices, search_parameters
 from fisheryapp.experiments.models import Experiment, Kind
+from fisheryapp.fisheries.baseline import baseline_of
 from fisheryapp.fisheries.models import Fishery
 from fisheryapp.fisheries.pages import render_tab, visible_fishery
 from fisheryapp.jobs.models import Status
@@ -53,6 +54,7 @@ def new(request: HttpRequest, pk: int, kind: str) -> HttpResponse:
         kind=Kind(kind),
         purpose=PURPOSES[Kind(kind)],
         document=document,
+        baseline=baseline_of(document),
         choices=form_choices(document),
         months=MONTH_NAMES,
     )
@@ -74,7 +76,7 @@ def _visible(request: HttpRequest, pk: int) -> Experiment:
 
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
     """The page's script asks for the rows of each table as it is opened, with `?table=NAME`."""
-    from fisheryapp.experiments.presenting import shown_outcome, shown_table
+    from fisheryapp.experiments.presenting import scenarios_in_words, shown_outcome, shown_table
 
     experiment = _visible(request, pk)
     if "table" in request.GET:
@@ -88,6 +90,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         TAB,
         "experiments/detail.html",
         job=experiment,
+        scenarios=scenarios_in_words(experiment),
         outcome=shown_outcome(experiment) if experiment.status == Status.DONE else None,
         applied=adopting.is_last_edit(experiment),
         can_control=Experiment.objects.controlled_by(user_of(request)).filter(pk=pk).exists(),

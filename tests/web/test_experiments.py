@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import re
 from datetime import timedelta
 from functools import cache
 from unittest.mock import Mock
@@ -207,6 +208,37 @@ def test_results_come_as_json_and_csv_in_kg_and_on_the_page_in_tonnes(
     shown = client.get(f"/experiments/{experiment.pk}/?table=responses").json()
     assert shown["headings"] == ["Scenario", "Fleet 'fleet1', vessels", "=catch (t)"]
     assert shown["rows"][12] == pytest.approx(["", 60, usual / 1000])
+
+
+def test_a_parameter_is_offered_for_every_season_at_once(fishery, client, ann):
+    client.force_login(ann)
+    found = client.get(f"/fisheries/{fishery.pk}/experiments/parameters.json?search=pop1 catchability").json()
+    words = {group["path"]: group["words"] for group in found["groups"]}
+    assert (
+        words["/populations/pop1/seasons/*/catchability"] == "Population 'pop1', every season, catchability"
+    )
+
+
+def test_the_form_starts_in_the_first_scenario_without_measures(fishery, client, ann):
+    with editing.edit(fishery, ann, "Reorder") as draft:
+        draft.data["scenarios"].reverse()
+    client.force_login(ann)
+    for kind, chosen in (("sensitivity", "selected"), ("replicates", "checked")):
+        page = client.get(f"/fisheries/{fishery.pk}/experiments/new/{kind}/").text
+        assert re.findall(rf'value="([^"]*)" {chosen}>', page) == ["none"]
+
+
+@pytest.mark.parametrize(
+    ("spec", "words"),
+    [
+        (SEARCH, "scenario tac-210"),
+        (DESIGN, "no scenario"),
+        (DESIGN | {"scenarios": [None, "zg1"]}, "scenarios: No scenario, zg1"),
+    ],
+)
+def test_the_page_names_the_scenarios_that_ran(start, client, ann, spec, words):
+    client.force_login(ann)
+    assert f"· {words}" in client.get(start(spec).get_absolute_url()).text
 
 
 def test_an_estimate_checks_and_sizes_but_queues_nothing(api, fishery, queue):
