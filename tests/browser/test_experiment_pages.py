@@ -49,7 +49,7 @@ def drawn(page, chart, axis):
 
 
 def test_replicates_show_a_fan_and_a_risk(page, look, server, fishery):
-    begin(page, fishery, "replicates", 5)
+    begin(page, fishery, "replicates", 3)
     page.get_by_label("Recruitment noise").fill("0.5")
     pick(page, "Find an uncertain parameter", "fleet1 vessels", VESSELS)
     page.get_by_label("Risk below (tonnes)").fill("3e5")
@@ -59,10 +59,24 @@ def test_replicates_show_a_fan_and_a_risk(page, look, server, fishery):
     expect(page.locator("#estimate")).to_contain_text("60 runs, about")
     finish(page, look, "replicates")
     low, high, median = drawn(page, 0, "y")[:3]
-    assert len(median) == 5 and low[-1] < median[-1] < high[-1]
-    expect(page.locator('[data-table="risks"] tbody tr')).to_have_count(2 * 5 * 2)
+    assert len(median) == 3 and low[-1] < median[-1] < high[-1]
+    expect(page.locator("#chart-0 .xtick")).to_have_text(list("123"))
+    expect(page.locator('[data-table="risks"] tbody tr')).to_have_count(2 * 3 * 2)
     assert server.api(f"experiments/{page.url.split('/')[-2]}/spec/")["outputs"][0]["limit"] == 3e8
     expect(page.locator('[data-table="risks"] tbody tr').first).to_contain_text("300,000")
+
+
+def test_the_tag_of_a_job_follows_it_until_it_is_cancelled(page, server, fishery):
+    spec = {"kind": "replicates", "replicates": 20_000, "outputs": [{"table": "biomass"}]}
+    number = server.api("experiments/", {"fishery": fishery, "spec": spec})["id"]
+    state = {"status": "queued", "progress": 0}
+    page.route(f"**/api/v1/experiments/{number}/", lambda route: route.fulfill(json=state))
+    page.goto(f"/experiments/{number}/")
+    expect(page.locator("#job-tag")).to_have_text("Queued")
+    state["status"] = "running"
+    expect(page.locator("#job-tag")).to_have_text("Running")
+    page.get_by_role("button", name="Cancel").click()
+    expect(page.locator("#job-tag")).to_have_text("Cancelled")
 
 
 def test_a_response_curve_over_all_fleets_has_its_msy(page, look, fishery):
@@ -99,11 +113,24 @@ def test_sensitivity_ranks_what_matters_first(page, look, fishery):
     begin(page, fishery, "sensitivity", 1)
     pick(page, "Find a parameter to vary", "tac amount", TAC)  # not in force
     pick(page, "Find a parameter to vary", "vessels", VESSELS)
+    page.get_by_label("Only for").select_option(label="pop1")
+    page.get_by_label("population", exact=True).check()
     page.get_by_label("Method").select_option("sobol")
     page.get_by_label("Base samples").select_option("64")
     finish(page, look, "sensitivity")
     assert drawn(page, 0, "x")[0] == pytest.approx([1, 0], abs=0.1)
     expect(page.locator("#chart-0 .ytick").first).to_have_text(VESSELS)
+    expect(page.get_by_role("heading", name="Biomass of pop1", exact=True)).to_be_visible()
+    lines = ["Population 'Solea_solea', season 'Jan',", "catchability, class 1 (multiplier)"]
+    series = {"name": "Effect", "x": [0], "y": [2], "low": [1], "high": [3], "names": [" ".join(lines)]}
+    page.locator("#chart-0").evaluate(
+        """async (plot, series) => {
+          const script = document.querySelector('script[src*="outcome"]').src;
+          await (await import(new URL("charts.js", script))).drawChart(plot, { series });
+        }""",
+        [series],
+    )
+    expect(page.locator("#chart-0 .ytick tspan.line")).to_have_text(lines)
 
 
 def test_a_fit_is_drawn_applied_and_undone(page, look, server, tmp_path):

@@ -2,9 +2,24 @@
 import { categoryColour } from "../colours.js";
 import { plain, plot } from "../plot.js";
 
-const KEPT = 24; // characters at each end of a long name
+const LINE = 48; // characters of a name
+const ROW_PIXELS = 34; // two lines of it
+const FEW_STEPS = 12;
 
-const shortened = (name) => (name.length > 2 * KEPT + 1 ? `${name.slice(0, KEPT)}…${name.slice(-KEPT)}` : name);
+/** A long name takes two lines. What does not fit goes from the middle, as both ends tell names apart. */
+function folded(name) {
+  if (name.length <= LINE) return plain(name);
+  const cut = name.lastIndexOf(" ", LINE) + 1 || LINE;
+  const rest = name.slice(cut);
+  return `${plain(name.slice(0, cut).trimEnd())}<br>${plain(rest.length > LINE ? `…${rest.slice(-LINE)}` : rest)}`;
+}
+
+/** Years and classes have no halves. */
+function wholeTicks(series) {
+  const steps = series.flatMap(({ x }) => x);
+  const few = steps.every((step) => Number.isInteger(step) && Math.abs(step - steps[0]) <= FEW_STEPS);
+  return few ? { dtick: 1 } : {};
+}
 
 function errorBars({ y, low, high }) {
   const gap = (ends, sign) => ends.map((end, index) => (end === null ? null : sign * (end - y[index])));
@@ -31,9 +46,9 @@ function tracesOf(series, index, all) {
 export function drawChart(target, { x_label: xTitle, y_label: yTitle, series }) {
   const traces = series.flatMap(tracesOf);
   const names = series[0]?.names;
-  if (!names?.length) return plot(target, traces, { xTitle, yTitle, xaxis: { exponentformat: "SI" } });
-  const ticktext = names.map((name) => plain(shortened(name)));
-  const yaxis = { tickvals: series[0].x, ticktext, range: [names.length - 0.5, -0.5], zeroline: false };
+  if (!names?.length) return plot(target, traces, { xTitle, yTitle, xaxis: { exponentformat: "SI", ...wholeTicks(series) } });
+  target.style.minHeight = `${(names.length + 2) * ROW_PIXELS}px`;
+  const yaxis = { tickvals: series[0].x, ticktext: names.map(folded), ticklabelstandoff: 8, range: [names.length - 0.5, -0.5], zeroline: false };
   const xaxis = { rangemode: "tozero", exponentformat: "SI" };
   return plot(target, traces, { xTitle: yTitle, xaxis, yaxis, hovermode: "closest", showlegend: series.length > 1 });
 }

@@ -37,9 +37,7 @@ export async function drawFront(target, chart, grid, tableUrl) {
   choice.append(...designs.map(({ design }, index) => new Option(`${titles[index]}: ${scores(index)}`, design)));
   const place = document.getElementById("design-map");
   const map = new GridMap(place, grid);
-  const edges = map.grid.outline(designs.flatMap(cellsOf)).flat();
-  const around = edges.length ? L.latLngBounds(edges).pad(0.75) : map.bounds;
-  if (map.bounds.contains(around.pad(-0.2))) map.leaflet.fitBounds(around, { animate: false });
+  map.fitCells(designs.flatMap(cellsOf));
   function show(index) {
     choice.selectedIndex = index;
     map.showZones([{ name: titles[index], cells: cellsOf(designs[index]) }]);

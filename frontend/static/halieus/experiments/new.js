@@ -75,6 +75,9 @@ function spec() {
   const names = new Set();
   data.outputs?.forEach((output, index) => {
     output.where = JSON.parse(entries(outputs)[index].querySelector("[data-only]").value);
+    // To split by what has one label would only repeat it in every title.
+    const { needs } = tables[output.table];
+    output.by &&= output.by.filter((dimension) => !(dimension in output.where) || needs.includes(dimension));
     if (output.limit && tables[output.table].units === "kg") output.limit *= KG_PER_TONNE;
     const name = [tables[output.table].title, ...Object.values(output.where)].join(" of ").slice(0, 190);
     output.name = names.has(name) ? `${name} ${index + 1}` : name;
