@@ -124,8 +124,9 @@ class ReplicateStudy(Study[Replicates]):
         if risks["risk"].size <= RISKS_SHOWN:
             for (case, index), risk in np.ndenumerate(risks["risk"]):
                 label = f"{self.case_name(case)}: risk of {columns[index]} below {limits[index]:g}"
-                error = risks["risk_error"][case, index]
-                outcome.key_figures.append(KeyFigure(label, f"{risk:.1%} ± {error:.1%}"))
+                low, _, high = bands[:, case, index]
+                figure = f"{risk:.1%} (95% interval: {low:.1%} to {high:.1%})"
+                outcome.key_figures.append(KeyFigure(label, figure))
 
     def _charts(self, columns: Sequence[Column], bands: Array, of_risk: bool = False) -> Iterator[Chart]:
         """`bands` is [low middle high, scenario, column]. Columns that differ only in time share a chart."""

@@ -22,7 +22,7 @@ def money_notes(fishery: Fishery) -> list[str]:
         if "cost" in name or name.startswith(("crew", "wage"))
     )
     if not any(costs):
-        notes.append("No costs are given, so profit equals revenue.")
+        notes.append("No costs are given, so profit equals revenue wherever that is known.")
     return notes
 
 

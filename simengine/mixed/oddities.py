@@ -116,7 +116,8 @@ def _strategy(strategy: Strategy) -> Findings:
     if not any(isinstance(share, str) for share in shares):
         totals = sum(_by_month(shares), np.zeros(12))
         if np.abs(totals - 1).max() > TOLERANCE:
-            found = f"{totals.min():.3g}" + (f" to {totals.max():.3g}" if np.ptp(totals) > TOLERANCE else "")
+            low, high = totals.min(), totals.max()
+            found = f"between {low:.3g} and {high:.3g}" if high - low > TOLERANCE else f"{low:.3g}"
             yield (
                 (*place, "metier_share"),
                 f"A month's shares add up to {found}, not 1. They are used as they are.",

@@ -37,6 +37,14 @@ def test_quantiles_and_risk_follow_the_distribution(pond, conduct, drawn, law):
     assert risk.risk == pytest.approx(0.2, abs=3 * risk.risk_error)
 
 
+def test_a_risk_seen_in_every_replicate_is_not_shown_as_certain(pond, conduct):
+    uncertain = [{"path": X, "distribution": "uniform", "low": 1, "high": 2}]
+    outputs = [{"table": "biomass", "limit": 3}]
+    outcome = conduct(pond("x"), kind="replicates", replicates=12, uncertain=uncertain, outputs=outputs)
+    # Wilson's lower bound for 12 of 12 is 12 / (12 + 1.96²).
+    assert "100.0% (95% interval: 75.8% to 100.0%)" in [figure.value for figure in outcome.key_figures]
+
+
 @given(st.integers(1, 300), st.floats(0, 1))
 def test_the_interval_of_a_risk_is_wilsons(count, share):
     below = round(share * count)

@@ -72,7 +72,7 @@ class Quota(Measure):
     )
     response: Literal["stay_in_port", "switch_metier", "discard"] = field(
         "switch_metier",
-        "What métiers do for which the population is primary. All others fish on and discard it.",
+        "What métiers do once it is reached, if this is a primary population of theirs. Others discard it.",
     )
     shares: dict[str, float] = field(
         {},
