@@ -1,21 +1,19 @@
-"""Install the last commit as a wheel and from a git URL, each in a new environment, and use both."""
+"""Install the last commit as a wheel and from a git URL, each in a new environment, and use both.
+
+`installing.py install FOLDER` needs only Python and pip, so it can run while `.venv` is being made.
+`installing.py use FOLDER` needs the tests' own packages.
+"""
 
 import os
 import re
 import subprocess
 import sys
-import tempfile
-import time
 import venv
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT))
-
-from tests.service.installations import catches, installation, queue_run, serving  # noqa: E402
-from tests.web.live import DIRECT  # noqa: E402
 
 PACKAGES = ("simengine", "fisheryapp", "frontend")
 # One from each package that carries files for the browser.
@@ -52,6 +50,9 @@ def install(source: str, folder: Path, clone: Path) -> None:
 
 
 def use(folder: Path) -> None:
+    from tests.service.installations import catches, installation, queue_run, serving
+    from tests.web.live import DIRECT
+
     server = installation(folder, "--processes=1", HALIEUS_SILENCE_SECONDS="60")
     server.program = [str(folder / "venv/bin/halieus")]
     for variable in ("PYTHONPATH", "PYTHONDONTWRITEBYTECODE", "NUMBA_CACHE_DIR"):
@@ -69,21 +70,25 @@ def use(folder: Path) -> None:
     assert served > 0 and abs(printed / served - 1) < 1e-9, (printed, served)
 
 
-def main() -> None:
-    began = time.monotonic()
-    with tempfile.TemporaryDirectory(prefix="halieus-installing-") as scratch, ThreadPoolExecutor() as pool:
-        os.chdir(scratch)
-        output_of("git", "clone", "--quiet", ROOT, clone := Path(scratch) / "clone")
+def main(stage: str, scratch: Path) -> None:
+    scratch.mkdir(exist_ok=True)
+    os.chdir(scratch)
+    clone, sources = scratch / "clone", {"wheel": wheel, "git_url": git_url}
+    if stage == "install":
+        output_of("git", "clone", "--quiet", ROOT, clone)
 
-        def prove(source_of: Callable[[Path, Path], str]) -> None:
-            (folder := Path(scratch) / source_of.__name__).mkdir()
-            install(source_of(folder, clone), folder, clone)
-            installed = time.monotonic() - began
+    def prove(name: str) -> None:
+        folder = scratch / name
+        if stage == "install":
+            folder.mkdir()
+            install(sources[name](folder, clone), folder, clone)
+        else:
             use(folder)
-            print(f"{folder.name}: installed at {installed:.0f} s, used at {time.monotonic() - began:.0f} s")
+        print(f"{name}: {stage} passed")
 
-        list(pool.map(prove, (wheel, git_url)))
+    with ThreadPoolExecutor() as pool:
+        list(pool.map(prove, sources))
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1], Path(sys.argv[2]).resolve())
