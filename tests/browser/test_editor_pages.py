@@ -66,7 +66,10 @@ def upload(page, title, file):
 
 def finish(page, server):
     page.wait_for_url(re.compile(r"/runs/\d+/"))
-    return server.finished(re.search(r"runs/\d+/", page.url)[0])
+    run = server.finished(re.search(r"runs/\d+/", page.url)[0])
+    # The page reloads itself when the run ends, which could cut off the test's next navigation.
+    expect(page.locator("#result")).to_be_visible()
+    return run
 
 
 def test_tables_formulas_and_errors_in_a_stock(page, look, server):
