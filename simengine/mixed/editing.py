@@ -8,9 +8,9 @@ import numpy as np
 
 from simengine.documents import validate
 from simengine.errors import InputError, Problem
+from simengine.mixed.compiling import compiled
 from simengine.mixed.parameters import Target
 from simengine.mixed.references import Place
-from simengine.mixed.simulate import compiled
 from simengine.mixed.spec import Fishery
 from simengine.request import Design, RunRequest
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simengine.mixed.simulate import compiled
+from simengine.mixed.compiling import compiled
 from simengine.mixed.spec import Fishery, Zone
 from simengine.request import Array, RunRequest
 

@@ -2,12 +2,13 @@
 
 from simengine import paths
 from simengine.errors import InputError, Problem
+from simengine.mixed.compiling import compiled
 from simengine.mixed.editing import with_values
 from simengine.mixed.errors import structural_errors
 from simengine.mixed.limits import size_errors
 from simengine.mixed.oddities import oddities
 from simengine.mixed.rules import Policy, paths_in_rules
-from simengine.mixed.simulate import check_request, compiled, simulate
+from simengine.mixed.simulate import check_request, simulate
 from simengine.mixed.spec import Fishery
 from simengine.mixed.tables import TABLES, USUAL_MARGINS
 from simengine.mixed.world import world_of

@@ -1,9 +1,15 @@
 """What the reader of a result should know before trusting it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 from simengine.mixed.spec import Fishery
-from simengine.results import Event
+from simengine.mixed.tables import MONEY, TABLES
+from simengine.request import Margin
+
+
+def fishery_notes(fishery: Fishery, recorded: Iterable[Margin]) -> list[str]:
+    """The notes that follow from the fishery itself, whatever measures are in force."""
+    return money_notes(fishery) if any(TABLES[margin.table].units == MONEY for margin in recorded) else []
 
 
 def money_notes(fishery: Fishery) -> list[str]:
@@ -24,12 +30,3 @@ def money_notes(fishery: Fishery) -> list[str]:
     if not any(costs):
         notes.append("No costs are given, so profit equals revenue wherever that is known.")
     return notes
-
-
-def late_quota_notes(fishery: Fishery, events: Sequence[Event]) -> list[str]:
-    late = {each.name for each in fishery.measures if getattr(each, "timing", "") == "month_start"}
-    reached = (each.measure for each in events if each.measure in late and each.text.startswith("TAC on "))
-    return [
-        f"'{name}' is checked only as each month starts, so a year's landings can end well above it."
-        for name in dict.fromkeys(reached)
-    ]

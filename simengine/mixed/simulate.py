@@ -4,19 +4,18 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import xarray as xr
 
 from simengine import paths, results
 from simengine.errors import InputError, Problem
+from simengine.mixed.compiling import compiled
 from simengine.mixed.garbage import collector_paused
 from simengine.mixed.margins import coordinates, empty_margins
 from simengine.mixed.month import simulate_month
-from simengine.mixed.notes import late_quota_notes, money_notes
+from simengine.mixed.notes import fishery_notes
 from simengine.mixed.record import Recorder, traces_catch
-from simengine.mixed.rules import Policy, paths_in_rules
-from simengine.mixed.scope import Context
-from simengine.mixed.spec import Fishery, Measure, MixedScenario
+from simengine.mixed.rules import Policy
+from simengine.mixed.spec import Fishery
 from simengine.mixed.tables import MONEY, TABLES, USUAL_MARGINS
 from simengine.mixed.world import World
 from simengine.request import Array, Margin, Progress, RunRequest
@@ -25,34 +24,6 @@ from simengine.tables import margin_for
 # Runs go through in batches, so that working memory does not grow with a design.
 BATCH_RUNS = 500
 BATCH_NUMBERS = 25_000_000
-
-
-def measures_of(fishery: Fishery, scenario: MixedScenario | None) -> list[Measure]:
-    by_name = {measure.name: measure for measure in fishery.measures}
-    return [by_name[name] for name in scenario.measures] if scenario else []
-
-
-def compiled(fishery: Fishery, request: RunRequest, runs: slice = slice(None)) -> tuple[World, Policy]:
-    """The world of some of the request's runs, with every path set; InputError if one cannot be."""
-    scenario = request.scenario_of(fishery)
-    assert scenario is None or isinstance(scenario, MixedScenario)
-    measures = measures_of(fishery, scenario)
-    settings = [(path, np.array([value])) for path, value in (scenario.overrides if scenario else {}).items()]
-    if request.design is not None:
-        settings += zip(
-            request.design.paths, np.asarray(request.design.values, dtype=float)[runs].T, strict=True
-        )
-    forcings = [scenario.forcing if scenario else [], request.forcing]
-    set_paths = {path for path, _ in settings} | {row.path for rows in forcings for row in rows}
-
-    context = Context(request.seed, request.replicate_numbers[runs], runs.start or 0, request.runs > 1)
-    world = World(fishery, measures, set_paths | paths_in_rules(measures), context)
-    policy = Policy(world, measures)
-    for path, values in settings:
-        world.parameters.fix(path, values)
-    for rows in forcings:
-        world.parameters.force(rows)
-    return world, policy
 
 
 def check_request(fishery: Fishery, request: RunRequest) -> None:
@@ -157,9 +128,16 @@ def simulate(fishery: Fishery, request: RunRequest, progress: Progress) -> xr.Da
         name: replace(table, units=fishery.currency) if table.units == MONEY else table
         for name, table in TABLES.items()
     }
-    notes = late_quota_notes(fishery, events)
-    if any(TABLES[margin.table].units == MONEY for margin in done.arrays):
-        notes = money_notes(fishery) + notes
+    notes = fishery_notes(fishery, done.arrays) + late_quota_notes(fishery, events)
     return results.assemble(
         fishery, request, tables, done.arrays, done.labels, done.steps, events=events, notes=notes
     )
+
+
+def late_quota_notes(fishery: Fishery, events: Sequence[results.Event]) -> list[str]:
+    late = {each.name for each in fishery.measures if getattr(each, "timing", "") == "month_start"}
+    reached = (each.measure for each in events if each.measure in late and each.text.startswith("TAC on "))
+    return [
+        f"'{name}' is checked only as each month starts, so a year's landings can end well above it."
+        for name in dict.fromkeys(reached)
+    ]
