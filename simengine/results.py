@@ -188,7 +188,8 @@ def _fold_time(values: xr.DataArray, by: Sequence[str], how: str) -> xr.DataArra
 
     period = values[periods[0]].values if periods else np.zeros(values.sizes["time"])
     labels, data = np.unique(period), values.values
-    fold = {"last": lambda part, axis: part.take(-1, axis), "sum": np.sum, "mean": np.mean}[how]
+    ends = {"first": lambda part, axis: part.take(0, axis), "last": lambda part, axis: part.take(-1, axis)}
+    fold = {**ends, "sum": np.sum, "mean": np.mean}[how]
     folded = np.stack([fold(data[:, period == label], axis=1) for label in labels], axis=1)  # type: ignore[operator]
     kept = {
         name: coordinate.variable

@@ -13,7 +13,7 @@ RUN_AND_TIME = ("run", "year", "month", "time")
 
 @dataclass(frozen=True)
 class Table:
-    """`over_time` is "sum" for flows, "last" for stocks and "mean" for rates.
+    """`over_time` is "sum" for flows, "last" or "first" for stocks, and "mean" for rates.
 
     A table that is not `additive` (a mean, a rate) cannot be summed over a dimension; `needs` lists
     the dimensions without which it has no meaning.
@@ -21,7 +21,7 @@ class Table:
 
     title: str
     units: str
-    over_time: Literal["sum", "last", "mean"]
+    over_time: Literal["sum", "last", "first", "mean"]
     dimensions: tuple[str, ...]
     additive: bool = True
     needs: tuple[str, ...] = ()

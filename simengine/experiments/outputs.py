@@ -24,6 +24,7 @@ _FOLDS: dict[str, Callable[[Sequence[Array]], Array]] = {
     "sum": lambda parts: reduce(np.add, parts),
     "mean": lambda parts: reduce(np.add, parts) / len(parts),
     "minimum": lambda parts: reduce(np.minimum, parts),
+    "first": lambda parts: parts[0],
     "last": lambda parts: parts[-1],
 }
 

@@ -151,6 +151,12 @@ class Grounds:
         """[1, ground]: the share of its segment's effort, when that lies evenly over the season's zones."""
         return self._spread[self._pattern_in[month - 1]]
 
+    def usual_spreads(self, months: Iterable[int]) -> list[Array]:
+        """The distinct `usual_spread`s of these months."""
+        return [
+            self._spread[pattern] for pattern in sorted({self._pattern_in[month - 1] for month in months})
+        ]
+
     def reach(self, month: int, patches: Mask | None = None) -> Mask:
         """[segment]: whether it usually fishes any of these patches, or anywhere, in this month."""
         if patches is None:

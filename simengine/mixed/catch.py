@@ -28,46 +28,39 @@ class Catch:
     capture: Array  # [run, segment, class]
     numbers: Array  # [run, zone, class], before any death
     fates: Fates
+    releases: bool = False  # whether some of the catch goes back alive, and so is not in `fates`
 
     @property
     def survivors(self) -> Array:
         return self.numbers * self.fates.surviving
 
-    @property
-    def mean_numbers(self) -> Array:
-        return self.numbers * self.fates.present
+    def fishing_rate(self) -> Array:
+        """[run, class]: the yearly F of the fleets."""
+        return self.habitat.fishing_rate(self.numbers, self.fates.caught, self.fates.present)
 
     @lazy
     def by_zone(self) -> Array:
         """[run, zone, class]: fish caught."""
-        return self.numbers * self.fates.caught
+        return self.portion_by_zone(np.ones((1, 1, 1))) if self.releases else self.numbers * self.fates.caught
 
     @lazy
     def exposure(self) -> Array:
         """[run, patch + 1, class]: fish caught per unit of pressure."""
-        habitat, catchable = self.habitat, self.numbers * self.fates.catchability
-        at_sites: Array = kernels.exposure(
-            catchable, self.fates.present_in_slot, *habitat.slots[1:], habitat.sites
-        )
-        if habitat.by_cell:
-            return at_sites
-        patches = len(habitat.patches) + 1
-        return np.asarray(
-            kernels.transfer(at_sites, habitat.link_zone, habitat.link_patch, habitat.link_area, patches)
-        )
+        return self.habitat.exposure(self.numbers * self.fates.catchability, self.fates.present_in_slot)
 
     @lazy
     def rates(self) -> Array:
-        """[run, segment, class]: fish caught per unit of standard effort."""
-        return np.asarray(
-            kernels.catch_rates(
-                self.effort.by_segment,
-                self.effort.density,
-                self.capture,
-                self.exposure,
-                *self.habitat.grounds,
-            )
-        )
+        """[run, segment, class]: fish caught per unit of standard effort, by those who make some."""
+        return self.habitat.rates(self.effort, self.capture, self.exposure, idle_too=False)
+
+    def per_day(self, per_fish: Array, portion: Array | None) -> Array:
+        """[run, activity]: what a day at sea catches, whether or not any is spent."""
+        rates = self.habitat.rates(self.effort, self.capture, self.exposure, idle_too=True)
+        segment, power = self.effort.activities.segment, self.effort.power
+        if portion is not None and portion.shape[2] > 1:
+            return np.asarray(kernels.weigh(rates.take(segment, axis=1) * portion, per_fish) * power)
+        caught: Array = kernels.weigh_by_activity(rates, per_fish, segment, power)
+        return caught if portion is None else caught * portion[:, :, 0]
 
     def within(self, zone: int) -> "Catch":
         """The same month for the fish of one zone alone."""
@@ -88,22 +81,17 @@ class Catch:
         return caught if portion is None else caught * portion
 
     def by_segment_and_class(self, portion: Array) -> Array:
-        return self.rates * self._effort_of(portion)
-
-    def _effort_of(self, portion: Array) -> Array:
-        """[run, segment, class or 1]: the standard effort that catches this portion."""
-        activities = self.effort.activities
-        each, counted = np.arange(activities.count), self.effort.standard[:, :, None] * portion
-        counted = np.ascontiguousarray(counted)
-        return np.asarray(
-            kernels.transfer(counted, each, activities.segment, np.ones(len(each)), activities.segments)
-        )
+        return self.rates * self.effort.catching(portion)
 
     def pressure_of(self, portion: Array | None) -> Array:
         """The part of the pressure that catches this portion."""
-        if portion is None:
-            return self.fates.pressure
-        return self.habitat.pressure(self.effort.density, self.capture * self._effort_of(portion))
+        if portion is not None:
+            return self.habitat.pressure_of(self.effort, self.capture, portion)
+        return (
+            self.habitat.pressure(self.effort.intensity, self.capture)
+            if self.releases
+            else self.fates.pressure
+        )
 
     def by_patch(self, portion: Array | None = None) -> Array:
         """[run, patch, class]"""

@@ -1,6 +1,6 @@
 """The month being simulated, and a cache that follows the calendar."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from operator import is_
 from typing import Any, TypeVar
 
@@ -61,6 +61,45 @@ class Memo:
         self._last = known
         result: Result = known[1]
         return result
+
+
+class EqualMemo:
+    """As `Memo`, for terms that are made anew each month: arrays, also in lists and tuples, count by value."""
+
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
+        self._last: tuple[list[Any], Any] | None = None
+        self._by_month: dict[int, tuple[list[Any], Any]] = {}
+
+    def __call__(self, function: Callable[[], Result], *terms: Any) -> Result:
+        leaves = list(_leaves(terms))
+        for known in (self._by_month.get(self._clock.month), self._last):
+            if known is not None and len(known[0]) == len(leaves) and all(map(_equal, known[0], leaves)):
+                break
+        else:
+            known = leaves, function()
+        if not any(map(is_wide, leaves)):
+            self._by_month[self._clock.month] = known
+        self._last = known
+        result: Result = known[1]
+        return result
+
+
+def _leaves(value: Any) -> Iterator[Any]:
+    if isinstance(value, list | tuple):
+        yield len(value)
+        for item in value:
+            yield from _leaves(item)
+    else:
+        yield value
+
+
+def _equal(first: Any, second: Any) -> bool:
+    if first is second:
+        return True
+    if type(first) is np.ndarray and type(second) is np.ndarray:
+        return np.array_equal(first, second, equal_nan=first.dtype.kind == "f")
+    return type(first) is type(second) and bool(first == second)
 
 
 def is_wide(value: Any) -> bool:

@@ -14,7 +14,7 @@ from simengine.mixed.parameters import Parameters
 from simengine.mixed.rows import Row
 from simengine.mixed.seascape import Seascape
 from simengine.mixed.spec import Fleet, Gear, Metier, MetierSeason, Practice, Strategy
-from simengine.request import Array, Indices, Mask
+from simengine.request import Array, Indices
 from simengine.schema import Spec, hints
 
 HOURS_PER_DAY = 24
@@ -33,9 +33,7 @@ class Effort:
     fishing_share: Array  # of the time at sea; the rest is travel
     operations_per_day: Array
     power: Array  # standard effort per day at sea
-    barred: Mask  # not open to those who switch métier
     displaced: Array  # vessel-days that measures moved or stopped
-    access: Array | float = 1.0  # [run, ground]: what closures leave of it
 
     @lazy
     def standard(self) -> Array:
@@ -63,6 +61,14 @@ class Effort:
 
     def segment_totals(self, by_activity: Array) -> Array:
         return np.asarray(kernels.sum_into(by_activity, self.activities.segment, self.activities.segments))
+
+    def catching(self, portion: Array) -> Array:
+        """[run, segment, class or 1]: the standard effort that catches a portion [run, activity, class or 1]."""
+        segment, counted = self.activities.segment, np.ascontiguousarray(self.standard[:, :, None] * portion)
+        each = np.arange(len(segment))
+        return np.asarray(
+            kernels.transfer(counted, each, segment, np.ones(len(each)), self.activities.segments)
+        )
 
     def over_grounds(self, by_ground: Array) -> Array:
         """[run, ground] summed to [run, segment]."""
@@ -226,6 +232,5 @@ class Fleets:
             fishing_share=fishing_share,
             operations_per_day=operations,
             power=np.ascontiguousarray(power),
-            barred=~has_ground[None],
             displaced=np.zeros((1, activities.count)),
         )

@@ -21,7 +21,14 @@ from simengine.schema import Hints
 Findings = Iterator[tuple[Place, str]]
 
 _CLASS_FIELDS = {"age": "ages", "length": "length_classes", "stage": "stages"}
-_READS_A_POPULATION = ("abundance", "biomass", "ssb", "catch_this_year", "landings_this_year")
+_READS_A_POPULATION = (
+    "abundance",
+    "biomass",
+    "ssb",
+    "ssb_at_spawning",
+    "catch_this_year",
+    "landings_this_year",
+)
 
 
 def structural_errors(fishery: Fishery) -> list[Problem]:
@@ -202,6 +209,12 @@ def _measure(measure: Measure) -> Findings:
         yield (*place, "last_year"), "The last year comes before the first."
     if isinstance(measure, Quota) and (total := sum(measure.shares.values())) > 1 + 1e-9:
         yield (*place, "shares"), f"The shares add up to {total:g}, more than the whole quota."
+    if isinstance(measure, Quota) and measure.limits == "catch":
+        if measure.response == "discard":
+            yield (*place, "response"), "Discards count against a limit on catch, so fishers cannot fish on."
+        if measure.stop_above_share:
+            message = "A limit on catch holds only if all who catch the population stop. Leave this empty."
+            yield (*place, "stop_above_share"), message
     if isinstance(measure, HarvestRule) and 0 < measure.trigger_tonnes < measure.limit_tonnes:
         yield (*place, "limit_tonnes"), "The limit is above the trigger."
     if isinstance(measure, CustomRule):

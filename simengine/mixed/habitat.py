@@ -70,13 +70,57 @@ class Habitat:
         """[run, patch + 1, class]: fishing mortality per cell and unit of catchability."""
         return np.asarray(kernels.pressure(intensity, capture, *self.grounds, len(self.patches) + 1))
 
-    def fish(self, effort: Effort, capture: Array, trace: bool) -> Catch:
-        """The month's deaths, leaving the stock as it is. `trace` is as for `Fates`."""
+    def pressure_of(self, effort: Effort, capture: Array, portion: Array) -> Array:
+        """The part of the pressure that catches a portion, as `Catch` defines it."""
+        return self.pressure(effort.density, capture * effort.catching(portion))
+
+    def fish(self, effort: Effort, capture: Array, trace: bool, killed: Array | None = None) -> Catch:
+        """The month's deaths, leaving the stock as it is. `trace` is as for `Fates`.
+
+        `killed` is the portion of the catch that dies, if some goes back alive. That can be caught again.
+        """
         stock = self.stock
-        pressure = self._pressure_memo(self.pressure, effort.intensity, capture)
-        catchability = self._catchability_memo(self._by_zone, stock.catchability())
-        fates = self._fates_memo(Fates, self, stock.natural_mortality(), catchability, pressure, trace)
-        return Catch(self, effort, capture, stock.numbers, fates)
+        if killed is None:
+            pressure = self._pressure_memo(self.pressure, effort.intensity, capture)
+        else:
+            pressure = self.pressure_of(effort, capture, killed)
+        fates = self._fates_memo(
+            Fates, self, stock.natural_mortality(), self._catchability(), pressure, trace
+        )
+        return Catch(self, effort, capture, stock.numbers, fates, releases=killed is not None)
+
+    def _catchability(self) -> Array:
+        return self._catchability_memo(self._by_zone, self.stock.catchability())
+
+    def exposure(self, catchable: Array, present_in_slot: Array) -> Array:
+        """[run, patch + 1, class]: fish caught per unit of pressure, from numbers times catchability."""
+        at_sites: Array = kernels.exposure(catchable, present_in_slot, *self.slots[1:], self.sites)
+        if self.by_cell:
+            return at_sites
+        patches = len(self.patches) + 1
+        return np.asarray(
+            kernels.transfer(at_sites, self.link_zone, self.link_patch, self.link_area, patches)
+        )
+
+    def rates(self, effort: Effort, capture: Array, exposure: Array, idle_too: bool) -> Array:
+        """[run, segment, class]: fish caught per unit of standard effort. Unless `idle_too`, it is left at 0
+        for the segments that make none."""
+        working = np.ones((1, effort.activities.segments)) if idle_too else effort.by_segment
+        return np.asarray(kernels.catch_rates(working, effort.density, capture, exposure, *self.grounds))
+
+    def opening_rates(self, effort: Effort, capture: Array) -> Array:
+        """The `rates` of every segment before any fish has died this month."""
+        all_present = np.ones((1, len(self.slots.site), self.stock.traits.classes))
+        exposure = self.exposure(self.stock.numbers * self._catchability(), all_present)
+        return self.rates(effort, capture, exposure, idle_too=True)
+
+    def fishing_rate(self, numbers: Array, killed: Array, present: Array) -> Array:
+        """[run, class]: the yearly F that kills as many of the month's mean numbers. `killed` and `present`
+        are as in `Fates`. A class with no fish has the F that it would meet if it lay evenly over the zones."""
+        evenly = self.zone_area if self.zone_area.any() else np.ones(self.zones)
+        numbers = np.where(kernels.pooled(numbers) > 0, numbers, evenly[:, None])
+        mean_numbers = kernels.pooled(numbers * present)
+        return np.asarray(12 * kernels.pooled(numbers * killed) / (mean_numbers + (mean_numbers == 0)))[:, 0]
 
     @lazy
     def link_strength(self) -> Array:

@@ -65,6 +65,16 @@ def max_into(values: Array, group: Indices, groups: int) -> Array:
 
 
 @kernel
+def min_into(values: Array, group: Indices, groups: int) -> Array:
+    """[run, item] to [run, group]. An empty group gives infinity."""
+    least = np.full((values.shape[0], groups), np.inf)
+    for run in range(values.shape[0]):
+        for item in range(values.shape[1]):
+            least[run, group[item]] = min(least[run, group[item]], values[run, item])
+    return least
+
+
+@kernel
 def transfer(values: Array, source: Indices, target: Indices, share: Array, targets: int) -> Array:
     """[run, source, class] to [run, target, class], along links that each carry share[link]."""
     result = np.zeros((values.shape[0], targets, values.shape[2]))

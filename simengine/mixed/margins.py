@@ -10,6 +10,7 @@ from simengine.errors import InputError
 from simengine.mixed import kernels
 from simengine.mixed.activities import COLLECTION_OF
 from simengine.mixed.observe import BY_OWNER, Grain
+from simengine.mixed.rules import quota_names
 from simengine.mixed.tables import FLEET_DIMENSIONS, TABLES
 from simengine.mixed.world import World
 from simengine.request import Array, Indices, Margin
@@ -26,6 +27,7 @@ def coordinates(world: World) -> dict[str, Any]:
         "population": list(world.stocks),
         "class": np.arange(max((stock.traits.classes for stock in stocks), default=0)),
         "zone": zones,
+        "measure": quota_names(fishery),
         "cell": world.seascape.cells,
         "lon": ("cell", longitude, {"units": "degrees_east", "long_name": "Western edge"}),
         "lat": ("cell", latitude, {"units": "degrees_north", "long_name": "Southern edge"}),

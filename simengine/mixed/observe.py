@@ -17,10 +17,19 @@ from simengine.mixed.economics import ACCOUNTS, Terms
 from simengine.mixed.effort import Effort
 from simengine.mixed.habitat import Habitat
 from simengine.mixed.lazy import lazy
+from simengine.mixed.spawning import SpawningYear
 from simengine.mixed.traits import Worth
 from simengine.request import Array
 
-STANDING = ("abundance", "biomass", "ssb", "recruits")
+STANDING = (
+    "abundance",
+    "biomass",
+    "ssb",
+    "recruits",
+    "fishable_abundance",
+    "fishable_biomass",
+    "ssb_at_spawning",
+)
 BY_OWNER = ("fixed_cost", "profit", "net_present_value", "vessels")
 _OF_EFFORT = {
     "effort": "standard",
@@ -84,9 +93,8 @@ class FleetsMonth:
         return self.terms.accounts(self.effort.activities, self.revenues)
 
 
-_NUMBERS, _RECRUITS, _CATCH, _MEAN_NUMBERS = map(
-    attrgetter, ("numbers", "recruits", "catch.by_zone", "catch.mean_numbers")
-)
+_NUMBERS, _RECRUITS, _CATCH = map(attrgetter, ("numbers", "recruits", "catch.by_zone"))
+_FISHABLE, _KILLED, _PRESENT = map(attrgetter, ("catch.numbers", "catch.fates.caught", "catch.fates.present"))
 _ONE, _WEIGHT, _SPAWNING_WEIGHT, _LENGTH = map(attrgetter, ("one", "weight", "spawning_weight", "length"))
 
 
@@ -102,6 +110,11 @@ def of_stock(habitat: Habitat, table: str, grain: Grain) -> Observation:
     if table == "recruits":
         one = np.ones((1, habitat.stock.recruited_classes))
         return Observation((_RECRUITS,), partial(_standing, habitat, grain, per_fish=one))
+    if table == "ssb_at_spawning":  # read off a year's spawners, and not off a month
+        return Observation((SpawningYear.spawners, _SPAWNING_WEIGHT), partial(_standing, habitat, grain))
+    if table.startswith("fishable_"):
+        per_fish = _WEIGHT if table == "fishable_biomass" else _ONE
+        return Observation((_FISHABLE, per_fish), partial(_standing, habitat, grain))
     if table in STANDING:
         per_fish = {"abundance": _ONE, "biomass": _WEIGHT, "ssb": _SPAWNING_WEIGHT}[table]
         return Observation((_NUMBERS, per_fish), partial(_standing, habitat, grain))
@@ -110,7 +123,7 @@ def of_stock(habitat: Habitat, table: str, grain: Grain) -> Observation:
     if table == "fishing_mortality":
         if grain.patch:
             return Observation((partial(_local_mortality, grain),))
-        return Observation((_CATCH, _MEAN_NUMBERS), partial(_mortality, habitat, grain))
+        return Observation((_FISHABLE, _KILLED, _PRESENT), partial(_mortality, habitat, grain))
     if table == "revenue":
         if grain == Grain(fishers=True, zone=False, patch=False, classes=False):
             return Observation((attrgetter("revenue"),), _by_fishers)
@@ -143,10 +156,8 @@ def _local_mortality(grain: Grain, month: StockMonth) -> Array:
     return (fates.local_mortality if grain.classes else fates.mean_local_mortality)[:, None, None]
 
 
-def _mortality(habitat: Habitat, grain: Grain, catch: Array, mean_numbers: Array) -> Array:
-    """The yearly F that gives this catch from the month's mean numbers."""
-    present = kernels.pooled(mean_numbers)
-    rate: Array = 12 * kernels.pooled(catch) / (present + (present == 0))
+def _mortality(habitat: Habitat, grain: Grain, numbers: Array, killed: Array, present: Array) -> Array:
+    rate = habitat.fishing_rate(numbers, killed, present)[:, None]
     return (rate if grain.classes else _scaled(rate, habitat.stock.mean_f_weights, grain))[:, None, None]
 
 

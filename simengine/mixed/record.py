@@ -2,16 +2,18 @@
 
 from collections import deque
 from collections.abc import Callable, Collection, Iterable, Iterator
+from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
 
 from simengine.mixed import observe
-from simengine.mixed.catch import Catch
 from simengine.mixed.economics import ACCOUNTS
 from simengine.mixed.margins import Share, add_to, grain_of
-from simengine.mixed.month import Outcome
 from simengine.mixed.observe import FleetsMonth, Grain, Observation, Probe, StockMonth
+from simengine.mixed.quota_tables import QUOTA_TABLES
+from simengine.mixed.rules import Fishing
+from simengine.mixed.spawning import SpawningYear
 from simengine.mixed.stock import Stock
 from simengine.mixed.tables import TABLES
 from simengine.mixed.world import World
@@ -22,7 +24,14 @@ MAX_MONTHS = 120
 MAX_WAITING = 4_000_000  # numbers
 LARGE_MONTH = 20_000  # runs × zones × classes. It does not wait, as copying it would cost more.
 
-_UNTRACED = ("effort", "days_at_sea", "displaced_effort", "fishing_mortality", *observe.STANDING)
+_UNTRACED = (
+    "effort",
+    "days_at_sea",
+    "displaced_effort",
+    "fishing_mortality",
+    *observe.STANDING,
+    *QUOTA_TABLES,
+)
 
 
 def traces_catch(margins: Iterable[Margin]) -> bool:
@@ -41,6 +50,10 @@ class Recorder:
         self._world = world
         self._fleets = _Ledger(observe.of_fleets)
         self._stocks = {
+            name: _Ledger(partial(observe.of_stock, each)) for name, each in world.habitats.items()
+        }
+        # A year's spawning stock is known only once the year's deaths are.
+        self._spawners = {
             name: _Ledger(partial(observe.of_stock, each)) for name, each in world.habitats.items()
         }
         self._per_vessel: list[tuple[Array, Array]] = []
@@ -65,6 +78,9 @@ class Recorder:
                 self._fleets.feed(name, grain, Share(world, Margin("profit", margin.by), part, None))
         elif "population" not in TABLES[table].dimensions:
             self._fleets.feed(table, grain, Share(world, margin, array, None))
+        elif table == "ssb_at_spawning":
+            for stock, ledger in self._spawners.items():
+                ledger.feed(table, grain, Share(world, margin, array, stock))
         else:
             for stock, ledger in self._stocks.items():
                 if stock in discarded:
@@ -72,26 +88,32 @@ class Recorder:
                 elif not table.startswith("discards"):
                     ledger.feed(table.replace("landings", "catch"), grain, Share(world, margin, array, stock))
 
-    def record(self, outcome: Outcome) -> None:
-        terms = self._world.economics.terms(outcome.effort) if self._reads_accounts else None
-        self._fleets_months.append(FleetsMonth(outcome.effort, terms))
-        self._hold(outcome.effort.days, outcome.effort.intensity)
+    def record(self, fishing: Fishing) -> None:
+        terms = self._world.economics.terms(fishing.effort) if self._reads_accounts else None
+        self._fleets_months.append(FleetsMonth(fishing.effort, terms))
+        self._hold(fishing.effort.days, fishing.effort.intensity)
         if terms is not None:
             self._hold(*terms.outlay)
             # Each stock's revenue will wait for the others'.
             self._held_numbers += self._world.context.runs * self._world.activities.count * len(self._stocks)
         for name, stock in self._world.stocks.items():
-            self._stock_months[name].append(self._month_of(stock, outcome))
+            self._stock_months[name].append(self._month_of(stock, fishing))
+        if self._world.clock.month == 12:
+            self._add_spawners()
         if self._is_large or self._held_numbers > MAX_WAITING or len(self._fleets_months) == MAX_MONTHS:
             self._add_waiting()
 
-    def _month_of(self, stock: Stock, outcome: Outcome) -> StockMonth:
-        traits, catch, landed = stock.traits, outcome.catches[stock.name], outcome.landed[stock.name]
-        self._hold(stock.numbers, catch.capture, catch.fates.pressure, catch.fates.traced)
+    def _add_spawners(self) -> None:
+        for name, ledger in self._spawners.items():
+            ledger.add([self._world.stocks[name].spawning_year] * self._world.clock.month)
+
+    def _month_of(self, stock: Stock, fishing: Fishing) -> StockMonth:
+        traits, catch, landed = stock.traits, fishing.catch(stock.name), fishing.landed(stock.name)
+        self._hold(stock.numbers, catch.numbers, catch.capture, catch.fates.pressure, catch.fates.traced)
         if landed is not None:
             self._hold(landed)
         if not self._is_large:  # a copy does not keep alive what the measures work out from the catch
-            catch = Catch(catch.habitat, catch.effort, catch.capture, catch.numbers, catch.fates)
+            catch = replace(catch)
         return StockMonth(
             catch,
             landed,
@@ -111,6 +133,8 @@ class Recorder:
                 self._held_numbers += array.size
 
     def finish(self) -> None:
+        if self._world.clock.month < 12:
+            self._add_spawners()
         self._add_waiting()
         for profit, vessels in self._per_vessel:
             profit /= np.where(vessels > 0, vessels, np.nan)
@@ -145,7 +169,7 @@ class _Ledger:
             self._notes |= {probe: [] for probe in observation.probes}
         self._feeds[table, grain][1].append(share)
 
-    def add(self, months: Iterable[StockMonth | FleetsMonth]) -> None:
+    def add(self, months: Iterable[StockMonth | FleetsMonth | SpawningYear]) -> None:
         noted = size = 0
         for month in months:
             for probe, notes in self._notes.items():

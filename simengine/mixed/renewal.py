@@ -54,6 +54,10 @@ class Renewal:
         self._constant_births = parameters.block(
             [Row((*traits.place, "births"), constant)], hints(Population, "births")
         )
+        constant = None if isinstance(spec.earlier_births, list) else spec.earlier_births
+        self._earlier_births = parameters.block(
+            [Row((*traits.place, "earlier_births"), constant)], hints(Population, "earlier_births")
+        )
         self._sd = traits.number("recruitment_sd")
         self._autocorrelation = traits.number("recruitment_autocorrelation")
         for formula in (spec.births, spec.recruitment):
@@ -69,8 +73,27 @@ class Renewal:
         zones = self._spec.recruitment_zones if links is None else links.get(origin, {})
         return sorted(zones, key=self._position.__getitem__)
 
+    def _births_before_the_run(self) -> dict[int, Array]:
+        """By step, from -1 back. A year's births are shared by the months' shares of spawning, and evenly
+        among the reproduction zones."""
+        spec, given = self._spec, self._spec.earlier_births
+        shares = np.zeros(12)
+        for season in reversed(spec.seasons):
+            shares[np.array(season.months) - 1] = season.spawning or 0
+        if np.isnan(yearly := self._earlier_births.value()).all() and not isinstance(given, list):
+            return {}
+        births, zones = {}, len(self._spawning_zones)
+        for step in range(1 - spec.recruitment_gap_months - len(spec.recruitment_spread), 0):
+            listed = given[min(-(step // 12), len(given)) - 1] if isinstance(given, list) else 0.0
+            if shares[step % 12] > 0:
+                in_month = np.where(np.isnan(yearly), listed, yearly) * shares[step % 12] / shares.sum()
+                births[step] = in_month / max(zones, 1) + np.zeros((self._context.runs, zones))
+        return births
+
     def start_year(self) -> None:
         year = self._context.clock.year
+        if year == 1:
+            self._births |= self._births_before_the_run()
         self._undrawn.append((year, self._autocorrelation.only() if year > 1 else 0.0))
 
     def _deviation(self) -> Array:

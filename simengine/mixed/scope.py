@@ -39,10 +39,17 @@ class Context:
     zone_sizes: dict[str, float] = field(default_factory=dict)
     # Numbers [run, zone, class] and the amount per fish, by population and step, for each table that is read.
     history: dict[str, dict[tuple[str, int], tuple[Array, Array]]] = field(default_factory=dict)
+    # Replaced when the run goes back in time, as the same step may then have another past.
+    course: object = field(default_factory=object)
 
     @property
     def runs(self) -> int:
         return len(self.replicates)
+
+    def go_back(self, step: int, history: dict[str, dict[tuple[str, int], tuple[Array, Array]]]) -> None:
+        self.clock.go_to(step)
+        self.history, self.course = history, object()
+        self.revision += 1
 
     def expect(self, source: str) -> None:
         """Start keeping the past results that this formula reads."""
@@ -111,7 +118,7 @@ class Scope:
         if "parameter" in names:
             found.append(self.context.parameter_values())
         if "past" in names or not RANDOM.isdisjoint(names):
-            found.append(clock.step)
+            found += [clock.step, self.context.course]
         self.context.passing_reads += not _PASSING.isdisjoint(names)
         return found
 

@@ -1,9 +1,11 @@
 """Run a mixed fishery: compile it, set the request's parameters, and step through the months."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from simengine import paths, results
@@ -13,10 +15,12 @@ from simengine.mixed.garbage import collector_paused
 from simengine.mixed.margins import coordinates, empty_margins
 from simengine.mixed.month import simulate_month
 from simengine.mixed.notes import fishery_notes
+from simengine.mixed.quota_tables import QUOTA_TABLES, QuotaRecorder
 from simengine.mixed.record import Recorder, traces_catch
-from simengine.mixed.rules import Policy
+from simengine.mixed.rehearsal import plan_year
+from simengine.mixed.rules import Policy, quota_names
 from simengine.mixed.spec import Fishery
-from simengine.mixed.tables import MONEY, TABLES, USUAL_MARGINS
+from simengine.mixed.tables import MONEY, QUOTA_MARGINS, TABLES, USUAL_MARGINS
 from simengine.mixed.world import World
 from simengine.request import Array, Margin, Progress, RunRequest
 from simengine.tables import margin_for
@@ -29,7 +33,7 @@ BATCH_NUMBERS = 25_000_000
 def check_request(fishery: Fishery, request: RunRequest) -> None:
     _check_can_start(fishery)
     world, _ = compiled(fishery, request)
-    empty_margins(_margins(request), coordinates(world), request.runs, _steps(fishery, request))
+    empty_margins(_margins(fishery, request), coordinates(world), request.runs, _steps(fishery, request))
 
 
 def _check_can_start(fishery: Fishery) -> None:
@@ -54,9 +58,16 @@ def _steps(fishery: Fishery, request: RunRequest) -> int:
     return fishery.months if request.years is None else 12 * request.years
 
 
-def _margins(request: RunRequest) -> Sequence[Margin]:
+def usual_margins(fishery: Fishery) -> Sequence[Margin]:
+    """What a run records unless it is asked for other margins."""
+    return (*USUAL_MARGINS, *QUOTA_MARGINS) if quota_names(fishery) else USUAL_MARGINS
+
+
+def _margins(fishery: Fishery, request: RunRequest) -> Sequence[Margin]:
     if request.margins is None:
-        return USUAL_MARGINS
+        return usual_margins(fishery)
+    if not quota_names(fishery) and any("measure" in margin.by for margin in request.margins):
+        raise InputError("This fishery has no TAC, so there is no quota to report.")
     return [margin_for(TABLES, margin.table, margin.by) for margin in request.margins]
 
 
@@ -64,7 +75,8 @@ def _batch_runs(world: World, policy: Policy, request: RunRequest, trace: bool) 
     """Runs that differ only in catchability or luck share their fishing, which is most of the memory."""
     designed = request.design.paths if request.design else ()
     own_fishing = policy.has_rules or any("/catchability" not in path for path in designed)
-    by_patch = trace or policy.has_rules or any("cell" in margin.by for margin in _margins(request))
+    margins = _margins(world.fishery, request)
+    by_patch = trace or policy.has_rules or any("cell" in margin.by for margin in margins)
     numbers = own_fishing * 4 * len(world.grounds.patch)
     for habitat in world.habitats.values():
         fishing = 3 * len(habitat.patches) + 2 * world.activities.segments
@@ -84,7 +96,9 @@ class _Simulation:
         self.labels: dict[str, Any] = {}
         self.arrays: dict[Margin, Array] = {}
         self.fired: dict[tuple[int, int, str, str], list[int]] = {}
-        self._trace = traces_catch(_margins(request))
+        self._remarks: Counter[str] = Counter()  # of how many runs each is true
+        self._margins = _margins(fishery, request)
+        self._trace = traces_catch(self._margins)
         self._batch = BATCH_RUNS
 
     def run_batch(self) -> None:
@@ -92,25 +106,40 @@ class _Simulation:
         world, policy = compiled(self._fishery, request, slice(first, first + self._batch))
         if first == 0:
             self.labels = coordinates(world)
-            self.arrays = empty_margins(_margins(request), self.labels, request.runs, self.steps)
+            self.arrays = empty_margins(self._margins, self.labels, request.runs, self.steps)
             self._batch = _batch_runs(world, policy, request, self._trace)
             if self._batch < world.context.runs:
                 world, policy = compiled(self._fishery, request, slice(0, self._batch))
         runs = world.context.runs
         arrays = {margin: array[first : first + runs] for margin, array in self.arrays.items()}
-        recorder = Recorder(world, arrays, policy.discarded)
+        of_quotas = {margin: arrays.pop(margin) for margin in list(arrays) if margin.table in QUOTA_TABLES}
+        recorder, quota_recorder = Recorder(world, arrays, policy.discarded), QuotaRecorder(policy, of_quotas)
         for stock in world.stocks.values():
             stock.start()
         for step in range(self.steps):
             world.clock.go_to(step)
-            outcome = simulate_month(world, policy, self._trace)
-            recorder.record(outcome)
-            policy.end_month(*outcome)
+            if world.clock.month == 1:
+                plan_year(world, policy)
+            fishing = simulate_month(world, policy, self._trace)
+            recorder.record(fishing)
+            policy.end_month(fishing)
+            quota_recorder.record()
             self._progress((first + runs * (step + 1) / self.steps) / request.runs)
         recorder.finish()
         for event, numbers in policy.log.items():
             self.fired.setdefault(event, []).extend(numbers)
+        for text, true_of in dict(policy.remarks()).items():
+            self._remarks[text] += int(np.broadcast_to(true_of, runs).sum())
         self.runs_done += runs
+
+    def remarks(self) -> list[str]:
+        """What the measures have to say of the runs."""
+        runs = self._request.runs
+        return [
+            text if count == runs else f"{text} (In {count:,} of {runs:,} runs.)"
+            for text, count in self._remarks.items()
+            if count
+        ]
 
 
 def simulate(fishery: Fishery, request: RunRequest, progress: Progress) -> xr.Dataset:
@@ -128,16 +157,7 @@ def simulate(fishery: Fishery, request: RunRequest, progress: Progress) -> xr.Da
         name: replace(table, units=fishery.currency) if table.units == MONEY else table
         for name, table in TABLES.items()
     }
-    notes = fishery_notes(fishery, done.arrays) + late_quota_notes(fishery, events)
+    notes = fishery_notes(fishery, done.arrays) + done.remarks()
     return results.assemble(
         fishery, request, tables, done.arrays, done.labels, done.steps, events=events, notes=notes
     )
-
-
-def late_quota_notes(fishery: Fishery, events: Sequence[results.Event]) -> list[str]:
-    late = {each.name for each in fishery.measures if getattr(each, "timing", "") == "month_start"}
-    reached = (each.measure for each in events if each.measure in late and each.text.startswith("TAC on "))
-    return [
-        f"'{name}' is checked only as each month starts, so a year's landings can end well above it."
-        for name in dict.fromkeys(reached)
-    ]

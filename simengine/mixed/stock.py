@@ -1,6 +1,7 @@
 """One population during a run: its fish, and what happens to them before fishing."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from simengine.mixed.clock import Memo
 from simengine.mixed.parameters import Parameters
 from simengine.mixed.renewal import Renewal
 from simengine.mixed.seasons import Season
+from simengine.mixed.spawning import SpawningYear
 from simengine.mixed.spec import Population
 from simengine.mixed.traits import Traits
 from simengine.request import Array
@@ -34,7 +36,10 @@ class Stock:
         self._initial = traits.per_zone(
             place, spec.initial_numbers or {}, hints(Population, "initial_numbers")
         )
-        self._renewal = Renewal(traits, parameters)
+        self._f_before_spawning = traits.by_class("f_before_spawning")
+        self._m_before_spawning = traits.by_class("m_before_spawning")
+        self._spawning_years: tuple[SpawningYear, ...] = ()  # last year's, if any, and this year's
+        self.renewal = Renewal(traits, parameters)
         seasons = [Season(season, traits, parameters) for season in spec.seasons]
         # Where seasons overlap, the first listed holds.
         self._season_in = {month: season for season in reversed(seasons) for month in season.spec.months}
@@ -75,18 +80,45 @@ class Stock:
         if season and season.spec.spawning:
             share = season.spec.spawning[(self._clock.month - season.spec.first_month) % 12]
             if share > 0:
-                self._renewal.reproduce(self.numbers, share)
+                self.renewal.reproduce(self.numbers, share)
 
     def recruit(self) -> None:
         if self._clock.month == 1:
-            self._renewal.start_year()
-        self.recruits = self._renewal.recruits(self.numbers)
+            self.renewal.start_year()
+        self.recruits = self.renewal.recruits(self.numbers)
         if self.recruits is not None:
             if self.numbers is not self._unshared:
                 self.numbers = self.numbers.copy()
             self.numbers[:, :, : self.recruited_classes] += self.recruits
 
-    def end_month(self, survivors: Array) -> None:
+    def count_spawners(self) -> None:
+        """Start the year's spawning stock from January's fish."""
+        self._spawning_years = (*self._spawning_years[-1:], self._spawners_now())
+
+    def _spawners_now(self) -> SpawningYear:
+        shares = self._f_before_spawning.only(), self._m_before_spawning.only()
+        return SpawningYear.starting(self.numbers, self.traits.per_fish("ssb"), *shares)
+
+    @property
+    def spawning_year(self) -> SpawningYear:
+        """The latest. Before the first January's recruitment, it is that of the initial numbers."""
+        return self._spawning_years[-1] if self._spawning_years else self._spawners_now()
+
+    @property
+    def last_spawning_year(self) -> SpawningYear | None:
+        """The year before, if its deaths were counted."""
+        counted = len(self._spawning_years) > 1 and self._spawning_years[0].months
+        return self._spawning_years[0] if counted else None
+
+    def other_deaths(self) -> tuple[Array, Array]:
+        """[run, zone or 1, class]: the yearly rates of fishing from outside the model, and of natural death."""
+        return self._other_fishing.only(), self._natural.only()
+
+    def end_month(self, survivors: Array, fishing_rate: Callable[[], Array]) -> None:
+        """`fishing_rate` gives the fleets' yearly F [run, class], which is slow and seldom needed."""
+        if (year := self._spawning_years[-1]).has_early_deaths:
+            year = year.after_month(fishing_rate(), *self.other_deaths())
+            self._spawning_years = (*self._spawning_years[:-1], year)
         if not math.isfinite(survivors.sum()):
             message = "the stock has grown beyond any number."
             raise self._context.failure(self.traits.place, message, ~np.isfinite(survivors))
@@ -103,7 +135,9 @@ class Stock:
         return self._mortality_memo(_per_month, self._natural.only(), self._other_fishing.only())
 
     def total(self, table: str) -> Array:
-        """[run]: abundance, biomass or ssb, as of the last month's end."""
+        """[run]: abundance, biomass or ssb, as of the last month's end, or the latest ssb_at_spawning."""
+        if table == "ssb_at_spawning":
+            return self.spawning_year.ssb()
         weight, maturity = self._last_weighed or (self.traits.weight(), self.traits.maturity())
         per_fish = weight * maturity if table == "ssb" else weight if table == "biomass" else self.traits.one
         return np.asarray(kernels.weigh(self.numbers, per_fish).sum(axis=1))

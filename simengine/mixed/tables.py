@@ -9,11 +9,16 @@ MONEY = "currency"  # stands for the fishery's own
 _STOCK = ("population", "class", "zone", "cell")
 _CATCH = (*_STOCK, *FLEET_DIMENSIONS)
 _OWNERS = ("strategy", "fleet")
+_QUOTAS = ("measure", "strategy")
+_CHOKES = ("population", "strategy")
 
 TABLES = {
     "abundance": Table("Abundance", "fish", "last", _STOCK),
     "biomass": Table("Biomass", "kg", "last", _STOCK),
-    "ssb": Table("Spawning stock biomass", "kg", "last", _STOCK),
+    "ssb": Table("Mature biomass at the period's end", "kg", "last", _STOCK),
+    "ssb_at_spawning": Table("Spawning stock biomass", "kg", "last", _STOCK),
+    "fishable_abundance": Table("Abundance before fishing", "fish", "first", _STOCK),
+    "fishable_biomass": Table("Biomass before fishing", "kg", "first", _STOCK),
     "recruits": Table("Recruits", "fish", "sum", _STOCK),
     "catch_weight": Table("Catch", "kg", "sum", _CATCH),
     "catch_number": Table("Catch in numbers", "fish", "sum", _CATCH),
@@ -37,12 +42,16 @@ TABLES = {
     "profit": Table("Profit", MONEY, "sum", _OWNERS),
     "profit_per_vessel": Table("Profit per vessel", MONEY, "sum", _OWNERS, False),
     "net_present_value": Table("Discounted profit", MONEY, "sum", _OWNERS),
+    "quota": Table("Quota", "kg", "last", _QUOTAS),
+    "quota_used": Table("Quota used in the year", "kg", "last", _QUOTAS),
+    "quota_uptake": Table("Quota uptake", "1", "last", _QUOTAS, False, ("measure",)),
+    "choke_stock": Table("Choke stock", "1", "last", _CHOKES, False, _CHOKES),
 }
 
 _USUAL = {
     "population,class,zone": ("abundance", "biomass", "catch_weight", "catch_number"),
-    "population,zone": ("ssb", "recruits"),
-    "population": ("fishing_mortality", "mean_length"),
+    "population,zone": ("ssb", "ssb_at_spawning", "recruits"),
+    "population": ("fishing_mortality", "mean_length", "fishable_biomass"),
     "population,class": ("landings_weight", "discards_weight", "fishing_mortality"),
     "population,metier": ("catch_weight", "discards_weight"),
     "population,gear": ("catch_weight", "landings_weight", "discards_weight"),
@@ -59,4 +68,13 @@ _USUAL = {
 }
 USUAL_MARGINS = tuple(
     Margin(table, tuple(by.split(","))) for by, tables in _USUAL.items() for table in tables
+)
+# Kept as well, where the fishery has a quota.
+QUOTA_MARGINS = (
+    *(
+        Margin(table, by)
+        for table in ("quota", "quota_used", "quota_uptake")
+        for by in (("measure",), _QUOTAS)
+    ),
+    Margin("choke_stock", _CHOKES),
 )

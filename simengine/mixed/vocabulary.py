@@ -75,6 +75,7 @@ _RULE = _TIME + Vocabulary(
         "abundance(population)": "The number of fish now.",
         "biomass(population)": "Their weight (kg).",
         "ssb(population)": "Spawning biomass now (kg).",
+        "ssb_at_spawning(population)": "The latest spawning biomass as assessments give it (kg).",
         "catch_this_year(population)": "The catch since January (kg).",
         "landings_this_year(population)": "The landings since January (kg).",
         "get(path)": "A parameter's value this month.",

@@ -1,17 +1,17 @@
 """What fishers do of their own accord, from the catch rates that they remember."""
 
 from collections import deque
-from dataclasses import replace
 from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
 from simengine.mixed import kernels
 from simengine.mixed.effort import Effort
-from simengine.mixed.rules.responses import give_up, leave_grounds, ratio
-from simengine.mixed.rules.rule import Catches, Landed, Rule, Stage
+from simengine.mixed.rules.allocation import Fishing
+from simengine.mixed.rules.rule import Doubts, Rule
+from simengine.mixed.rules.terms import Exclusion, Loss, Preference
 from simengine.mixed.spec import measures
-from simengine.request import Array, Indices, Mask
+from simengine.request import Array, Mask
 
 if TYPE_CHECKING:
     from simengine.mixed.rules.policy import Policy
@@ -23,7 +23,6 @@ ChoiceKind = TypeVar("ChoiceKind", bound=measures.Choice)
 class Behaviour(Rule[BehaviourKind]):
     """A catch rate is what one more unit of standard effort would catch, so unfished grounds have one."""
 
-    stage = Stage.BEHAVIOUR
     announcement = "began to steer effort"
 
     def __init__(self, measure: BehaviourKind, policy: "Policy") -> None:
@@ -31,86 +30,85 @@ class Behaviour(Rule[BehaviourKind]):
         # Rates [run, ground], and which segments were in season to know them.
         self._memory: deque[tuple[Array, Mask]] = deque(maxlen=1 if measure.recall == "last_month" else 12)
 
-    def end_month(self, effort: Effort, catches: Catches, landed: Landed) -> None:
-        rates = np.zeros((self.world.context.runs, len(effort.grounds.patch)))
-        for name, catch in catches.items():
-            traits = self.world.stocks[name].traits
-            worth = traits.worth().known if self.measure.by == "value" else traits.weight()
+    def end_month(self, fishing: Fishing) -> None:
+        grounds = self.world.grounds
+        rates = np.zeros((self.world.context.runs, len(grounds.patch)))
+        for name, stock in self.world.stocks.items():
+            worth = stock.traits.worth().known if self.measure.by == "value" else stock.traits.weight()
             if worth is not None:
+                catch = fishing.catch(name)
                 kernels.add_ground_rates(
                     rates, catch.capture, catch.exposure * worth[:, None], *catch.habitat.grounds
                 )
-        self._memory.append((rates / effort.grounds.area, effort.grounds.reach(self.clock.month)))
+        self._memory.append((rates / grounds.area, grounds.reach(self.clock.month)))
 
-    def constrain(self, effort: Effort) -> Effort:
-        if len(self._memory) != self._memory.maxlen:
-            return effort
+    def chooses(self, among: str) -> bool:
+        return self.measure.among == among and len(self._memory) == self._memory.maxlen
+
+    def by_ground(self) -> tuple[Array, Array]:
+        """The rates [run, ground], and the share [run, segment] that follows them."""
         rates, known = self._memory[0]
-        if self.measure.among == "cells":
-            chosen = self.among_cells(effort, rates, self.obeying_by_segment() * known)
-        else:
-            segment = effort.activities.segment
-            by_activity = effort.over_grounds(rates * effort.spread).take(segment, axis=1)
-            chosen = self.among_metiers(effort, by_activity, self.obeying * known[segment])
-        # A free choice displaces nobody, and bars nothing.
-        return replace(effort, days=chosen.days, spread=chosen.spread)
+        return rates, self.obeying_by_segment() * known
 
-    def among_cells(self, effort: Effort, rates: Array, following: Array) -> Effort:
-        """rates is [run, ground] and following [run, segment]."""
-        raise NotImplementedError
+    def by_activity(self, effort: Effort) -> tuple[Array, Array]:
+        """The rates on the grounds that will be fished, and the share that follows them: [run, activity]."""
+        (rates, known), segment = self._memory[0], effort.activities.segment
+        return effort.over_grounds(rates * effort.spread).take(segment, axis=1), self.obeying * known[segment]
 
-    def among_metiers(self, effort: Effort, rates: Array, following: Array) -> Effort:
-        """Both arrays are [run, activity]."""
-        raise NotImplementedError
+    def doubts(self) -> Doubts:
+        unpriced = [name for name, stock in self.world.stocks.items() if stock.spec.price is None]
+        if unpriced and self.measure.by == "value":
+            yield "by", f"There is no price for {', '.join(unpriced)}, so fishers give their catch no value."
 
 
 class Choice(Behaviour[ChoiceKind]):
-    def among_cells(self, effort: Effort, rates: Array, following: Array) -> Effort:
-        segment = effort.grounds.segment
-        moving = following.take(segment, axis=1) * (1 - self.number("habit"))
-        return replace(effort, spread=self._reshared(effort.spread, moving, effort.spread, rates, segment))
+    def preferred_grounds(self, effort: Effort) -> Preference | None:
+        if not self.chooses("cells"):
+            return None
+        rates, following = self.by_ground()
+        return self._preference(rates, following.take(effort.grounds.segment, axis=1))
 
-    def among_metiers(self, effort: Effort, rates: Array, following: Array) -> Effort:
-        moving = following * (1 - self.number("habit"))
-        practised = (effort.days > 0) * (following > 0) * 1.0
-        days = self._reshared(effort.days, moving, practised, rates * effort.power, effort.activities.owner)
-        return replace(effort, days=days)
+    def preferred_metiers(self, effort: Effort) -> Preference | None:
+        if not self.chooses("metiers"):
+            return None
+        rates, following = self.by_activity(effort)
+        return self._preference(rates * effort.power, following)
 
-    def _reshared(self, amount: Array, moving: Array, size: Array, rates: Array, group: Indices) -> Array:
-        """Pool the `moving` share of each group's amount, and deal it out by size times attraction."""
-        if not len(group):
-            return amount
-        groups = int(group.max()) + 1
-        rates = rates * (size > 0)
-        best = kernels.max_into(rates, group, groups)
-        mean = ratio(kernels.sum_into(rates * size, group, groups), kernels.sum_into(size, group, groups))
-        weight = size * self.attraction(rates, best, mean, group)
-        moved = amount * moving * (best > 0).take(group, axis=1)
-        dealt = ratio(kernels.sum_into(moved, group, groups), kernels.sum_into(weight, group, groups))
-        return amount - moved + weight * dealt.take(group, axis=1)
+    def _preference(self, rates: Array, following: Array) -> Preference:
+        return Preference(following > 0, following * (1 - self.number("habit")), rates, self.attraction)
 
-    def attraction(self, rates: Array, best: Array, mean: Array, group: Indices) -> Array:
-        """From 0 to 1 for the group's best. `best` and `mean` are [run, group]."""
+    def attraction(self, rates: Array, best: Array, mean: Array) -> Array:
+        """From 0 to 1 for the best."""
         raise NotImplementedError
 
 
 class Gravity(Choice[measures.Gravity]):
-    def attraction(self, rates: Array, best: Array, mean: Array, group: Indices) -> Array:
-        relative = rates / np.where(best > 0, best, 1).take(group, axis=1)
+    def attraction(self, rates: Array, best: Array, mean: Array) -> Array:
+        relative = rates / np.where(best > 0, best, 1)
         # One exponent per element: NumPy's shortcuts for a lone exponent round differently.
         return np.power(relative, self.number("concentration") + np.zeros_like(relative))
 
 
 class Logit(Choice[measures.Logit]):
-    def attraction(self, rates: Array, best: Array, mean: Array, group: Indices) -> Array:
-        shortfall = (best.take(group, axis=1) - rates) / np.where(mean > 0, mean, 1).take(group, axis=1)
-        return np.exp(-self.number("sensitivity") * shortfall)
+    def attraction(self, rates: Array, best: Array, mean: Array) -> Array:
+        return np.exp(-self.number("sensitivity") * (best - rates) / np.where(mean > 0, mean, 1))
 
 
 class Threshold(Behaviour[measures.Threshold]):
-    def among_cells(self, effort: Effort, rates: Array, following: Array) -> Effort:
-        usual = effort.grounds.usual_spread(self.clock.month)
-        return leave_grounds(effort, rates < self.number("threshold"), following, usual, "spread")
+    def poor_grounds(self, effort: Effort) -> Exclusion | None:
+        if not self.chooses("cells"):
+            return None
+        rates, following = self.by_ground()
+        good = rates >= self.number("threshold")
+        # Those whose good grounds are all closed have gone where the closure's response sent them.
+        had_good = effort.over_grounds(effort.grounds.usual_spread(self.clock.month) * good) > 0
+        shut_out = had_good & (effort.over_grounds(effort.spread * good) == 0)
+        return Exclusion(~good, following * ~shut_out, "spread")
 
-    def among_metiers(self, effort: Effort, rates: Array, following: Array) -> Effort:
-        return give_up(effort, following * (rates < self.number("threshold")), "switch_metier")
+    def poor_metiers(self, effort: Effort) -> Loss | None:
+        if not self.chooses("metiers"):
+            return None
+        rates, following = self.by_activity(effort)
+        # A métier with no ground left has no rate to judge: the closure says what its vessels do.
+        is_open = effort.over_grounds(effort.spread).take(effort.activities.segment, axis=1) > 0
+        return Loss.of(following * (is_open & (rates < self.number("threshold"))), "switch_metier")

@@ -11,13 +11,14 @@ from simengine.errors import InputError, Problem
 from simengine.formula import Call, FormulaError, parse, values
 from simengine.mixed.activities import COLLECTION_OF
 from simengine.mixed.blocks import otherwise
-from simengine.mixed.effort import Effort
 from simengine.mixed.parameters import Target, out_of_range
 from simengine.mixed.references import entity_positions
-from simengine.mixed.rules.rule import Catches, Landed, Rule
+from simengine.mixed.rules.allocation import Fishing
+from simengine.mixed.rules.rule import Doubts, Rule
 from simengine.mixed.spec import Measure, measures
 from simengine.paths import join
 from simengine.request import Array, Mask
+from simengine.schema import hints
 
 if TYPE_CHECKING:
     from simengine.mixed.rules.policy import Policy
@@ -25,13 +26,19 @@ if TYPE_CHECKING:
 SETTERS = ("set", "keep", "scale")
 
 
+def formulas_of(measure: Measure) -> dict[str, str]:
+    """The formulas that a measure gives, by field."""
+    spec = type(measure)
+    given = {name: getattr(measure, name) for name in spec.model_fields if hints(spec, name).formula}
+    return {name: source for name, source in given.items() if source and isinstance(source, str)}
+
+
 def _paths_of(measure: Measure) -> Iterator[tuple[str, str, str, int]]:
     """Each field, function, path and line where the measure's formulas name a parameter."""
-    for field in ("condition", "before", "after"):
-        if source := getattr(measure, field, None):
-            for function in ("get", *SETTERS):
-                for path, line in parse(source).literals(function):
-                    yield field, function, str(path), line
+    for field, source in formulas_of(measure).items():
+        for function in ("get", *SETTERS):
+            for path, line in parse(source).literals(function):
+                yield field, function, str(path), line
 
 
 def paths_in_rules(rules: Iterable[Measure]) -> set[str]:
@@ -62,6 +69,7 @@ def current(target: Target) -> Array:
 
 class CustomRule(Rule[measures.CustomRule]):
     selects_fishers_by_stock = False
+    sets_parameters = True
 
     def __init__(self, measure: measures.CustomRule, policy: "Policy") -> None:
         super().__init__(measure, policy)
@@ -78,9 +86,13 @@ class CustomRule(Rule[measures.CustomRule]):
     def prepare(self) -> None:
         self._perform("before")
 
-    def end_month(self, effort: Effort, catches: Catches, landed: Landed) -> None:
+    def end_month(self, fishing: Fishing) -> None:
         if self.acts:
             self._perform("after")
+
+    def doubts(self) -> Doubts:
+        if not (self.measure.before or self.measure.after):
+            yield "before", "It has no action, so it has no effect."
 
     def _perform(self, field: str) -> None:
         if not (source := getattr(self.measure, field)):

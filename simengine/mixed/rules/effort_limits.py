@@ -1,56 +1,97 @@
 """Measures that limit time at sea or the number of vessels."""
 
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, TypeVar
+
 import numpy as np
 
-from simengine.mixed import kernels
 from simengine.mixed.effort import Effort
-from simengine.mixed.rules.responses import excess_share, give_up, ratio
-from simengine.mixed.rules.rule import Catches, Kind, Landed, Rule, Stage
+from simengine.mixed.rules.allocation import Fishing
+from simengine.mixed.rules.rule import Doubts, Remarks, Rule
+from simengine.mixed.rules.terms import EffortAllowance, EffortLevel, ratio
 from simengine.mixed.spec import measures
-from simengine.request import Array
+from simengine.request import Array, Indices
+
+if TYPE_CHECKING:
+    from simengine.mixed.rules.policy import Policy
+
+LimitKind = TypeVar("LimitKind", bound=measures.EffortMeasure)
 
 
-class EffortLimit(Rule[Kind]):
-    stage = Stage.EFFORT_LIMIT
+class EffortCut(Rule[measures.EffortCut]):
+    def effort_level(self, usual: Effort) -> EffortLevel:
+        steps_taken = self.clock.year - self.number("first_year") + 1
+        cut = self.number("cut") * np.clip(steps_taken / self.number("over_years"), 0, 1)
+        return EffortLevel.obeyed(1 - cut, self.obeying, self.measure.response)
 
-    def constrain(self, effort: Effort) -> Effort:
-        assert isinstance(self.measure, measures.EffortMeasure)
-        excess = self.excess(effort, effort.days * self.concerned)
-        return give_up(effort, excess * self.obeying, self.measure.response)
 
-    def excess(self, effort: Effort, days: Array) -> Array:
-        """[run, activity or 1]: the share of the `days` concerned that is over the limit."""
-        raise NotImplementedError
+class EffortLimit(Rule[LimitKind]):
+    """A limit that time at sea uses up."""
+
+    def __init__(self, measure: LimitKind, policy: "Policy") -> None:
+        super().__init__(measure, policy)
+        self._was_reached = np.zeros(1, dtype=bool)
+        self._one_pool = np.zeros(self.world.activities.count, dtype=np.int64)
+
+    def allowing(self, pool: Indices, left: Array, used_per_day: Array | float = 1.0) -> EffortAllowance:
+        obeying = self.obeying * (1 - self.policy.exemption_from(self).from_limit)
+        counted = (self.obeying > 0) * used_per_day
+        return EffortAllowance(self.measure.name, pool, left, obeying, self.measure.response, counted)
+
+    def end_month(self, fishing: Fishing) -> None:
+        if self.acts:
+            ran_out = np.isfinite(fishing.ran_out[self.measure.name]) & self.has_fishers(fishing.effort)
+            self._was_reached = self._was_reached | ran_out.any(axis=1)
+
+    def has_fishers(self, effort: Effort) -> Array | bool:
+        """[run, pool]"""
+        return True
+
+    def remarks(self) -> Remarks:
+        yield "The limit was never reached, so it stopped nobody.", self.was_obeyed & ~self._was_reached
 
 
 class EffortCap(EffortLimit[measures.EffortCap]):
-    _used: Array = np.zeros((1, 1))
+    def __init__(self, measure: measures.EffortCap, policy: "Policy") -> None:
+        super().__init__(measure, policy)
+        self._used: Array = np.zeros((1, 1))
 
-    def excess(self, effort: Effort, days: Array) -> Array:
-        left, planned = self.number("days_per_year") - self._used, days.sum(axis=1, keepdims=True)
-        reached = (planned >= left) & (left > 1e-9 * self._used) & (self.obeying.any(axis=1, keepdims=True))
-        self.report(f"The effort cap {self.measure.name} was reached", reached[:, 0])
-        return np.where(left > 1e-9 * self._used, excess_share(planned, left), 1.0)
+    def _left(self) -> Array:
+        left = self.number("days_per_year") - self._used
+        return np.where(left > 1e-9 * self._used, left, 0)
 
-    def end_month(self, effort: Effort, catches: Catches, landed: Landed) -> None:
-        used = self._used + (effort.days * self.concerned).sum(axis=1, keepdims=True)
-        self._used = used * (self.clock.month < 12)
+    def allowance(self, usual: Effort) -> EffortAllowance:
+        return self.allowing(self._one_pool, self._left())
 
-
-class EffortCut(EffortLimit[measures.EffortCut]):
-    def excess(self, effort: Effort, days: Array) -> Array:
-        steps_taken = self.clock.year - self.number("first_year") + 1
-        return self.number("cut") * np.clip(steps_taken / self.number("over_years"), 0, 1)
+    def end_month(self, fishing: Fishing) -> None:
+        super().end_month(fishing)
+        was_open = self._left() > 0
+        self._used = self._used + (fishing.effort.days * self.concerned).sum(axis=1, keepdims=True)
+        reached = (was_open & (self._left() == 0))[:, 0] & self.obeying.any(axis=1)
+        self.report(f"The effort cap {self.measure.name} was reached", reached)
+        self._used = self._used * (self.clock.month < 12)
 
 
 class DaysAtSea(EffortLimit[measures.DaysAtSea]):
-    def excess(self, effort: Effort, days: Array) -> Array:
-        owner = effort.activities.owner
-        planned = kernels.sum_into(days, owner, effort.vessels.shape[1])
-        return excess_share(planned, effort.vessels * self.number("days_per_month")).take(owner, axis=1)
+    def allowance(self, usual: Effort) -> EffortAllowance:
+        return self.allowing(usual.activities.owner, usual.vessels * self.number("days_per_month"))
+
+    def has_fishers(self, effort: Effort) -> Array | bool:
+        return np.asarray(effort.vessels > 0)
+
+    def doubts_among(self, rules: Sequence[Rule[Any]]) -> Doubts:
+        for rule in rules:
+            if isinstance(rule, Licences) and (rule.named & self.named).any():
+                yield (
+                    "days_per_month",
+                    (
+                        f"It limits the mean of all of a fleet's vessels, with those that '{rule.measure.name}' "
+                        "keeps in port, so licensed vessels can fish more days than this."
+                    ),
+                )
 
 
 class Licences(EffortLimit[measures.Licences]):
-    def excess(self, effort: Effort, days: Array) -> Array:
-        vessels = ratio(days, effort.days_per_vessel.take(effort.activities.owner, axis=1))
-        return excess_share(vessels.sum(axis=1, keepdims=True), self.number("vessels"))
+    def allowance(self, usual: Effort) -> EffortAllowance:
+        vessels_per_day = ratio(1.0, usual.days_per_vessel).take(usual.activities.owner, axis=1)
+        return self.allowing(self._one_pool, self.number("vessels"), vessels_per_day)

@@ -10,14 +10,26 @@ import numpy as np
 from simengine.formula import Call
 from simengine.mixed import kernels
 from simengine.mixed.blocks import Block
-from simengine.mixed.catch import Catch
 from simengine.mixed.effort import Effort
 from simengine.mixed.parameters import Target
 from simengine.mixed.rows import Row
-from simengine.mixed.rules import access, behaviour, custom, effort_limits, quotas, technical
-from simengine.mixed.rules.rule import Catches, Landed, Rule
+from simengine.mixed.rules import (
+    access,
+    behaviour,
+    custom,
+    effort_limits,
+    harvest_rule,
+    quota_effort,
+    quotas,
+    technical,
+)
+from simengine.mixed.rules.allocation import Allocation, Fishing
+from simengine.mixed.rules.plan import Planner, answers
+from simengine.mixed.rules.rule import Remarks, Rule
+from simengine.mixed.rules.settling import not_converged
+from simengine.mixed.rules.terms import CatchTerms, Exemption, Obligation, Phase
 from simengine.mixed.scope import lifted, located
-from simengine.mixed.spec import Measure
+from simengine.mixed.spec import Fishery, Measure
 from simengine.mixed.stock import Stock
 from simengine.mixed.world import World
 from simengine.request import Array, Mask
@@ -27,7 +39,8 @@ RULES: dict[str, type[Rule[Any]]] = {
     "closure": access.Closure,
     "gear_ban": access.GearBan,
     "tac": quotas.Tac,
-    "harvest_rule": quotas.HarvestRule,
+    "harvest_rule": harvest_rule.HarvestRule,
+    "quota_effort": quota_effort.QuotaEffort,
     "effort_cap": effort_limits.EffortCap,
     "effort_cut": effort_limits.EffortCut,
     "days_at_sea": effort_limits.DaysAtSea,
@@ -44,10 +57,20 @@ RULES: dict[str, type[Rule[Any]]] = {
 # These give a measure its structure, so they cannot differ between runs.
 _FIXED_FIELDS = ("rotation_years", "lag_years")
 _NUMERIC = (float, int, float | None, int | None)
+_STOCK_SIZES = ("abundance", "biomass", "ssb", "ssb_at_spawning")
+
+
+def quota_names(fishery: Fishery) -> list[str]:
+    """The fishery's measures that keep a quota's account, whichever scenarios list them."""
+    return [each.name for each in fishery.measures if RULES[each.kind].has_quota(each)]
 
 
 class Policy:
-    """`log` holds the numbers of the runs in which each event (year, month, measure, text) took place."""
+    """`rules` are the scenario's, and `acting` those that somebody obeys this month.
+
+    `log` holds the numbers of the runs in which each event (year, month, measure, text) took place.
+    `discarded` names the stocks whose catch may not all be landed.
+    """
 
     def __init__(self, world: World, measures: Sequence[Measure]) -> None:
         self.world = world
@@ -57,23 +80,25 @@ class Policy:
             for measure in world.fishery.measures
             for name, block in self._blocks_of(measure)
         }
-        functions = {name: partial(self._stock_total, name) for name in ("abundance", "biomass", "ssb")}
+        functions = {name: partial(self._stock_total, name) for name in _STOCK_SIZES}
         functions |= {f"{fate}_this_year": partial(self._so_far, fate) for fate in ("catch", "landings")}
         self.scope = replace(world.parameters.scope, functions={**functions, "get": self._get})
         self._counts_catch = any(
-            "_this_year" in (getattr(measure, field, None) or "")
-            for measure in measures
-            for field in ("condition", "before", "after")
+            "_this_year" in source for each in measures for source in custom.formulas_of(each).values()
         )
         self._this_year = {
             (fate, name): np.zeros(1) for fate in ("catch", "landings") for name in world.stocks
         }
         self._ruled_blocks: set[Block] = set()
-        self._rules = [RULES[measure.kind](measure, self) for measure in measures]
-        self.has_rules = bool(self._rules)
-        self._by_stage = sorted(self._rules, key=lambda rule: rule.stage)
-        self._all_landed = {name: self._landed_in_full(stock) for name, stock in world.stocks.items()}
-        self.discarded = {name for name, landed in self._all_landed.items() if landed is not None}
+        self._unsettled: Mask = np.zeros(1, dtype=bool)
+        self._planner = Planner(world.clock)
+        self.rules: list[Rule[Any]] = []
+        for measure in measures:
+            self.rules.append(RULES[measure.kind](measure, self))
+        self.acting: list[Rule[Any]] = []
+        self.has_rules = bool(self.rules)
+        self._without_measures = {name: self._usual_sorting(stock) for name, stock in world.stocks.items()}
+        self.discarded = {name for name, (wanted, _) in self._without_measures.items() if wanted is not None}
         for measure in measures:
             custom.check_paths(measure, self)
 
@@ -88,93 +113,95 @@ class Policy:
                 ]
                 yield name, parameters.block(rows, hints(spec, name))
 
-    def _landed_in_full(self, stock: Stock) -> Array | None:
-        """It has the same form in every month, so a run is summed the same way whatever its batch does."""
-        discarding = [
-            rule
-            for rule in self._rules
-            if isinstance(rule, quotas.Quota | technical.MinimumSize) and stock in rule.stocks
-        ]
-        by_class = any(isinstance(rule, technical.MinimumSize) for rule in discarding)
-        return (
-            np.ones((1, self.world.activities.count, stock.traits.classes if by_class else 1))
-            if discarding
-            else None
-        )
-
-    def _acting(self) -> Iterator[Rule[Any]]:
-        return (rule for rule in self._by_stage if rule.acts)
+    def _usual_sorting(self, stock: Stock) -> tuple[Array | None, Array | None]:
+        """`wanted` and `survival` of `CatchTerms` in a month in which no rule acts. They have the same form
+        in every month, so a run is summed the same way whatever else its batch does."""
+        if not any(rule.may_discard(stock) for rule in self.rules):
+            return None, None
+        own = [rule for rule in self.rules if stock in rule.stocks]
+        classes = stock.traits.classes if any(rule.overrides("landed_share") for rule in own) else 1
+        survives = any(rule.overrides("discard_survival") for rule in own)
+        return np.ones((1, self.world.activities.count, classes)), np.zeros((1, 1)) if survives else None
 
     def start_month(self) -> None:
-        """Custom rules go first, so that the other measures meet the parameters that they set."""
-        for rule in sorted(self._rules, key=lambda rule: not isinstance(rule, custom.CustomRule)):
+        for rule in sorted(self.rules, key=lambda rule: not rule.sets_parameters):
             rule.start_month()
+        self.acting = [rule for rule in self.rules if rule.acts]
 
-    def constrain(self, effort: Effort) -> Effort:
-        for rule in self._acting():
-            effort = rule.constrain(effort)
-        return effort
+    def allocate(self, usual: Effort, trace: bool) -> Fishing:
+        """The month's fishing under all the measures at once. `trace` is as for `Fishing`."""
+        world, acting = self.world, self.acting
+        for rule in self.rules:
+            rule.before_fishing(usual)
+        obligations = answers(acting, lambda rule: rule.obligation())
+        terms = {name: self._catch_terms(stock, obligations) for name, stock in world.stocks.items()}
+        if not acting:
+            return Fishing(world, terms, Phase(usual, {}), trace or self.has_rules)
+        plan = self._planner.plan(usual, acting)
+        if not (allowances := answers(acting, lambda rule: rule.allowance(usual))):
+            return Fishing(world, terms, Phase(plan.unhindered, {}), True)
+        allocation = Allocation(world, plan, terms, allowances, obligations)
+        self._unsettled = self._unsettled | allocation.unsettled
+        return allocation.fishing
 
-    def fish(self, stock: Stock, effort: Effort, trace: bool) -> Catch:
+    def exemption_from(self, limit: Rule[Any]) -> Exemption:
+        exempt = Exemption(np.zeros((1, 1)), np.zeros((1, 1)))
+        for each in answers(self.acting, lambda rule: rule.exemption(limit)):
+            exempt = Exemption(*map(np.maximum, exempt, each))
+        return exempt
+
+    def _catch_terms(self, stock: Stock, obligations: Sequence[Obligation]) -> CatchTerms:
         capture = self.world.captures[stock.name].value()
-        for rule in self._acting():
+        wanted, survival = self._without_measures[stock.name]
+        for rule in self.acting:
             capture = rule.capture(stock, capture)
-        return self.world.habitats[stock.name].fish(effort, capture, trace or self.has_rules)
+            if wanted is not None and stock in rule.stocks:
+                if (share := rule.landed_share(stock)) is not None:
+                    wanted = wanted * share
+                if survival is not None and (share := rule.discard_survival(stock)) is not None:
+                    survival = np.maximum(survival, share)
+        if wanted is not None and (
+            obliged := [each.obeying for each in obligations if stock.name in each.stocks]
+        ):
+            wanted = wanted + (1 - wanted) * np.max(np.broadcast_arrays(*obliged), axis=0)[:, :, None]
+        return CatchTerms(capture, wanted, survival)
 
-    def landed_share(self, stock: Stock) -> Array | None:
-        landed = self._all_landed[stock.name]
-        for rule in self._acting():
-            if (share := rule.landed_share(stock)) is not None:
-                landed = share if landed is None else landed * share
-        return landed
-
-    def land(self, catches: Catches) -> Landed:
-        landed = {name: self.landed_share(stock) for name, stock in self.world.stocks.items()}
-        for rule in self._rules:
-            if isinstance(rule, quotas.Quota):
-                landed = rule.cap(catches, landed)
-        return landed
-
-    def obligations(self, stocks: list[Stock]) -> Iterator[tuple[str, Array]]:
-        """The response and the obeying share [run, activity] of each landing obligation on these stocks."""
-        for rule in self._acting():
-            if isinstance(rule, technical.LandingObligation) and any(
-                stock in rule.stocks for stock in stocks
-            ):
-                yield rule.measure.response, rule.obeying
-
-    def surviving_discards(self, catch: Catch, landed: Array | None) -> Array | None:
-        """[run, zone, class]. Where several measures give a survival, the highest holds."""
-        survival = np.zeros((1, 1))
-        for rule in self._acting():
-            if isinstance(rule, technical.DiscardSurvival) and catch.habitat.stock in rule.stocks:
-                survival = np.maximum(survival, rule.obeying * rule.number("survival"))
-        if landed is None or not survival.any():
-            return None
-        return catch.portion_by_zone((1 - landed) * survival[:, :, None])
-
-    def end_month(self, effort: Effort, catches: Catches, landed: Landed) -> None:
+    def end_month(self, fishing: Fishing) -> None:
         if self._counts_catch:
-            self._count_catch(catches, landed)
-        own = [rule for rule in self._rules if isinstance(rule, custom.CustomRule)]
-        for rule in self._rules:
-            if rule not in own:
-                rule.end_month(effort, catches, landed)
+            self._count_catch(fishing)
+        for rule in self.rules:
+            if not rule.sets_parameters:
+                rule.end_month(fishing)
         # What the month's rules set ends here, so what they set after it holds for the next month.
         for block in self._ruled_blocks:
             block.end_month()
-        for rule in own:
-            rule.end_month(effort, catches, landed)
+        for rule in self.rules:
+            if rule.sets_parameters:
+                rule.end_month(fishing)
         if self.world.clock.month == 12:
             self._this_year = dict.fromkeys(self._this_year, np.zeros(1))
+            for rule in self.rules:
+                rule.end_year()
 
-    def _count_catch(self, catches: Catches, landed: Landed) -> None:
-        for name, catch in catches.items():
-            weight = self.world.stocks[name].traits.weight()
+    def _count_catch(self, fishing: Fishing) -> None:
+        for name, stock in self.world.stocks.items():
+            catch, landed, weight = fishing.catch(name), fishing.landed(name), stock.traits.weight()
             caught = kernels.weigh(catch.by_zone, weight).sum(axis=1)
-            landings = caught if landed[name] is None else catch.by_activity(weight, landed[name]).sum(axis=1)
+            landings = caught if landed is None else catch.by_activity(weight, landed).sum(axis=1)
             for fate, amount in (("catch", caught), ("landings", landings)):
                 self._this_year[fate, name] = self._this_year[fate, name] + amount
+
+    def remarks(self) -> Remarks:
+        """Why measures did less than one may think, and what could not be solved, once the runs have ended."""
+        yield not_converged("the moment at which quotas run out"), self._unsettled
+        for rule in self.rules:
+            said = [
+                ("It was never in force.", ~rule.was_in_force),
+                ("It touched no métier, or nobody obeyed it.", rule.was_in_force & ~rule.was_obeyed),
+                *((text, rule.was_obeyed) for _, text in (rule.doubts() if rule.was_obeyed.any() else ())),
+                *rule.remarks(),
+            ]
+            yield from ((f"'{rule.measure.name}': {text}", runs) for text, runs in said)
 
     def apply(self, changes: list[tuple[Target, Array, Mask]], keep: bool) -> None:
         for (block, row, column), values, runs in changes:

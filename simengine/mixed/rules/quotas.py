@@ -1,234 +1,210 @@
-"""Total allowable catches, fixed or set each year by a harvest control rule."""
+"""Total allowable catches."""
 
-from dataclasses import replace
-from typing import TYPE_CHECKING, TypeVar
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
-from simengine import randomness
 from simengine.mixed import kernels
-from simengine.mixed.clock import Memo
 from simengine.mixed.effort import Effort
-from simengine.mixed.rules.responses import give_up, ratio
-from simengine.mixed.rules.rule import Catches, Landed, Rule, Stage
-from simengine.mixed.spec import measures
-from simengine.mixed.stock import Stock
-from simengine.request import Array, Indices, Mask
+from simengine.mixed.rules.accounts import QuotaAccount
+from simengine.mixed.rules.allocation import MARGIN, Fishing
+from simengine.mixed.rules.rule import Doubts, Remarks, Rule
+from simengine.mixed.rules.terms import Allowance, CatchAllowance, CatchRates, ratio
+from simengine.mixed.spec import Measure, measures
+from simengine.request import Array, Mask
 
 if TYPE_CHECKING:
     from simengine.mixed.rules.policy import Policy
 
 KG_PER_TONNE = 1000
-# Stopping within the month aims this far (relative) below the quota, so that rounding never passes it.
-MARGIN = 1e-9
-MAX_ITERATIONS = 100
+USED_UP = 1e-6  # a quota with less than this share left has run out
+NOTABLE_EXCESS = 0.1  # of the quota
 
 QuotaKind = TypeVar("QuotaKind", bound=measures.Quota)
 
 
 class Quota(Rule[QuotaKind]):
-    """A pool is a strategy with its own share or, last, all the others. Amounts are [run, pool]."""
+    """A limit on each calendar year's landings or catch."""
 
-    stage = Stage.QUOTA
     selects_fishers_by_stock = False
-    in_numbers = False
 
     def __init__(self, measure: QuotaKind, policy: "Policy") -> None:
         super().__init__(measure, policy)
-        activities = self.world.activities
+        activities, runs = self.world.activities, self.world.context.runs
         self._sharers = sorted(measure.shares)
-        self._pool = np.full(activities.count, len(self._sharers))
-        for pool, strategy in enumerate(self._sharers):
-            self._pool[activities.of["strategy"] == activities.position["strategy"][strategy]] = pool
-        self._taken = self._carried = np.zeros((self.world.context.runs, len(self._sharers) + 1))
-        self._was_in_force = self._reached = np.zeros_like(self._taken, dtype=bool)
-        self._landing: Array | None = None  # [run, activity]: the share of the catch taken while it was open
+        pool = np.full(len(activities.position["strategy"]), len(self._sharers))
+        pool[[activities.position["strategy"][name] for name in self._sharers]] = range(len(self._sharers))
+        self._empty_account = QuotaAccount.opened(pool, len(self._sharers) + 1, runs, self.in_numbers)
+        self.account = self._empty_account
+        self._carried = self.account.allowed
+        self._names = tuple(stock.name for stock in self.stocks)
         primary = [
             not set(season.primary).isdisjoint(measure.populations)
             for _, season in self.world.grounds.seasons
         ]
-        self._primary_in, self._primary_memo = np.array([*primary, False]), Memo(self.clock)
+        self._primary_in = np.array([*primary, False])  # by season; the last is for those out of season
+        self._was_reached = self._was_passed = self._made_discards = np.zeros(runs, dtype=bool)
+        self._over_quota: Array = np.zeros(runs)  # discarded this year for lack of it
+
+    @classmethod
+    def has_quota(cls, measure: Measure) -> bool:
+        return True
+
+    @property
+    def in_numbers(self) -> bool:
+        return False
 
     def amount(self) -> Array:
         """[run, 1], in kg or fish."""
         raise NotImplementedError
 
-    def _yearly(self) -> Array:
-        shares = self.policy.numbers[self.measure.name, "shares"].value()
-        rest = np.maximum(1 - shares.sum(axis=1, keepdims=True), 0)
-        return self.amount() * np.concatenate([shares, rest], axis=1)
-
-    def _left(self) -> Array:
-        allowed = self._yearly() + self._carried
-        left = allowed - self._taken
-        return np.where(left > 1000 * MARGIN * allowed, left, 0)
-
-    def _primary(self, season: Indices) -> Mask:
-        return np.asarray(self._primary_in[season[self.world.activities.segment]])
-
-    def landings(self, catches: Catches, landed: Landed) -> Array:
-        total = np.zeros((self.world.context.runs, self.world.activities.count))
-        for stock in self.stocks:
-            weight = stock.traits.weight()
-            total += catches[stock.name].by_activity(
-                stock.traits.one if self.in_numbers else weight, landed[stock.name]
-            )
-        return np.asarray(kernels.sum_into(total * self.concerned, self._pool, self._taken.shape[1]))
-
-    def constrain(self, effort: Effort) -> Effort:
-        left = self._left()
-        open_share = (left > 0) * 1.0
-        stopped = self._stop(effort, open_share)
-        if self.measure.timing == "month_start" or not left.any():
-            return stopped
-        # Landings are nearly proportional to the open part of the month, so this settles in a few turns.
-        unsettled = left > 0
-        for _ in range(MAX_ITERATIONS):
-            catches = {stock.name: self.policy.fish(stock, stopped, True) for stock in self.stocks}
-            landings = self.landings(
-                catches, {stock.name: self.policy.landed_share(stock) for stock in self.stocks}
-            )
-            miss = ratio(left * (1 - MARGIN), landings, np.inf)
-            unsettled = (left > 0) & (np.abs(miss - 1) > MARGIN / 2) & ((miss < 1) | (open_share < 1))
-            unsettled &= (miss > 1) | (open_share > 0)
-            if not unsettled.any():
-                break
-            wanted = np.minimum(open_share * np.minimum(miss, 1e6), 1)
-            open_share = np.where(unsettled, np.where(wanted < MARGIN, 0, wanted), open_share)
-            stopped = self._stop(effort, open_share)
-        return stopped
-
-    def _stop(self, effort: Effort, open_share: Array) -> Effort:
-        """Effort when each pool is open for this share of the month."""
-        shut = self.obeying * (1 - open_share).take(self._pool, axis=1)
-        self._landing = None
-        if not shut.any():
-            return effort
-        # Under a landing obligation the stock chokes all who catch it. Of the rest, those who came for it go.
-        leaving: list[tuple[Array, str]] = []
-        free = shut
-        for response, obliged in self.policy.obligations(self.stocks):
-            choked = free * obliged * self.catching(self.stocks)
-            leaving.append((choked, response))
-            free = free - choked
-        if self.measure.response != "discard":
-            primary = self._primary_memo(self._primary, self.world.grounds.season(self.clock.month))
-            leaving.append((free * primary, self.measure.response))
-
-        barred = effort.barred
-        for share, _ in leaving:
-            barred = barred | (share > 0)
-        after = replace(effort, barred=barred)
-        for share, response in leaving:
-            after = give_up(after, np.minimum(ratio(effort.days * share, after.days), 1), response)
-        self._landing = np.where(shut > 0, np.minimum(ratio(effort.days * (1 - shut), after.days), 1), 1.0)
-        return after
-
-    def landed_share(self, stock: Stock) -> Array | None:
-        return self._landing[:, :, None] if self._landing is not None and stock in self.stocks else None
-
-    def cap(self, catches: Catches, landed: Landed) -> Landed:
-        """Later measures can raise the catch after this one has stopped fishing; the surplus is discarded."""
-        if self.measure.timing == "month_start" or not self.acts:
-            return landed
-        kept = np.minimum(ratio(self._left(), self.landings(catches, landed), 1.0), 1)
-        kept = np.where(
-            self.obeying == 1, np.where(kept < 1, kept * (1 - MARGIN), 1).take(self._pool, axis=1), 1.0
-        )
-        if (kept == 1).all():
-            return landed
-        capped = dict(landed)
-        for stock in self.stocks:
-            before = landed[stock.name]
-            capped[stock.name] = kept[:, :, None] * (1 if before is None else before)
-        return capped
-
-    def end_month(self, effort: Effort, catches: Catches, landed: Landed) -> None:
-        self._landing = None
-        if self.in_force.any():
-            self._taken = self._taken + self.landings(catches, landed)
-            self._was_in_force = self._was_in_force | self.in_force[:, None]
-            reached = (self._left() == 0) & (self._taken > 0) & (self.number("compliance") > 0)
-            for pool in np.flatnonzero((reached & ~self._reached).any(axis=0)):
-                whose = f" for {[*self._sharers, 'the other strategies'][pool]}" if self._sharers else ""
-                stocks = " and ".join(self.measure.populations)
-                self.report(f"TAC on {stocks}{whose} reached", reached[:, pool] & ~self._reached[:, pool])
-            self._reached = self._reached | reached
-        if self.clock.month == 12:
-            self._carried = (
-                np.minimum(self._left(), self.number("carry_over") * self._yearly()) * self._was_in_force
-            )
-            self._taken = np.zeros_like(self._taken)
-            self._was_in_force = self._reached = np.zeros_like(self._reached)
-
-
-class Tac(Quota[measures.Tac]):
-    def __init__(self, measure: measures.Tac, policy: "Policy") -> None:
-        super().__init__(measure, policy)
-        self.in_numbers = measure.unit == "fish"
-
-    def amount(self) -> Array:
-        return self.number("amount") * (KG_PER_TONNE if self.measure.unit == "tonnes" else 1)
-
-
-class HarvestRule(Quota[measures.HarvestRule]):
-    def __init__(self, measure: measures.HarvestRule, policy: "Policy") -> None:
-        super().__init__(measure, policy)
-        self._sets_effort = measure.sets == "effort"
-        if self._sets_effort:
-            self.stage, self.selects_fishers_by_stock = Stage.EFFORT_LIMIT, True
-        self._sizes: list[Array] = []  # [run, 1] in kg, as each year starts
-        # A TAC of 0 is no base for a limit on change, so the first TAC is free. Effort starts from the usual.
-        self._decision: Array = np.full((1, 1), float(self._sets_effort))
+    def quota_account(self) -> QuotaAccount | None:
+        return self.account
 
     def start_month(self) -> None:
         if self.clock.month == 1:
-            self._decide()
+            self.account = self._empty_account
+            self._over_quota = np.zeros_like(self._over_quota)
         super().start_month()
 
-    def _decide(self) -> None:
-        context, measure = self.world.context, self.measure
-        size = sum((stock.total(measure.indicator) for stock in self.stocks), np.zeros(context.runs))
-        self._sizes.append(size[:, None])
-        observed_year = max(self.clock.year - measure.lag_years, 1)
-        error = randomness.normal(
-            context.seed, context.replicates, "survey", *sorted(measure.populations), observed_year
+    def _yearly(self) -> Array:
+        shares = self.policy.numbers[self.measure.name, "shares"].value()
+        rest = 1 - shares.sum(axis=1, keepdims=True)
+        return self.amount() * np.concatenate([shares, np.where(rest > MARGIN, rest, 0)], axis=1)
+
+    def _left(self) -> Array:
+        allowed = self._yearly() + self._carried
+        left = allowed - self.account.by_pool(self.account.used)
+        return np.where(left > USED_UP * allowed, left, 0)
+
+    def allowance(self, usual: Effort) -> Allowance | None:
+        exempt = self.policy.exemption_from(self)
+        return CatchAllowance(
+            self.measure.name,
+            self.account.pool[usual.activities.of["strategy"]],
+            self._left() * (1 - MARGIN),
+            self.obeying,
+            self.measure.response,
+            stocks=self._names,
+            counted=self.obeying > 0,
+            in_numbers=self.in_numbers,
+            counts_discards=self.measure.limits == "catch",
+            within_month=self.measure.timing == "within_month",
+            stopping=lambda rates: (1 - exempt.from_limit) * self._stops(rates),
+            can_choke=1 - exempt.from_obligation,
         )
-        sd = self.number("observation_sd")
-        observed = self._sizes[observed_year - 1] * np.exp(sd * error[:, None] - sd**2 / 2)
 
-        limit, trigger = (KG_PER_TONNE * self.number(name) for name in ("limit_tonnes", "trigger_tonnes"))
-        health = np.clip(ratio(observed - limit, trigger - limit, 1.0), 0, 1) * (observed > limit)
-        decision = self.number("target") * health * (1 if self._sets_effort else observed)
-        last, change = self._decision, self.number("max_change")
-        limited = np.clip(decision, last * (1 - change), last * (1 + change))
-        decision = np.where((last > 0) & ~np.isnan(change), limited, decision)
-        self._decision = np.where(self.in_years(), decision, last)
+    def _stops(self, rates: CatchRates) -> Mask:
+        """[run, activity]: those that stop when it runs out, and do not fish on and discard."""
+        if self.measure.response == "discard":
+            return np.zeros((1, 1), dtype=bool)
+        season = self.world.grounds.season(self.clock.month)
+        stops = self._primary_in[season[self.world.activities.segment]][None]
+        share = np.zeros((1, 1)) if self.measure.limits == "catch" else self.number("stop_above_share")
+        if np.isnan(share).all():
+            return np.asarray(stops)
+        own = sum(map(rates, self._names), np.zeros((1, 1)))
+        whole = sum(map(rates, self.world.stocks), np.zeros((1, 1))) if (share > 0).any() else own
+        return np.asarray(stops | (own > share * whole))
 
-        if not context.numbered:
-            value = float(self._decision[0, 0])
-            setting = (
-                f"effort to {value:.0%} of the usual"
-                if self._sets_effort
-                else f"the TAC to {value / KG_PER_TONNE:,.0f} t"
+    def wanted(self, fishing: Fishing) -> Array:
+        """[run, activity]: what the month would have counted against it if no quota had run out."""
+        return self._counted(fishing, self.in_numbers, [fishing.wanted(name) for name in self._names])
+
+    def _counted(self, fishing: Fishing, in_numbers: bool, landed: Sequence[Array | None]) -> Array:
+        portions = [None] * len(landed) if self.measure.limits == "catch" else landed
+        return fishing.total(self._names, in_numbers, portions) * self.concerned
+
+    def end_month(self, fishing: Fishing) -> None:
+        if self.in_force.any():
+            self._book(fishing)
+        if self.clock.month == 12:
+            carried = np.minimum(self._left(), self.number("carry_over") * self._yearly())
+            self._carried = carried * self.account.in_force
+
+    def _book(self, fishing: Fishing) -> None:
+        before, left_before, in_force = self.account, self._left(), self.in_force[:, None]
+        landed = [fishing.landed(name) for name in self._names]
+        used = self._counted(fishing, self.in_numbers, landed)
+        if (used_kg := before.used_kg) is not None:
+            used_kg = used_kg + self._counted(fishing, False, landed).sum(axis=1, keepdims=True)
+        by_strategy = kernels.sum_into(used, self.world.activities.of["strategy"], len(before.pool))
+        self.account = account = before._replace(
+            in_force=before.in_force | in_force,
+            allowed=np.where(in_force, self._yearly() + self._carried, before.allowed),
+            used=before.used + by_strategy,
+            used_kg=used_kg,
+        )
+        if (spent := (self._left() == 0) & in_force & (self.number("compliance") > 0)).any():
+            lasted = np.minimum(ratio(left_before, before.by_pool(by_strategy)), 1)
+            lasted = np.minimum(lasted, fishing.ran_out[self.measure.name])
+            ran_out = np.minimum(before.ran_out, np.where(spent, self.clock.month - 1 + lasted, np.inf))
+            self.account = account._replace(ran_out=ran_out)
+            self._note_spent(before, self.wanted(fishing) - used)
+
+    def _note_spent(self, before: QuotaAccount, over_quota: Array) -> None:
+        account = self.account
+        used = account.by_pool(account.used)
+        reached = np.isfinite(account.ran_out) & (used > 0)
+        news = reached & ~(np.isfinite(before.ran_out) & (before.by_pool(before.used) > 0))
+        for pool in np.flatnonzero(news.any(axis=0)):
+            whose = f" for {[*self._sharers, 'the other strategies'][pool]}" if self._sharers else ""
+            self.report(f"TAC on {' and '.join(self.measure.populations)}{whose} reached", news[:, pool])
+        is_shut = np.isfinite(account.ran_out).take(
+            account.pool[self.world.activities.of["strategy"]], axis=1
+        )
+        self._over_quota = self._over_quota + (over_quota * is_shut).sum(axis=1)
+        self._was_reached = self._was_reached | (is_shut & self.concerned).any(axis=1)
+        self._was_passed = self._was_passed | (used > account.allowed * (1 + USED_UP)).any(axis=1)
+        notable = self._over_quota > NOTABLE_EXCESS * account.allowed.sum(axis=1)
+        self._made_discards = self._made_discards | notable
+
+    def _stops_nobody(self, rules: Sequence[Rule[Any]]) -> bool:
+        """Whether all that can happen when it runs out is that the catch is discarded."""
+        measure = self.measure
+        stops = measure.limits == "catch" or measure.stop_above_share is not None or self._primary_in.any()
+        return (measure.response == "discard" or not stops) and not any(
+            (rule.overrides("obligation") or rule.overrides("exemption"))
+            and any(stock in rule.stocks for stock in self.stocks)
+            for rule in rules
+        )
+
+    def doubts_among(self, rules: Sequence[Rule[Any]]) -> Doubts:
+        if self.measure.response != "discard" and self._stops_nobody(rules):
+            yield (
+                "populations",
+                (
+                    f"{' or '.join(self.measure.populations)} is no métier's primary population, so nobody "
+                    "stops fishing when the TAC is reached: the catch is discarded instead. Stop the métiers "
+                    "for which it is over some share of the catch, or add a landing obligation."
+                ),
             )
-            self.report(
-                f"{measure.name} set {setting}", self.in_years()[:, 0] & (self.number("compliance")[:, 0] > 0)
+
+    def remarks(self) -> Remarks:
+        yield "The TAC was never reached, so it stopped nobody.", self.was_obeyed & ~self._was_reached
+        if self._stops_nobody(self.policy.rules):
+            yield (
+                "The TAC only made discards: nobody stopped fishing when it was reached, so the same fish "
+                "were caught.",
+                self._was_reached,
             )
+        else:
+            yield (
+                "Some métiers fished on once the TAC was reached, and discarded over a tenth of its amount.",
+                self._made_discards,
+            )
+        if self.measure.timing == "month_start":
+            late = "It is checked only as each month starts, so a year's landings can end well above it."
+            yield late, self._was_passed
+        else:
+            yield "The TAC was passed, by effort that does not obey it or stop for it.", self._was_passed
+
+
+class Tac(Quota[measures.Tac]):
+    @property
+    def in_numbers(self) -> bool:
+        return self.measure.unit == "fish"
 
     def amount(self) -> Array:
-        return self._decision
-
-    def constrain(self, effort: Effort) -> Effort:
-        if not self._sets_effort:
-            return super().constrain(effort)
-        change = (self._decision - 1) * self.obeying
-        raised = replace(effort, days=effort.days * (1 + np.maximum(change, 0)))
-        return give_up(raised, np.maximum(-change, 0), self.measure.response)
-
-    def cap(self, catches: Catches, landed: Landed) -> Landed:
-        return landed if self._sets_effort else super().cap(catches, landed)
-
-    def end_month(self, effort: Effort, catches: Catches, landed: Landed) -> None:
-        if not self._sets_effort:
-            super().end_month(effort, catches, landed)
+        return self.number("amount") * (KG_PER_TONNE if self.measure.unit == "tonnes" else 1)

@@ -1,41 +1,50 @@
-"""What all measures share: when they are in force, whom they touch, and the places where they can act."""
+"""What all measures share: when they are in force, whom they touch, and the hooks through which they act."""
 
-from enum import IntEnum
-from typing import TYPE_CHECKING, Generic, TypeVar
+from collections.abc import Callable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
 
-from simengine.mixed.catch import Catch
 from simengine.mixed.effort import Effort
+from simengine.mixed.rules.allocation import Fishing
+from simengine.mixed.rules.terms import (
+    Allowance,
+    EffortLevel,
+    Exclusion,
+    Exemption,
+    Loss,
+    Obligation,
+    Preference,
+)
 from simengine.mixed.spec import Measure
 from simengine.mixed.stock import Stock
 from simengine.request import Array, Mask
 
 if TYPE_CHECKING:
+    from simengine.mixed.rules.accounts import QuotaAccount
     from simengine.mixed.rules.policy import Policy
 
 Kind = TypeVar("Kind", bound=Measure)
-Catches = dict[str, Catch]
-Landed = dict[str, Array | None]
-
-
-class Stage(IntEnum):
-    """The order in which measures act on effort. Within a stage it is the scenario's order."""
-
-    BEHAVIOUR = 1
-    ACCESS = 2
-    EFFORT_LIMIT = 3
-    QUOTA = 4
+Doubts = Iterator[tuple[str, str]]  # a field of the measure, and what is wrong with it
+Remarks = Iterator[tuple[str, Mask]]  # a sentence about the measure, and the runs [run] of which it is true
 
 
 class Rule(Generic[Kind]):
-    """A measure during a run. Each month, `concerned` [run, activity] says whom it applies to, and `obeying`
-    is that times compliance. The hooks from `prepare` to `landed_share` run only in months when it acts."""
+    """A measure during a run.
 
-    stage = Stage.ACCESS
+    A rule changes nothing itself. It overrides the hooks that say what it asks for, and the month's
+    allocation meets all the rules' terms together, so their order does not matter.
+
+    Each month, `concerned` [run, activity] says whom it applies to, and `obeying` is that times compliance.
+    Keep its state in attributes, and replace arrays rather than write into them: a rehearsal of the year
+    relies on both to undo itself.
+    """
+
     announcement = "came into force"
     # Measures on catch name the stocks that they apply to; the others, the stocks that their fishers catch.
     selects_fishers_by_stock = True
+    # Such rules start a month before the others, which then meet what they set, and end it after them.
+    sets_parameters = False
 
     def __init__(self, measure: Kind, policy: "Policy") -> None:
         self.measure = measure
@@ -46,11 +55,12 @@ class Rule(Generic[Kind]):
         self.stocks = [
             stock for name, stock in world.stocks.items() if name in (measure.populations or [name])
         ]
-        self._named = world.activities.named_by(measure)
+        self.named = world.activities.named_by(measure)
         self.in_force: Mask = np.zeros(1, dtype=bool)
         self.concerned: Mask = np.zeros((1, world.activities.count), dtype=bool)
         self.obeying: Array = self.concerned * 0.0
         self.acts = False
+        self.was_in_force = self.was_obeyed = self.in_force  # [run], at some time
         if measure.condition:
             world.context.expect(measure.condition)
 
@@ -71,10 +81,12 @@ class Rule(Generic[Kind]):
         compliance = self.number("compliance")
         self.announce(in_force & ~self.in_force & (compliance[:, 0] > 0))
         self.in_force = in_force
-        self.concerned = in_force[:, None] & (self._touched() if in_force.any() else self._named)
+        self.concerned = in_force[:, None] & (self._touched() if in_force.any() else self.named)
         self.obeying = self.concerned * compliance
         self.acts = bool((in_force & (compliance[:, 0] > 0)).any())
+        self.was_in_force = self.was_in_force | in_force
         if self.acts:
+            self.was_obeyed = self.was_obeyed | self.obeying.any(axis=1)
             self.prepare()
 
     def _condition_holds(self, condition: str, asked: Mask) -> Mask:
@@ -84,7 +96,7 @@ class Rule(Generic[Kind]):
 
     def _touched(self) -> Mask:
         world = self.world
-        touched = self._named[None]
+        touched = self.named[None]
         if zone := self.zone():
             reach = world.grounds.reach(self.clock.month, world.seascape.covers(zone))
             touched = touched & reach[world.activities.segment]
@@ -115,18 +127,100 @@ class Rule(Generic[Kind]):
         """What the measure's own formulas can read besides the model's names."""
         return {}
 
+    def overrides(self, hook: str) -> bool:
+        """Whether this kind of rule uses a hook: the one way to know, before a run, what it can do."""
+        return getattr(type(self), hook) is not getattr(Rule, hook)
+
+    def may_discard(self, stock: Stock) -> bool:
+        by_quota = self.has_quota(self.measure)
+        return stock in self.stocks and (by_quota or self.overrides("landed_share"))
+
+    @classmethod
+    def has_quota(cls, measure: Measure) -> bool:
+        """Whether it keeps a `quota_account`."""
+        return False
+
+    # Hooks that are called whether or not the measure is in force.
+
+    def plan_year(self, rehearse: Callable[[], None]) -> None:
+        """Before January. `rehearse` plays the coming year, from its start each time, and is then undone."""
+
+    def before_fishing(self, usual: Effort) -> None:
+        """Once the month's fish have aged, moved and recruited."""
+
+    def end_month(self, fishing: Fishing) -> None:
+        """Once the month's catch is known."""
+
+    def end_year(self) -> None:
+        """Once every rule has ended December."""
+
+    def quota_account(self) -> "QuotaAccount | None":
+        """The year's quota and its use so far."""
+        return None
+
+    # Hooks that are called only in the months in which it acts.
+
     def prepare(self) -> None:
         """Step 1 of the month."""
 
-    def constrain(self, effort: Effort) -> Effort:
-        return effort
+    def effort_level(self, usual: Effort) -> EffortLevel | None:
+        """Time at sea as a multiple of the usual."""
+        return None
+
+    def closed_grounds(self) -> Exclusion | None:
+        return None
+
+    def ban(self) -> Loss | None:
+        """Métiers that must not be practised."""
+        return None
+
+    def allowance(self, usual: Effort) -> Allowance | None:
+        """Days, vessels or catch that fishing uses up."""
+        return None
+
+    def exemption(self, limit: "Rule[Any]") -> Exemption | None:
+        """Who fishes on when another rule's allowance has run out."""
+        return None
+
+    def obligation(self) -> Obligation | None:
+        return None
+
+    def poor_grounds(self, effort: Effort) -> Exclusion | None:
+        """Grounds that fishers leave of their own accord. `effort` has the spread that closures leave."""
+        return None
+
+    def preferred_grounds(self, effort: Effort) -> Preference | None:
+        return None
+
+    def poor_metiers(self, effort: Effort) -> Loss | None:
+        """Métiers that fishers leave of their own accord. `effort` has the month's spread."""
+        return None
+
+    def preferred_metiers(self, effort: Effort) -> Preference | None:
+        return None
 
     def capture(self, stock: Stock, capture: Array) -> Array:
+        """[run, segment, class]: target factor times selectivity, as the rule changes it."""
         return capture
 
     def landed_share(self, stock: Stock) -> Array | None:
-        """[run, activity, class or 1], or None if the measure makes nobody discard this stock."""
+        """[run, activity, class or 1], for each of its `stocks`. A landing obligation overrules it."""
         return None
 
-    def end_month(self, effort: Effort, catches: Catches, landed: Landed) -> None:
-        """Called every month, in force or not."""
+    def discard_survival(self, stock: Stock) -> Array | None:
+        """[run, activity], for each of its `stocks`. Of several, the highest holds."""
+        return None
+
+    # Hooks that tell people why a measure may do, or did, less than they think.
+
+    def doubts(self) -> Doubts:
+        """What the fishery's make-up alone gives reason to warn of."""
+        return iter(())
+
+    def doubts_among(self, rules: Sequence["Rule[Any]"]) -> Doubts:
+        """The same for what depends on the other measures of a scenario."""
+        return iter(())
+
+    def remarks(self) -> Remarks:
+        """What the runs have shown, once they have ended."""
+        return iter(())

@@ -2,6 +2,8 @@
 
 from typing import Annotated, Any, Literal
 
+from pydantic import Field
+
 from simengine.mixed.spec.values import ByClass, NumberOrFormula, Season, one_of
 from simengine.schema import Entity, Month, Name, Text, field
 
@@ -11,6 +13,10 @@ ByZone = Annotated[dict[str, ByClass] | Text, one_of("a formula, or values by cl
 ByRoute = Annotated[
     dict[str, dict[str, ByClass]] | Text,
     one_of("a formula, or shares by class for each origin and destination"),
+]
+ByEarlierYear = Annotated[
+    float | Annotated[list[float], Field(min_length=1, max_length=40)],
+    one_of("a number, or a list of up to 40 numbers"),
 ]
 ClassChange = Annotated[
     list[list[float]] | Literal["growth"], one_of("a square table of shares, or 'growth'")
@@ -82,6 +88,22 @@ class Population(Entity):
     )
     weight_kg: ByClass = by_class(1.0, "Mean weight of a fish.", "weight", unit="kg", title="Weight")
     maturity: ByClass = by_class(1.0, "The share that is mature; it counts in spawning biomass.", "maturity")
+    f_before_spawning: ByClass = by_class(
+        0.0,
+        "The share of the year's fishing mortality that comes before spawning, for SSB as assessments give it.",
+        "class",
+        maximum=1,
+        title="Share of F before spawning",
+        advanced=True,
+    )
+    m_before_spawning: ByClass = by_class(
+        0.0,
+        "The share of the year's natural mortality that comes before spawning.",
+        "class",
+        maximum=1,
+        title="Share of M before spawning",
+        advanced=True,
+    )
     fecundity: ByClass = by_class(0.0, "Births per fish over a whole spawning season.", "class")
     natural_mortality: ByClass = by_class(
         0.2,
@@ -133,6 +155,14 @@ class Population(Entity):
     )
     recruitment_gap_months: int = field(
         0, "Time from birth to the first recruits.", unit="months", title="Recruitment gap", ge=0, le=240
+    )
+    earlier_births: ByEarlierYear | None = field(
+        None,
+        "Births in a year before the run, in all zones, which recruit during it after the gap: one number, "
+        "or one for each year going back. Empty means none.",
+        minimum=0,
+        unit="fish",
+        title="Births before the run",
     )
     recruitment_spread: list[float] = field(
         [1.0],

@@ -8,6 +8,8 @@ from simengine.mixed.spec.values import Months
 from simengine.schema import Entity, Name, Text, field
 
 StopOrSwitch = Literal["stay_in_port", "switch_metier"]
+# Assumed, and not estimated: effort on what is left of a ground may double.
+USUAL_MAX_CROWDING = 2.0
 
 
 def _kind(name: str) -> Any:
@@ -63,16 +65,38 @@ class Closure(Measure):
         1, "How long each area stays closed in a rotation.", unit="years", ge=1, advanced=True
     )
     response: Literal["spread", "stay_in_port", "switch_metier"] = _response("spread")
+    max_crowding: float | None = field(
+        None,
+        "The most that effort on the grounds left open may become, as a multiple of the usual. Empty means "
+        "no limit, however little is left.",
+        title="Limit on crowding",
+        ge=1,
+    )
+    when_crowded: StopOrSwitch = field(
+        "switch_metier", "What fishers do with the time that the limit on crowding turns away."
+    )
 
 
 class Quota(Measure):
     populations: list[str] = _populations("The population, or populations counted together.", required=True)
+    limits: Literal["landings", "catch"] = field(
+        "landings",
+        "What counts against it. A limit on catch counts discards too, so it stops all who catch the population.",
+    )
     timing: Literal["month_start", "within_month"] = field(
         "month_start", "Check the quota as each month starts, or stop within the month as it is reached."
     )
     response: Literal["stay_in_port", "switch_metier", "discard"] = field(
         "switch_metier",
-        "What métiers do once it is reached, if this is a primary population of theirs. Others discard it.",
+        "What the métiers that it stops do once it is reached. The others fish on, and discard the population.",
+    )
+    stop_above_share: float | None = field(
+        None,
+        "It stops the métiers for which the population is over this share of the catch by weight, as well as "
+        "those that list it as primary. Empty means only those.",
+        title="Stop métiers above this share",
+        ge=0,
+        le=1,
     )
     shares: dict[str, float] = field(
         {},
@@ -92,10 +116,10 @@ class Quota(Measure):
 
 
 class Tac(Quota):
-    """Limit each year's landings (total allowable catch)."""
+    """Limit each year's landings or catch (total allowable catch)."""
 
     kind: Literal["tac"] = _kind("TAC")
-    amount: float = field(..., "The landings allowed each year.", ge=0)
+    amount: float = field(..., "The landings or catch allowed each year.", ge=0)
     unit: Literal["tonnes", "kg", "fish"] = field("tonnes", "The unit of the amount.")
 
 
@@ -104,7 +128,9 @@ class HarvestRule(Quota):
 
     kind: Literal["harvest_rule"] = _kind("harvest control rule")
     sets: Literal["tac", "effort"] = field("tac", "What the rule decides.")
-    indicator: Literal["ssb", "biomass"] = field("ssb", "The population size that it reads.")
+    indicator: Literal["ssb", "biomass"] = field(
+        "ssb", "The population size that it reads in January, after ageing and recruitment."
+    )
     target: float = field(
         ...,
         "For a healthy stock: the TAC as a share of the indicator, or effort as a share of the usual.",
@@ -114,17 +140,31 @@ class HarvestRule(Quota):
         0.0, "Below this size, the target is cut in a straight line.", unit="t", title="Trigger", ge=0
     )
     limit_tonnes: float = field(0.0, "At or below this size, it is zero.", unit="t", title="Limit", ge=0)
-    max_change: float | None = field(None, "The largest change from year to year, as a share.", ge=0)
+    max_change: float | None = field(
+        None,
+        "The largest change from year to year, as a share. It does not hold at or below the limit.",
+        ge=0,
+    )
     observation_sd: float = field(
         0.0, "Standard deviation of the log of the observed size.", ge=0, le=10, advanced=True
     )
     lag_years: int = field(
         0,
-        "The age of the observation. 0 is the population as last year ended.",
+        "The age of the observation. 0 is this January's population.",
         unit="years",
         ge=0,
         advanced=True,
     )
+
+
+class QuotaEffort(Measure):
+    """Scale each strategy's effort to its quotas, as in ICES's mixed-fisheries scenarios."""
+
+    kind: Literal["quota_effort"] = _kind("effort set by quotas")
+    rule: Literal["min", "max"] = field(
+        "min", "Fish until the first of the strategy's quotas is just used (min), or the last (max)."
+    )
+    populations: list[str] = _populations("Only quotas on these populations count. Empty means all.")
 
 
 class EffortMeasure(Measure):
@@ -252,8 +292,9 @@ class Threshold(Behaviour):
 
 
 _Kinds = (
-    Closure | Tac | HarvestRule | EffortCap | EffortCut | DaysAtSea | Licences | GearBan | GearChange
-    | MinimumSize | DiscardSurvival | LandingObligation | CustomRule | Gravity | Logit | Threshold
+    Closure | Tac | HarvestRule | QuotaEffort | EffortCap | EffortCut | DaysAtSea | Licences | GearBan
+    | GearChange | MinimumSize | DiscardSurvival | LandingObligation | CustomRule | Gravity | Logit
+    | Threshold
 )  # fmt: skip
 AnyMeasure = Annotated[_Kinds, Field(discriminator="kind")]
 MEASURE_KINDS: dict[str, type[Measure]] = {
