@@ -64,7 +64,7 @@ class Memo:
 
 
 class EqualMemo:
-    """As `Memo`, for terms that are made anew each month: arrays, also in lists and tuples, count by value."""
+    """As `Memo`, for terms made anew each month: arrays, also in lists and tuples, count by value."""
 
     def __init__(self, clock: Clock) -> None:
         self._clock = clock

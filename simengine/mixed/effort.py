@@ -63,7 +63,7 @@ class Effort:
         return np.asarray(kernels.sum_into(by_activity, self.activities.segment, self.activities.segments))
 
     def catching(self, portion: Array) -> Array:
-        """[run, segment, class or 1]: the standard effort that catches a portion [run, activity, class or 1]."""
+        """[run, segment, class or 1]: the standard effort that catches a portion, as `Catch` defines it."""
         segment, counted = self.activities.segment, np.ascontiguousarray(self.standard[:, :, None] * portion)
         each = np.arange(len(segment))
         return np.asarray(

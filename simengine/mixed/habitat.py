@@ -116,7 +116,7 @@ class Habitat:
 
     def fishing_rate(self, numbers: Array, killed: Array, present: Array) -> Array:
         """[run, class]: the yearly F that kills as many of the month's mean numbers. `killed` and `present`
-        are as in `Fates`. A class with no fish has the F that it would meet if it lay evenly over the zones."""
+        are as in `Fates`. A class with no fish has the F that it would meet, spread evenly over the zones."""
         evenly = self.zone_area if self.zone_area.any() else np.ones(self.zones)
         numbers = np.where(kernels.pooled(numbers) > 0, numbers, evenly[:, None])
         mean_numbers = kernels.pooled(numbers * present)

@@ -117,7 +117,7 @@ class Seascape:
         return outside
 
     def overlapping_by_chance(self, name: str) -> list[str]:
-        """The other zones that cover part of a cell of which this one does, where outlines do not place both."""
+        """The other zones that share a partly covered cell with this one, unless outlines place both."""
         partly = {
             zone.name: {
                 cell

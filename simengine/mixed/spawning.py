@@ -12,7 +12,8 @@ _NONE = np.zeros((1, 1, 1))
 
 class SpawningYear(NamedTuple):
     """One stock's year so far. `numbers` [run, zone, class] are January's, after ageing, movement and
-    recruitment. The next three are [run, class]. The rates [run, zone or 1, class] are summed over `months`."""
+    recruitment. The next three are [run, class]. The rates [run, zone or 1, class] are summed over
+    `months`."""
 
     numbers: Array
     spawning_weight: Array  # weight times maturity

@@ -111,7 +111,7 @@ class Stock:
         return self._spawning_years[0] if counted else None
 
     def other_deaths(self) -> tuple[Array, Array]:
-        """[run, zone or 1, class]: the yearly rates of fishing from outside the model, and of natural death."""
+        """[run, zone or 1, class]: the yearly rates of outside fishing, and of natural death."""
         return self._other_fishing.only(), self._natural.only()
 
     def end_month(self, survivors: Array, fishing_rate: Callable[[], Array]) -> None:

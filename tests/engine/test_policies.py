@@ -173,11 +173,15 @@ SIZE = {"kind": "minimum_size", "populations": ["cod"], "length": 30}
 
 def test_undersized_fish_are_discarded_and_some_survive():
     data = under(pond(ages=[1, 2], growth=[20, 30]), SIZE, {"kind": "discard_survival", "survival": 0.4})
-    caught = baranov(1000, 0.1)
-    assert_allclose(table(data, "discards_number", "month", "class")[0], [caught, 0])
+    # Only the fish that die count in the total rate, and those that go back can be caught again.
+    killing = np.array([0.06, 0.1])
+    assert_allclose(table(data, "discards_number", "month", "class")[0], [baranov(1000, 0.06) / 0.6, 0])
+    assert_allclose(table(data, "catch_number", "month", "class")[0], baranov(1000, killing) * 0.1 / killing)
     assert_allclose(
-        table(data, "abundance", "month", "class")[0], 1000 * np.exp(-0.1 - M) + np.array([0.4 * caught, 0])
+        table(data, "catch_number", "month", "cell")[0].sum(), table(data, "catch_number", "month")[0]
     )
+    assert_allclose(table(data, "abundance", "month", "class")[0], 1000 * np.exp(-killing - M))
+    assert_allclose(table(data, "fishing_mortality", "population", "class")[0], 12 * killing)
 
 
 def test_a_landing_obligation_ends_discards_and_chokes_the_fishery():

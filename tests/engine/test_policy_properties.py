@@ -16,6 +16,7 @@ MEASURES = {
     "closure": {"zone": "box", "rotation": ["north"]},
     "tac": QUOTA | {"amount": 5},
     "harvest_rule": QUOTA | {"target": 0.15, "trigger_tonnes": 200, "limit_tonnes": 5},
+    "quota_effort": {},
     "effort_cap": {"days_per_year": 300},
     "effort_cut": {"cut": 0.4},
     "days_at_sea": {"days_per_month": 3},
@@ -39,9 +40,13 @@ MEASURES = {
     "threshold": {"threshold": 4},
 }
 MEASURES = {kind: {"kind": kind, **fields} for kind, fields in MEASURES.items()}
-# These two act only on what others would have discarded.
-NEEDS_DISCARDS = ("discard_survival", "landing_obligation")
 DISCARDING = (MEASURES["minimum_size"], MEASURES["tac"] | {"response": "discard"})
+# These act only with other measures.
+NEEDS = {
+    "discard_survival": DISCARDING,
+    "landing_obligation": DISCARDING,
+    "quota_effort": (MEASURES["tac"], MEASURES["tac"] | {"populations": ["hake"], "amount": 30}),
+}
 
 SEEDS = st.integers(0, 1000)
 MIXINGS = st.sampled_from(["cell", "zone"])
@@ -129,7 +134,7 @@ def test_a_within_month_tac_is_never_exceeded(seed, mixing, others, amount, resp
 
 @pytest.mark.parametrize("kind", MEASURES)
 def test_a_measure_that_nobody_obeys_is_no_measure(kind):
-    others = DISCARDING if kind in NEEDS_DISCARDS else ()
+    others = NEEDS.get(kind, ())
     without = outcome(under(bay(), *others))
     assert_allclose(outcome(under(bay(), *others, MEASURES[kind] | {"compliance": 0})), without, rtol=1e-11)
     assert not np.allclose(outcome(under(bay(), *others, MEASURES[kind])), without)
@@ -150,6 +155,11 @@ OTHER_VALUES = {
     "condition": "step > 20",
     "rotation": ["east"],
     "rotation_years": 2,
+    "max_crowding": 1.1,
+    "when_crowded": "stay_in_port",
+    "limits": "catch",
+    "stop_above_share": 0,
+    "rule": "max",
     "timing": "within_month",
     "shares": {"netters": 0.9},
     "carry_over": 0.5,
@@ -180,7 +190,7 @@ FIELDS = [
 
 @pytest.mark.parametrize(("kind", "field"), FIELDS)
 def test_every_field_of_every_measure_changes_some_result(kind, field):
-    measure, others = dict(MEASURES[kind]), DISCARDING if kind in NEEDS_DISCARDS else ()
+    measure, others = dict(MEASURES[kind]), NEEDS.get(kind, ())
     value = OTHER_VALUES[field] if field in OTHER_VALUES else measure.get(field, 0) * 0.5
     if field == "response":
         value = (
@@ -194,6 +204,10 @@ def test_every_field_of_every_measure_changes_some_result(kind, field):
         value = ["sole"]  # every métier catches hake
     if (kind, field) == ("gear_change", "populations"):
         measure["gears"] = ["line", "net"]
+    if (kind, field) == ("quota_effort", "populations"):
+        value = ["hake"]
+    if field == "when_crowded":
+        measure |= {"max_crowding": 1.1, "metiers": ["trawl south"]}
     if field == "carry_over":
         others = ({"kind": "effort_cut", "cut": 1, "last_year": 1},)
         measure["timing"] = "within_month"

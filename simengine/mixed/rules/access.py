@@ -63,8 +63,8 @@ class Closure(Rule[measures.Closure]):
             yield (
                 "response",
                 (
-                    f"It cannot protect {', '.join(stocks)}: under zone mixing, the displaced effort meets the "
-                    "same fish in the rest of their zone. Use cell mixing, or give the closed area its own "
+                    f"It cannot protect {', '.join(stocks)}: under zone mixing, the displaced effort meets "
+                    "the same fish in the rest of their zone. Use cell mixing, or give the closed area its own "
                     "population zone."
                 ),
             )
@@ -73,8 +73,8 @@ class Closure(Rule[measures.Closure]):
         stocks = [name for name in self.world.stocks if self._divides_a_zone_of(name)]
         if stocks and self.world.fishery.mixing == "cell":
             yield (
-                f"The fish of each zone of {', '.join(stocks)} are pooled again every month, so none can build "
-                "up inside the closed area. It helps only as far as less is caught in the zone as a whole.",
+                f"The fish of each zone of {', '.join(stocks)} are pooled again every month, so none can "
+                "build up inside the closed area. It helps only as far as less is caught in the zone as a whole.",
                 self.was_obeyed,
             )
 
@@ -132,8 +132,9 @@ class Closure(Rule[measures.Closure]):
                 yield (
                     "zone",
                     (
-                        f"'{zone}' and '{others[0]}' each cover part of the same cells, and without an outline "
-                        "for both, those parts are taken to overlap at random. The closure can then leave open "
-                        "ground that it was meant to close. Draw both as polygons, or close that zone itself."
+                        f"'{zone}' and '{others[0]}' each cover part of the same cells, and without an "
+                        "outline for both, those parts are taken to overlap at random. The closure can then "
+                        "leave open ground that it was meant to close. Draw both as polygons, or close that "
+                        "zone itself."
                     ),
                 )

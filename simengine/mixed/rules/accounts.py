@@ -10,7 +10,7 @@ from simengine.request import Array, Indices, Mask
 
 
 class QuotaAccount(NamedTuple):
-    """The year so far, in the quota's own unit. A pool is a strategy with its own share or, last, the rest."""
+    """The year so far, in the quota's own unit. A pool is a strategy with a share or, last, the rest."""
 
     pool: Indices  # [strategy]
     in_force: Mask  # [run, 1]: at some time this year

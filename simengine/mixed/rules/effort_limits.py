@@ -34,7 +34,7 @@ class EffortLimit(Rule[LimitKind]):
         self._one_pool = np.zeros(self.world.activities.count, dtype=np.int64)
 
     def allowing(self, pool: Indices, left: Array, used_per_day: Array | float = 1.0) -> EffortAllowance:
-        obeying = self.obeying * (1 - self.policy.exemption_from(self).from_limit)
+        obeying = self.obeying * (1 - self.policy.exemption_from(self, pool).from_limit)
         counted = (self.obeying > 0) * used_per_day
         return EffortAllowance(self.measure.name, pool, left, obeying, self.measure.response, counted)
 
@@ -85,8 +85,8 @@ class DaysAtSea(EffortLimit[measures.DaysAtSea]):
                 yield (
                     "days_per_month",
                     (
-                        f"It limits the mean of all of a fleet's vessels, with those that '{rule.measure.name}' "
-                        "keeps in port, so licensed vessels can fish more days than this."
+                        "It limits the mean of all of a fleet's vessels, with those that "
+                        f"'{rule.measure.name}' keeps in port, so licensed vessels can fish more days than this."
                     ),
                 )
 

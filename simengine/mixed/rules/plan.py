@@ -1,5 +1,6 @@
 """A month's effort under everything that holds for the whole month: cuts, closures, bans and behaviour."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -55,9 +56,7 @@ class Plan:
         self._undisplaced = Loss.of_all(bans).kept * (1 - closed.displaced if closed else 1)
         has_ground = effort.over_grounds(effort.spread).take(effort.activities.segment, axis=1) > 0
         room = (has_ground & (effort.power > 0) & (Loss.of_all([*bans, *given_up]).kept == 1)) * 1.0
-        self._room: Array = room * closed.room if closed else room
-        if deserted:
-            self._room = self._room * deserted.room
+        self._room: Array = math.prod((each.room for each in grounds), start=room)
 
     @lazy
     def unhindered(self) -> Effort:

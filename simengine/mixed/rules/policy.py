@@ -32,7 +32,7 @@ from simengine.mixed.scope import lifted, located
 from simengine.mixed.spec import Fishery, Measure
 from simengine.mixed.stock import Stock
 from simengine.mixed.world import World
-from simengine.request import Array, Mask
+from simengine.request import Array, Indices, Mask
 from simengine.schema import hints
 
 RULES: dict[str, type[Rule[Any]]] = {
@@ -144,9 +144,9 @@ class Policy:
         self._unsettled = self._unsettled | allocation.unsettled
         return allocation.fishing
 
-    def exemption_from(self, limit: Rule[Any]) -> Exemption:
+    def exemption_from(self, limit: Rule[Any], pool: Indices) -> Exemption:
         exempt = Exemption(np.zeros((1, 1)), np.zeros((1, 1)))
-        for each in answers(self.acting, lambda rule: rule.exemption(limit)):
+        for each in answers(self.rules, lambda rule: rule.exemption(limit, pool)):
             exempt = Exemption(*map(np.maximum, exempt, each))
         return exempt
 
@@ -192,7 +192,7 @@ class Policy:
                 self._this_year[fate, name] = self._this_year[fate, name] + amount
 
     def remarks(self) -> Remarks:
-        """Why measures did less than one may think, and what could not be solved, once the runs have ended."""
+        """Once the runs have ended: why measures did less than one may think, and what was not solved."""
         yield not_converged("the moment at which quotas run out"), self._unsettled
         for rule in self.rules:
             said = [

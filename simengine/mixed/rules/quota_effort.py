@@ -14,7 +14,7 @@ from simengine.mixed.rules.rule import Doubts, Remarks, Rule
 from simengine.mixed.rules.settling import not_converged, settle
 from simengine.mixed.rules.terms import EffortLevel, Exemption, ratio
 from simengine.mixed.spec import measures
-from simengine.request import Array, Mask
+from simengine.request import Array, Indices, Mask
 
 if TYPE_CHECKING:
     from simengine.mixed.rules.policy import Policy
@@ -48,13 +48,21 @@ class QuotaEffort(Rule[measures.QuotaEffort]):
         speaks = self is next(rule for rule in self._plan.rules if rule.acts)
         return self._plan.effort_level(usual) if speaks else None
 
-    def exemption(self, limit: Rule[Any]) -> Exemption | None:
+    def exemption(self, limit: Rule[Any], pool: Indices) -> Exemption | None:
         is_quota = limit.has_quota(limit.measure)
         if is_quota and not self.follows(limit):
             return None
-        if self._plan.is_rehearsing:  # to learn what a level of effort would catch, nothing may stop it
-            return Exemption(self.rehearsing * 1.0, self.rehearsing * 1.0)
-        return Exemption(self.obeying * self._plan.to_last_quota, np.zeros((1, 1))) if is_quota else None
+        if not self._plan.is_rehearsing:
+            through = self.obeying * self._plan.to_last_quota
+            return Exemption(through, np.zeros((1, 1))) if is_quota else None
+        # To learn what a level of effort would catch, a rehearsal lets no limit stop it, nor stop anyone who
+        # draws on the same pool: that would hide how much of the pool they take.
+        sharing = np.isin(pool, pool[self.named & limit.named]) * self.applies_this_year() * 1.0
+        return Exemption(sharing, sharing)
+
+    def applies_this_year(self) -> Mask:
+        """[run, 1]"""
+        return self.in_years() & (self.number("compliance") > 0)
 
     @property
     def rehearsing(self) -> Mask:
@@ -83,8 +91,8 @@ class QuotaEffort(Rule[measures.QuotaEffort]):
         if self is self._plan.rules[0]:
             yield not_converged("the effort that just uses the quotas"), self._plan.unsettled
             yield (
-                "Some strategies used up none of their quotas: other measures, or the days of the month, held "
-                "their effort back.",
+                "Some strategies used up none of their quotas: other measures, or the days of the month, "
+                "held their effort back.",
                 self._plan.fell_short,
             )
 
@@ -170,6 +178,9 @@ class YearPlan:
 
     def make(self, rehearse: Callable[[], None]) -> None:
         self._first_used = {}
+        if not any(rule.applies_this_year().any() for rule in self.rules):
+            self.level, self._is_planned = np.ones(self._shape), np.zeros(self._shape, dtype=bool)
+            return
         wanted: Array = np.ones(self._shape)
 
         def level_after(guess: Array) -> Array:

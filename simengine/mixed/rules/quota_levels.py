@@ -1,4 +1,4 @@
-"""The effort at which each strategy uses its first or its last quota, where catch follows effort in a line."""
+"""The effort at which a strategy uses its first or its last quota, if catch is in proportion to effort."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -79,10 +79,11 @@ class Quota(Rule[QuotaKind]):
         return np.where(left > USED_UP * allowed, left, 0)
 
     def allowance(self, usual: Effort) -> Allowance | None:
-        exempt = self.policy.exemption_from(self)
+        pool = self.account.pool[usual.activities.of["strategy"]]
+        exempt = self.policy.exemption_from(self, pool)
         return CatchAllowance(
             self.measure.name,
-            self.account.pool[usual.activities.of["strategy"]],
+            pool,
             self._left() * (1 - MARGIN),
             self.obeying,
             self.measure.response,

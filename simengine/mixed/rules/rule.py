@@ -18,7 +18,7 @@ from simengine.mixed.rules.terms import (
 )
 from simengine.mixed.spec import Measure
 from simengine.mixed.stock import Stock
-from simengine.request import Array, Mask
+from simengine.request import Array, Indices, Mask
 
 if TYPE_CHECKING:
     from simengine.mixed.rules.accounts import QuotaAccount
@@ -154,6 +154,10 @@ class Rule(Generic[Kind]):
     def end_year(self) -> None:
         """Once every rule has ended December."""
 
+    def exemption(self, limit: "Rule[Any]", pool: Indices) -> Exemption | None:
+        """Who fishes on when another rule's allowance, drawn on in these pools [activity], has run out."""
+        return None
+
     def quota_account(self) -> "QuotaAccount | None":
         """The year's quota and its use so far."""
         return None
@@ -176,10 +180,6 @@ class Rule(Generic[Kind]):
 
     def allowance(self, usual: Effort) -> Allowance | None:
         """Days, vessels or catch that fishing uses up."""
-        return None
-
-    def exemption(self, limit: "Rule[Any]") -> Exemption | None:
-        """Who fishes on when another rule's allowance has run out."""
         return None
 
     def obligation(self) -> Obligation | None:

@@ -77,4 +77,6 @@ def _leap(turns: list[tuple[Array, Array]], miss: Array) -> Array:
         scale = np.where(square > 1e-8 * whole, 1 / np.sqrt(np.where(square > 0, square, 1)), 0)
         basis.append((moved * scale, missed * scale))
         leap = leap + _dot(miss, basis[-1][1]) * basis[-1][0]
-    return leap * (LONGEST_LEAP / np.maximum(_size(leap), LONGEST_LEAP))
+    # A leap back past the guess itself comes from a stretch where the miss hardly changes.
+    backwards = _dot(leap, miss) > _dot(miss, miss)
+    return leap * ~backwards * (LONGEST_LEAP / np.maximum(_size(leap), LONGEST_LEAP))

@@ -86,7 +86,7 @@ class Preference(NamedTuple):
 
 
 class Exemption(NamedTuple):
-    """The shares [run, activity] that a spent limit does not stop: by itself, and with a landing obligation."""
+    """The shares [run, activity] that a spent limit does not stop: by itself, and with an obligation."""
 
     from_limit: Array
     from_obligation: Array

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -65,7 +65,9 @@ class Timeline:
         time, which takes one step for all their first allowances instead of one step for each.
         """
         apart, left = self._followed(yields, self._strategy, self._strategy_of_pool)
-        overdrawn = ((left < 0) & np.isinf(apart.ran_out) & (self._strategy_of_pool < 0)).any(axis=1)[:, None]
+        overdrawn: Any = ((left < 0) & np.isinf(apart.ran_out) & (self._strategy_of_pool < 0)).any(
+            axis=1, keepdims=True
+        )
         if not overdrawn.any():
             return apart
         together, _ = self._followed(yields, 0 * self._strategy, 0 * self._strategy_of_pool)

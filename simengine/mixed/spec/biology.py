@@ -90,7 +90,7 @@ class Population(Entity):
     maturity: ByClass = by_class(1.0, "The share that is mature; it counts in spawning biomass.", "maturity")
     f_before_spawning: ByClass = by_class(
         0.0,
-        "The share of the year's fishing mortality that comes before spawning, for SSB as assessments give it.",
+        "The share of the year's fishing mortality that comes before spawning. Only SSB reads it.",
         "class",
         maximum=1,
         title="Share of F before spawning",

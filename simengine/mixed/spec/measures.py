@@ -81,14 +81,14 @@ class Quota(Measure):
     populations: list[str] = _populations("The population, or populations counted together.", required=True)
     limits: Literal["landings", "catch"] = field(
         "landings",
-        "What counts against it. A limit on catch counts discards too, so it stops all who catch the population.",
+        "What counts against it. Catch includes discards, so a limit on it stops all who catch the stock.",
     )
     timing: Literal["month_start", "within_month"] = field(
         "month_start", "Check the quota as each month starts, or stop within the month as it is reached."
     )
     response: Literal["stay_in_port", "switch_metier", "discard"] = field(
         "switch_metier",
-        "What the métiers that it stops do once it is reached. The others fish on, and discard the population.",
+        "What the métiers that it stops do once it is reached. The others fish on, and discard.",
     )
     stop_above_share: float | None = field(
         None,

@@ -1,4 +1,4 @@
-"""The mixed model under measures, as docs/policies.md states it: plain, slow, and one vessel's choice at a time.
+"""The mixed model under measures, as docs/policies.md states it: plain, slow, and case by case.
 
 It reads the fisheries of `random_policies` as JSON data, and imports nothing from simengine.
 """

@@ -185,6 +185,17 @@ class Month:
 
     # What follows when limits have run out.
 
+    def _waived(self, limit, activity):
+        """A rehearsal stops nobody in a pool that planned effort draws on."""
+        return self.state.rehearsing and any(
+            self.concerns(rule, each)
+            and self.concerns(limit, each)
+            and pool_of(limit, each) == pool_of(limit, activity)
+            for rule in self.state.measures
+            if rule["kind"] == "quota_effort"
+            for each in self.sea.activities
+        )
+
     def _own_stop(self, quota, activity):
         if quota["response"] == "discard":
             return False
@@ -199,23 +210,22 @@ class Month:
         """The shares by response, and the share of those who carry on that discards each stock."""
         quotas = [each for each in self.measures if is_quota(each) and pool_of(each, activity) in spent]
         obligations = self.of_kind("landing_obligation")
-        rehearsed = self.state.rehearsing and self._following(activity)
-        through = self._following(activity) * (
-            rehearsed or activity.strategy not in self.state.to_first_quota
-        )
+        through = self._following(activity) * (activity.strategy not in self.state.to_first_quota)
         steps = sorted({0, 1, *(self.obeying(each, activity) for each in obligations)})
         shares, discarding = defaultdict(float), defaultdict(float)
         for low, high in pairwise(steps):
-            obeyed = [each for each in obligations if self.obeying(each, activity) >= high and not rehearsed]
+            obeyed = [each for each in obligations if self.obeying(each, activity) >= high]
             for chance, happened in outcomes([self.obeying(each, activity) for each in quotas]):
                 losses, shut = [], set()
                 for quota in (each for each, yes in zip(quotas, happened, strict=True) if yes):
+                    shut |= set(quota["populations"])
+                    if self._waived(quota, activity):
+                        continue
                     caught = [stock for stock in quota["populations"] if self.opening[activity, stock] > 0]
                     chokes = [each for each in obeyed if set(caught) & set(stocks_of(each, self.sea))]
                     losses += [(1, each["response"]) for each in chokes]
                     if not chokes and self._own_stop(quota, activity):
                         losses.append((1 - through, quota["response"]))
-                    shut |= set(quota["populations"])
                 for response, share in split(losses).items():
                     shares[response] += (high - low) * chance * share
                     for stock in shut if response is None else ():
@@ -235,7 +245,7 @@ class Month:
             stops += [
                 (self.obeying(limit, each), limit["response"])
                 for limit in self.of_kind(*EFFORT_LIMITS)
-                if pool_of(limit, each) in spent and not (self.state.rehearsing and self._following(each))
+                if pool_of(limit, each) in spent and not self._waived(limit, each)
             ]
             stops += [
                 (self.obeying(measure, each), SWITCH)

@@ -74,7 +74,7 @@ class Sea:
         return in_cells.sum(axis=1) / (1 if self.mixing == "cell" else in_zone.sum(axis=1, keepdims=True))
 
     def deaths(self, stock, in_cells, killing, months):
-        """Mean and surviving fish [zone, cell, class] over some `months`, under effort × capture [cell, class]."""
+        """Mean and surviving fish [zone, cell, class] over `months` of effort × capture [cell, class]."""
         population = self.populations[stock]
         rate = self.in_zone[stock][:, :, None] * killing * population["catchability"]
         if self.mixing == "zone":
