@@ -56,7 +56,10 @@ class _Comparison:
     def of(self, place: Place, before: Any, after: Any) -> Iterator[Difference]:
         if before == after or self._follows_renames(before, after):
             return
-        if _are_entities(before, after):
+        if _is_forcing(place):
+            if before or after:
+                yield _difference(place, before, after, forcing_change(before or [], after or []))
+        elif _are_entities(before, after):
             yield from self._entities(place, before or [], after or [])
         elif place[-1:] != ("outline",) and _both(dict, before, after):
             found = list(self._fields(place, before or {}, after or {}))
@@ -111,6 +114,28 @@ class _Comparison:
             yield from self.of((*place, name), earlier[name] | {"name": name}, entity)
         if [name for name in earlier if name in later] != [name for name in later if name in earlier]:
             yield _difference(place, list(earlier), list(later), "put in another order")
+
+
+def _is_forcing(place: Place) -> bool:
+    return place == ("forcing",) or (place[:1], place[2:]) == (("scenarios",), ("forcing",))
+
+
+def forcing_change(before: Sequence[Data], after: Sequence[Data]) -> str:
+    """How many rows came, changed and went, and the first few parameters that they set."""
+    old, new = (
+        {(row.get("year"), row.get("month"), row["path"]): row["value"] for row in rows}
+        for rows in (before, after)
+    )
+    sides = {
+        "added": [key for key in new if key not in old],
+        "changed": [key for key in new if key in old and old[key] != new[key]],
+        "removed": [key for key in old if key not in new],
+    }
+    if not (touched := list(dict.fromkeys(path for keys in sides.values() for _, _, path in keys))):
+        return "put in another order"
+    counts = ", ".join(f"{_count(len(keys), 'row')} {verb}" for verb, keys in sides.items() if keys)
+    others = f" and {_count(len(touched) - 2, 'other parameter')}" if len(touched) > 2 else ""
+    return f"{counts}, for {', '.join(touched[:2])}{others}; now {_count(len(after), 'row')}"
 
 
 def _both(kind: type, before: Any, after: Any) -> bool:

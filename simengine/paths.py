@@ -9,12 +9,16 @@ from simengine.errors import InputError, Problem
 
 @dataclass(frozen=True)
 class Parameter:
-    """A number that forcing, designs and rules can set. `value` is its first, if that is one number."""
+    """A number that forcing, designs and rules can set. `value` is its first, if that is one number.
+
+    It is `forced` if the fishery's own forcing sets it at some time.
+    """
 
     path: str
     value: float | None
     minimum: float | None = None
     maximum: float | None = None
+    forced: bool = False
 
 
 def join(*segments: str | int) -> str:

@@ -31,10 +31,14 @@ class Checkpoints(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """Parameter sets to run side by side."""
+    """Parameter sets to run side by side.
+
+    The values of the paths in `multipliers` do not replace the fishery's, but scale them in every month.
+    """
 
     paths: tuple[str, ...]
     values: Array  # [run, path]
+    multipliers: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True)
@@ -47,9 +51,10 @@ class Margin:
 
 @dataclass(frozen=True, eq=False)
 class RunRequest:
-    """Where several inputs set one path, the later wins: the scenario's overrides, the design, forcing.
+    """Where several inputs set one path, the later wins: the fishery's own forcing, the scenario's
+    overrides, the design, and then the forcing of the scenario and of this request.
 
-    Among forcing rows the most specific wins; between equals, `forcing` beats the scenario's.
+    Among the rows of those last two the most specific wins; between equals, `forcing` beats the scenario's.
 
     `replicates` gives each run's replicate number, which with `seed` decides its random numbers. By
     default every row of a design is replicate 0. `margins` of None records the model's usual ones.

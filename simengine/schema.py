@@ -109,6 +109,11 @@ class Document(Entity):
     format_version: Literal[1] = field(FORMAT_VERSION, "The version of the document format.")
     model: str = field(..., "The model that runs this document.")
     scenarios: list[Scenario] = field([], "The cases to compare.")
+    forcing: list[ForcingRow] = field(
+        [],
+        "The status quo by year and month, which every run inherits. Whatever a scenario, a design or a "
+        "run sets comes on top of it.",
+    )
 
     def given(self) -> dict[str, Any]:
         return {"format_version": self.format_version, "model": self.model, **super().given()}

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from simengine.errors import InputError, did_you_mean
 from simengine.formula import FormulaError, parse
 from simengine.mixed.parameters import Parameters
+from simengine.mixed.rows import Row
 from simengine.mixed.scope import Context, Scope
 from simengine.mixed.spec import Fishery, Population, PopulationSeason
 from simengine.mixed.spec.biology import MAX_CLASSES
@@ -16,6 +17,7 @@ from simengine.mixed.stock import Stock
 from simengine.mixed.traits import Traits
 from simengine.mixed.vocabulary import PAST_TABLES, VOCABULARIES
 from simengine.request import Array
+from simengine.schema import Hints
 
 Plot = dict[str, Any]
 POINTS = 61
@@ -141,14 +143,17 @@ def _population(data: Mapping[str, Any], **changes: Any) -> Population:
 def _parameters(fishery: Fishery, source: str = "", runs: int = 1) -> Parameters:
     context = Context(0, np.zeros(runs, dtype=np.int64))
     context.parameter_rows = {name: row for row, name in enumerate(fishery.parameters)}
-    context.parameter_values = lambda: values
-    values = np.array([list(fishery.parameters.values())])
     context.zone_sizes = {
         zone.name: float(sum(zone.cover or []) or len(zone.cells)) for zone in fishery.zones
     }
     context.zones_of = {each.name: {} for each in fishery.populations}
     context.expect(source)
-    return Parameters(Scope(context))
+    parameters = Parameters(Scope(context))
+    named = [Row(("parameters", name), value) for name, value in fishery.parameters.items()]
+    context.parameter_values = parameters.block(named, Hints()).value
+    forcing = [row for row in fishery.forcing if row.path.casefold().startswith("/parameters/")]
+    parameters.force(forcing, status_quo=True)
+    return parameters
 
 
 def _values(scope: Scope, source: str, count: int) -> list[float]:

@@ -7,7 +7,7 @@ import numpy as np
 from simengine.comparison.cases import Case
 from simengine.errors import InputError
 from simengine.mixed.spec import Fishery
-from simengine.request import Array
+from simengine.request import Array, RunRequest
 
 
 def class_positions(case: Case, scale: str, population: str | None) -> Array | None:
@@ -27,9 +27,9 @@ def scales(case: Case) -> dict[str, dict[str, Array]]:
 def _scales(case: Case) -> dict[str, dict[str, Array]]:
     document = case.document
     if isinstance(document, Fishery):
-        from simengine.mixed.world import world_of
+        from simengine.mixed.compiling import compiled
 
-        world, found = world_of(document, []), {}
+        world, found = compiled(document, RunRequest())[0], {}
         world.clock.go_to(0)
         for name, stock in world.stocks.items():
             count = stock.traits.classes

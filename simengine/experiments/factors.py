@@ -60,12 +60,24 @@ class Catalogue:
 
     def value(self, path: str, scenario: str | None) -> float | None:
         """None where it is not one number, as when it differs by class or season."""
+        set_here = self._set_value(path, scenario)
+        return self._parameter(path).value if set_here is None else set_here
+
+    def follows_forcing(self, path: str, scenario: str | None) -> bool:
+        """Whether the fishery's own forcing gives it its values, so that a multiplier must scale them all."""
+        return self._parameter(path).forced and self._set_value(path, scenario) is None
+
+    def gain(self, path: str, scenario: str | None) -> float | None:
+        """What a multiplier of the parameter is multiplied by before a design takes it."""
+        return 1.0 if self.follows_forcing(path, scenario) else self.value(path, scenario)
+
+    def _set_value(self, path: str, scenario: str | None) -> float | None:
         case = RunRequest(scenario).scenario_of(self._document)
         for source in (self.fixed, case.overrides if case else {}):
             for holder in (path, path.rpartition("/")[0]):
                 if isinstance(value := source.get(holder), int | float):
                     return float(value)
-        return self._parameter(path).value
+        return None
 
     def one_valued(self, path: str, scenario: str | None) -> list[str]:
         """The path, or its classes if it has any, each of which must hold one number."""
@@ -73,7 +85,7 @@ class Catalogue:
         while f"{path}/{len(parts)}" in self._listed:
             parts.append(f"{path}/{len(parts)}")
         for part in parts or [path]:
-            if self.value(part, scenario) is None:
+            if self.gain(part, scenario) is None:
                 request = RunRequest(scenario, design=Design((part,), np.ones((1, 1))))
                 model_named(self._document.model).check_request(self._document, request)
                 raise InputError(Problem(part, f"This has no one value to multiply: {self._instead(path)}."))
@@ -112,7 +124,7 @@ def axes_of(varied: Sequence[Given], catalogue: Catalogue, cases: Sequence[str |
             gains = np.ones((len(cases), len(own)))
             if given.relative:
                 own = [part for path in own for part in catalogue.one_valued(path, cases[0])]
-                gains = np.array([[catalogue.value(path, case) for path in own] for case in cases], float)
+                gains = np.array([[catalogue.gain(path, case) for path in own] for case in cases], float)
             axes.append(Axis(f"{name} (multiplier)" if given.relative else name, given, own, gains))
     return axes
 

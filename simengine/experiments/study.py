@@ -112,7 +112,9 @@ class Study(Generic[Kind]):
     def request(self, batch: Members) -> tuple[Document, RunRequest]:
         spec, case = self.spec, int(batch.case[0])
         settings = self.settings(batch.points, case)
-        design = Design(tuple(settings), np.column_stack(list(settings.values()))) if settings else None
+        relative = (path for axis in self.axes if axis.given.relative for path in axis.paths)
+        scaled = frozenset(path for path in relative if self.catalogue.follows_forcing(path, self.cases[case]))
+        design = Design(tuple(settings), np.column_stack(list(settings.values())), scaled) if settings else None
         margins = list(dict.fromkeys(self.margins))
         replicates = batch.replicate.tolist()
         return self.document, RunRequest(

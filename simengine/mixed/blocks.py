@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from simengine.errors import SimulationError
 from simengine.mixed.clock import Memo, is_wide
 from simengine.mixed.rows import Row, RowFormulas
 from simengine.mixed.scope import Scope, lifted
@@ -20,8 +21,9 @@ Forced = dict[int, float]  # by entry
 class Block:
     """Its value is [run, row, *shape], where `shape` is (), (classes,) or (zones, classes).
 
-    The document's values come first, then settings for the whole run, forcing, and rules. `by_row`
-    gives [run, row] arrays from which each row's formula reads its own column.
+    The document's values come first, then its own forcing (`status_quo`), settings for the whole run,
+    the forcing of the scenario and the run (`forced`), and rules.
+    `by_row` gives [run, row] arrays from which each row's formula reads its own column.
 
     A value is found in the cheapest of three ways: it is constant; it is that of the same month last year;
     or it is put together from memos, which give the very same array if its parts have not changed.
@@ -47,6 +49,8 @@ class Block:
         self._by_row = {name: read for name, read in (by_row or {}).items() if name in self._names}
         self._monthly = hints.per == "month" and any(isinstance(row.given, list) for row in rows)
         self._fixed: list[tuple[int, int | slice, Array]] = []
+        self._scaled: list[tuple[int, int | slice, Array]] = []
+        self.status_quo: dict[When, Forced] = defaultdict(dict)
         self.forced: dict[When, Forced] = defaultdict(dict)
         # What rules have set, this month and for good. NaN is what they have left alone.
         self._ruled: Array | None = None
@@ -58,6 +62,15 @@ class Block:
     def fix(self, row: int, column: int | None, values: Array) -> None:
         """Set a value for the whole run; `values` is [run]."""
         self._fixed.append((row, slice(None) if column is None else column, values))
+
+    def scale(self, row: int, column: int | None, multipliers: Array) -> None:
+        """Multiply a value in every month; `multipliers` is [run]."""
+        self._scaled.append((row, slice(None) if column is None else column, multipliers))
+
+    @cached_property
+    def status_quo_entries(self) -> set[int]:
+        """The entries that the fishery's own forcing sets at some time."""
+        return set[int]().union(*self.status_quo.values())
 
     def entries(self, row: int, column: int | None) -> range:
         """Where a row, or one column of it, lies among all the rows' columns."""
@@ -86,7 +99,8 @@ class Block:
     @cached_property
     def _plain(self) -> Array | None:
         numbers = [row.given for row in self.rows]
-        is_plain = not (self._fixed or self.forced) and all(type(number) is float for number in numbers)
+        is_set = self._fixed or self._scaled or self.status_quo or self.forced
+        is_plain = not is_set and all(type(number) is float for number in numbers)
         return np.array(numbers, dtype=float).reshape(1, -1, 1) if is_plain else None
 
     def compact(self) -> Array:
@@ -107,7 +121,7 @@ class Block:
 
     @cached_property
     def _follows_years(self) -> bool:
-        return any(year for year, _ in self.forced)
+        return any(year for year, _ in (*self.status_quo, *self.forced))
 
     def _this_month(self) -> tuple[Array, Array]:
         context, month = self._context, self._clock.month
@@ -118,15 +132,29 @@ class Block:
         context.passing_reads += self._follows_years
         inputs = [*self._scope.inputs(self._names), *(read() for read in self._by_row.values())]
         given = self._given_memo(self._given, month if self._monthly else 1, *inputs)
-        times = ((None, None), (None, month), (self._clock.year, None), (self._clock.year, month))
-        values = self._memo(
-            self._overridden, given, self._ruled, *map(self.forced.get, times if self.forced else ())
-        )
-        if not (inputs or self._monthly or self.forced):
+        forcings = self._forcings_now()
+        values = self._memo(self._overridden, given, self._ruled, *forcings)
+        if not (inputs or self._monthly or forcings):
             self._constant = values
         elif context.passing_reads == passing_reads and not is_wide(values[0]):
             self._by_month[month] = context.revision, values
         return values
+
+    def _forcings_now(self) -> list[Forced | None]:
+        """Those of the status quo and then the others, each from the least specific time to the most."""
+        if not (self.status_quo or self.forced):
+            return []
+        year, month = self._clock.year, self._clock.month
+        times = ((None, None), (None, month), (year, None), (year, month))
+        return [layer.get(when) for layer in (self.status_quo, self.forced) for when in times]
+
+    def known_value(self) -> Array:
+        """As `value`, but if a formula needs a run to be under way, the rows of formulas are NaN."""
+        try:
+            return self.value()
+        except SimulationError:
+            month = self._clock.month if self._monthly else 1
+            return self._overridden(self._table[month - 1 : month], None, *self._forcings_now())[0]
 
     @cached_property
     def _table(self) -> Array:
@@ -156,18 +184,25 @@ class Block:
 
     def _overridden(self, given: Array, ruled: Array | None, *forcings: Forced | None) -> tuple[Array, Array]:
         value = given
-        if self._fixed or any(forcings):
-            runs = max([len(given), *(len(values) for _, _, values in self._fixed)])
+        if self._fixed or self._scaled or any(forcings):
+            runs = max([len(given), *(len(values) for _, _, values in (*self._fixed, *self._scaled))])
             value = np.broadcast_to(given, (runs, *given.shape[1:])).copy()
+            half = len(forcings) // 2
+            self._force(value, forcings[:half])
             for row, column, values in self._fixed:
                 value[:, row, :, column] = lifted(values, 3 if isinstance(column, slice) else 2)
-            for forced in filter(None, forcings):
-                rows, columns = np.divmod(np.fromiter(forced, np.int64), self.columns)
-                value[:, rows, :, columns] = np.fromiter(forced.values(), float)[:, None, None]
+            for row, column, multipliers in self._scaled:
+                value[:, row, :, column] *= multipliers.reshape(-1, *[1] * (1 + isinstance(column, slice)))
+            self._force(value, forcings[half:])
         if ruled is not None:
             value = np.where(np.isnan(ruled), value, ruled)
         value = value.reshape(len(value), len(self.rows), *self.shape)
         return value, np.ascontiguousarray(value[:, 0]) if len(self.rows) == 1 else value
+
+    def _force(self, value: Array, forcings: Sequence[Forced | None]) -> None:
+        for forced in filter(None, forcings):
+            rows, columns = np.divmod(np.fromiter(forced, np.int64), self.columns)
+            value[:, rows, :, columns] = np.fromiter(forced.values(), float)[:, None, None]
 
 
 def otherwise(value: Array, fallback: Array | float) -> Array:

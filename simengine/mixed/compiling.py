@@ -6,7 +6,7 @@ from simengine.mixed.rules import Policy, paths_in_rules
 from simengine.mixed.scope import Context
 from simengine.mixed.spec import Fishery, Measure, MixedScenario
 from simengine.mixed.world import World
-from simengine.request import RunRequest
+from simengine.request import Array, RunRequest
 
 
 def measures_of(fishery: Fishery, scenario: MixedScenario | None) -> list[Measure]:
@@ -20,18 +20,22 @@ def compiled(fishery: Fishery, request: RunRequest, runs: slice = slice(None)) -
     assert scenario is None or isinstance(scenario, MixedScenario)
     measures = measures_of(fishery, scenario)
     settings = [(path, np.array([value])) for path, value in (scenario.overrides if scenario else {}).items()]
-    if request.design is not None:
-        settings += zip(
-            request.design.paths, np.asarray(request.design.values, dtype=float)[runs].T, strict=True
-        )
+    multipliers: list[tuple[str, Array]] = []
+    if (design := request.design) is not None:
+        for path, values in zip(design.paths, np.asarray(design.values, dtype=float)[runs].T, strict=True):
+            (multipliers if path in design.multipliers else settings).append((path, values))
     forcings = [scenario.forcing if scenario else [], request.forcing]
-    set_paths = {path for path, _ in settings} | {row.path for rows in forcings for row in rows}
+    set_paths = {path for path, _ in (*settings, *multipliers)}
+    set_paths |= {row.path for rows in (fishery.forcing, *forcings) for row in rows}
 
     context = Context(request.seed, request.replicate_numbers[runs], runs.start or 0, request.runs > 1)
     world = World(fishery, measures, set_paths | paths_in_rules(measures), context)
     policy = Policy(world, measures)
+    world.parameters.force(fishery.forcing, status_quo=True)
     for path, values in settings:
         world.parameters.fix(path, values)
+    for path, values in multipliers:
+        world.parameters.scale(path, values)
     for rows in forcings:
         world.parameters.force(rows)
     return world, policy

@@ -1,7 +1,7 @@
 """Write parameter values into a document, by path."""
 
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,10 +9,11 @@ import numpy as np
 from simengine.documents import validate
 from simengine.errors import InputError, Problem
 from simengine.mixed.compiling import compiled
-from simengine.mixed.parameters import Target
+from simengine.mixed.parameters import Parameters, Target
 from simengine.mixed.references import Place
 from simengine.mixed.spec import Fishery
 from simengine.request import Design, RunRequest
+from simengine.schema import ForcingRow
 
 
 def container(data: Any, place: Place) -> Any:
@@ -26,7 +27,10 @@ def container(data: Any, place: Place) -> Any:
 
 
 def with_values(fishery: Fishery, values: Mapping[str, float]) -> Fishery:
-    """The fishery that runs as this one does under a design of these values."""
+    """The fishery that runs as this one does under a design of these values.
+
+    Its own forcing lets go of their paths, as it would otherwise hide them.
+    """
     data = fishery.given()
     design = Design(tuple(values), np.array([list(values.values())], dtype=float))
     parameters = compiled(fishery, RunRequest(design=design))[0].parameters
@@ -47,9 +51,29 @@ def with_values(fishery: Fishery, values: Mapping[str, float]) -> Fishery:
                 raise InputError(Problem(path, "One formula gives this for every zone: edit the formula."))
             old = holder.get(place[-1], target.block.rows[target.row].given)
             holder[place[-1]] = value if target.column is None else _with_class(old, target, value, path)
+    if fishery.forcing:
+        data["forcing"] = [row.given() for row in _forcing_beneath(fishery.forcing, values, parameters)]
     changed = validate(data)
     assert isinstance(changed, Fishery)
     return changed
+
+
+def _forcing_beneath(
+    forcing: list[ForcingRow], values: Mapping[str, float], parameters: Parameters
+) -> Iterator[ForcingRow]:
+    """A row that sets nothing but what `values` set is dropped. One that sets more, such as every class
+    where they set one, is followed by rows that put the values back."""
+    taken = {path: parameters.entries(path) for path in values}
+    all_taken = set().union(*taken.values())
+    for row in forcing:
+        own = parameters.entries(row.path)
+        if own.isdisjoint(all_taken):
+            yield row
+        elif not own <= all_taken:
+            yield row
+            for path, value in values.items():
+                if not own.isdisjoint(taken[path]):
+                    yield row.model_copy(update={"path": path, "value": float(value)})
 
 
 def _with_class(old: Any, target: Target, value: float, path: str) -> list[float] | str:

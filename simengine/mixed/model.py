@@ -23,11 +23,17 @@ def errors(fishery: Fishery) -> list[Problem]:
 def _path_errors(fishery: Fishery) -> list[Problem]:
     """Which paths exist is known once the fishery is compiled, so that is done only if it names any."""
     problems = []
-    if in_rules := paths_in_rules(fishery.measures):
+    in_rules = paths_in_rules(fishery.measures)
+    if in_rules or fishery.forcing:
         try:
-            Policy(world_of(fishery, fishery.measures, in_rules), fishery.measures)
+            world = world_of(fishery, fishery.measures, in_rules | {row.path for row in fishery.forcing})
+            Policy(world, fishery.measures)
         except InputError as error:
             return error.problems
+        try:
+            world.parameters.force(fishery.forcing, status_quo=True)
+        except InputError as error:
+            return [Problem("/forcing", str(problem)) for problem in error.problems]
     for scenario in fishery.scenarios:
         if scenario.overrides or scenario.forcing:
             try:

@@ -148,8 +148,20 @@ class Parameters:
         for target in self._settable(path, float(values.min()), float(values.max())):
             target.block.fix(target.row, target.column, values)
 
-    def force(self, rows: Sequence[ForcingRow]) -> None:
-        """A row that names a year or a month wins over one that does not; among equals, the later."""
+    def scale(self, path: str, multipliers: Array) -> None:
+        """Multiply a parameter in every month. Call it once the status quo is forced."""
+        for block, row, column in self.resolve(path):
+            entries = block.entries(row, column)
+            forced = [each[at] for each in block.status_quo.values() for at in entries if at in each]
+            if (products := np.outer(forced, multipliers)).size:
+                self._settable(path, float(products.min()), float(products.max()))
+            block.scale(row, column, multipliers)
+
+    def force(self, rows: Sequence[ForcingRow], status_quo: bool = False) -> None:
+        """A row that names a year or a month wins over one that does not; among equals, the later.
+
+        The rows of the `status_quo` give way to everything else that is set.
+        """
         values: dict[str, dict[When, float]] = defaultdict(dict)
         for row in rows:
             values[row.path][row.year, row.month] = row.value
@@ -163,7 +175,7 @@ class Parameters:
                     break
             else:
                 entries[path] = [
-                    (block.forced, entry)
+                    (block.status_quo if status_quo else block.forced, entry)
                     for block, index, column in targets
                     for entry in block.entries(index, column)
                 ]
@@ -180,6 +192,14 @@ class Parameters:
             raise InputError(Problem(path, message))
         return targets
 
+    def entries(self, path: str) -> set[tuple[Block, int]]:
+        """The single numbers that a path sets, to tell whether two paths overlap."""
+        return {(block, at) for block, row, column in self.resolve(path) for at in block.entries(row, column)}
+
+    def blocks_of(self, field: str) -> list[Block]:
+        """The blocks that hold this field of some entities."""
+        return [block for block in self._blocks if block.rows and field_of(block.rows[0].place) == field]
+
     def places(self, path: str) -> list[tuple[Place, Target]]:
         """Where in the document each of a path's targets stands."""
         return [(target.block.rows[target.row].place, target) for target in self.resolve(path)]
@@ -192,8 +212,9 @@ class Parameters:
             values = _first_value(
                 [each for each in targets if each[0].rows[each[1]].given is not None] or targets
             )
+            forced = any(not each.status_quo_entries.isdisjoint(each.entries(at, None)) for each, at in targets)
             whole = paths.Parameter(
-                paths.join(*place), _plain(values), block.hints.minimum, block.hints.maximum
+                paths.join(*place), _plain(values), block.hints.minimum, block.hints.maximum, forced
             )
             found.append(whole)
             if block.shape and (place[0] == "populations" or isinstance(block.rows[row].given, list)):
@@ -202,6 +223,12 @@ class Parameters:
                         replace(whole, path=f"{whole.path}/{column}", value=_plain(values[:, column]))
                     )
         return found
+
+
+def field_of(place: Place) -> str:
+    """The field of an entity, or of one of its seasons or practices, that a place lies in."""
+    within = place[4:] if place[2:3] in (("seasons",), ("practices",)) else place[2:]
+    return within[0] if within else ""
 
 
 def out_of_range(hint: Hints, lowest: float, highest: float) -> str:

@@ -7,9 +7,10 @@ from simengine import paths
 from simengine.documents import validate
 from simengine.formula.syntax import respelled
 from simengine.mixed.editing import container
+from simengine.mixed.parameters import folded
 from simengine.mixed.references import Place, all_fields, entity_positions
 from simengine.mixed.spec import Fishery
-from simengine.schema import Hints
+from simengine.schema import ForcingRow, Hints
 
 # Formulas name these kinds of entity in quotes. The others appear only inside paths.
 _QUOTED_IN_FORMULAS = ("zones", "populations", "gears", "metiers")
@@ -30,8 +31,26 @@ def rename(fishery: Fishery, collection: str, old: str, new: str) -> Fishery:
 
 def dependents(fishery: Fishery, collection: str, name: str) -> list[str]:
     """The paths of the fields, in other entities, that name this one."""
-    places = (place for place, _ in _changes(fishery, collection, name, name + "'"))
+    others = fishery.model_copy(update={"forcing": forcing_without(fishery, collection, name)})
+    places = (place for place, _ in _changes(others, collection, name, name + "'"))
     return [paths.join(*place) for place in places if place[:2] != (collection, name)]
+
+
+def forcing_without(fishery: Fishery, collection: str, name: str) -> list[ForcingRow]:
+    """The fishery's own forcing, less the rows of this entity's parameters, which go when it goes."""
+    names = {entity.name for entity in getattr(fishery, collection)}
+    starts = {path: paths.split(path)[:2] for path in {row.path for row in fishery.forcing}}
+    own = {
+        path
+        for path, (within, entity) in starts.items()
+        if folded(within) == collection and _stands_for(entity, name, names)
+    }
+    return [row for row in fishery.forcing if row.path not in own]
+
+
+def _stands_for(segment: str, name: str, names: set[str]) -> bool:
+    """A path may spell a name in another letter case, unless that is another entity's name."""
+    return segment == name or (segment not in names and folded(segment) == folded(name))
 
 
 def _changes(fishery: Fishery, collection: str, old: str, new: str) -> Iterator[tuple[Place, Any]]:
@@ -40,13 +59,15 @@ def _changes(fishery: Fishery, collection: str, old: str, new: str) -> Iterator[
     def in_name(name: str) -> str:
         return new if name == old else name
 
+    names = {entity.name for entity in getattr(fishery, collection)}
+
     def in_path(path: str) -> str:
         if not path.startswith("/"):
             return path
         segments = paths.split(path)
         for position, kind in entity_positions(segments):
-            if kind == collection:
-                segments[position] = in_name(segments[position])
+            if kind == collection and _stands_for(segments[position], old, names):
+                segments[position] = new
         return paths.join(*segments)
 
     def in_formula(text: str) -> str:
@@ -75,10 +96,9 @@ def _changes(fishery: Fishery, collection: str, old: str, new: str) -> Iterator[
             after = changed(value, hint, hint.keys)
             if after != before:
                 yield place, after
-    for scenario in fishery.scenarios:
-        moved = {path: in_path(path) for path in {row.path for row in scenario.forcing}}
+    forcings: dict[Place, list[ForcingRow]] = {("forcing",): fishery.forcing}
+    forcings |= {("scenarios", each.name, "forcing"): each.forcing for each in fishery.scenarios}
+    for place, rows in forcings.items():
+        moved = {path: in_path(path) for path in {row.path for row in rows}}
         if any(path != to for path, to in moved.items()):
-            yield (
-                ("scenarios", scenario.name, "forcing"),
-                [row.given() | {"path": moved[row.path]} for row in scenario.forcing],
-            )
+            yield place, [row.given() | {"path": moved[row.path]} for row in rows]

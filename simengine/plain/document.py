@@ -1,7 +1,8 @@
 """A document that is a plain tree of parameters, read and set by path."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from copy import deepcopy
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from pydantic import JsonValue
@@ -9,9 +10,9 @@ from pydantic import JsonValue
 from simengine import paths
 from simengine.documents import validate
 from simengine.errors import InputError, Problem, did_you_mean
-from simengine.schema import Document, Hints, Scenario, Spec, Text, field, hints
+from simengine.schema import Document, ForcingRow, Hints, Scenario, Spec, Text, field, hints
 
-_NOT_PARAMETERS = ("format_version", "model", "name", "description", "scenarios")
+_NOT_PARAMETERS = ("format_version", "model", "name", "description", "scenarios", "forcing")
 
 
 class PlainScenario(Scenario):
@@ -27,7 +28,15 @@ Plain = TypeVar("Plain", bound=PlainDocument)
 
 def parameters(document: Document) -> list[paths.Parameter]:
     """Every number in the document. Items of a list go by their name, or else by position from 0."""
-    return list(_numbers(document, (), Hints()))
+    forced = {row.path.casefold() for row in document.forcing}
+    found = _numbers(document, (), Hints())
+    return [replace(each, forced=True) if each.path.casefold() in forced else each for each in found]
+
+
+def forcing_outside(document: Document, set_paths: Iterable[str]) -> list[ForcingRow]:
+    """The rows of the document's own forcing that lie at none of these paths, nor beneath one."""
+    starts = tuple(f"{path}/".casefold() for path in set_paths)
+    return [row for row in document.forcing if not f"{row.path}/".casefold().startswith(starts)]
 
 
 def _numbers(value: Any, place: tuple[str, ...], hint: Hints) -> Iterator[paths.Parameter]:
@@ -53,7 +62,10 @@ def _children(value: Any) -> dict[str, Any]:
 
 
 def with_values(document: Plain, values: Mapping[str, Any]) -> Plain:
-    """A valid copy with these fields set. What was left to its default stays so, unless a path enters it."""
+    """A valid copy with these fields set. What was left to its default stays so, unless a path enters it.
+
+    The document's own forcing lets go of these paths, as it would otherwise hide them.
+    """
     given, whole = document.given(), document.model_dump(mode="json")
     for path, value in values.items():
         segments = paths.split(path)
@@ -76,6 +88,8 @@ def with_values(document: Plain, values: Mapping[str, Any]) -> Plain:
             else:
                 full = full[key]
                 target = target.setdefault(key, full) if isinstance(target, dict) else target[key]
+    if document.forcing:
+        given["forcing"] = [row.given() for row in forcing_outside(document, values)]
     changed = validate(given)
     assert isinstance(changed, type(document))
     return changed

@@ -40,7 +40,7 @@ def model_of(
         spec=spec,
         tables=tables,
         usual_margins=lambda document: finest_margins(tables),
-        errors=lambda document: errors(document) or scenario_errors(document, check),
+        errors=lambda document: errors(document) or _forcing_errors(document, check) or scenario_errors(document, check),
         warnings=warnings,
         parameters=parameters,
         check_request=check_request,
@@ -48,6 +48,15 @@ def model_of(
         with_values=with_values,
         continues=continues,
     )
+
+
+def _forcing_errors(document: Plain, check_request: Check[Plain]) -> list[Problem]:
+    try:
+        if document.forcing:
+            check_request(document.model_copy(update={"scenarios": []}), RunRequest())
+    except InputError as error:
+        return [Problem("/forcing", str(problem)) for problem in error.problems]
+    return []
 
 
 def scenario_errors(document: Plain, check_request: Check[Plain] | None = None) -> list[Problem]:
