@@ -9,8 +9,9 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from simengine import paths
-from simengine.errors import MAX_PROBLEMS, InputError, Problem, did_you_mean, in_file
+from simengine.errors import MAX_PROBLEMS, Harm, InputError, Problem, did_you_mean, in_file
 from simengine.registry import model_named
+from simengine.request import RunRequest
 from simengine.schema import FORMAT_VERSION, Document
 
 
@@ -36,8 +37,14 @@ def validate(data: Any) -> Document:
     return document
 
 
-def warnings(document: Document) -> list[Problem]:
-    return model_named(document.model).warnings(document)
+def warnings(document: Document, request: RunRequest | None = None) -> list[Problem]:
+    """What is odd but allowed, the most harmful first: in the whole document, or in one run of it."""
+    model = model_named(document.model)
+    if request is None or model.judge is None:
+        found = model.warnings(document)
+    else:
+        found = model.judge.warnings(document, request)
+    return sorted(found, key=lambda warning: list(Harm).index(warning.harm))
 
 
 def loads(content: bytes | str, source: str = "") -> Document:

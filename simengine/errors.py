@@ -2,11 +2,20 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from difflib import get_close_matches
+from enum import StrEnum
 
 PROBLEMS_SHOWN = 20
 MAX_PROBLEMS = 100  # checks stop here, as finding a close name for each of thousands takes minutes
+
+
+class Harm(StrEnum):
+    """How far a warning's cause can mislead, the worst first."""
+
+    HIGH = "high"  # the main results are probably wrong
+    MEDIUM = "medium"  # a part of the fishery does not do what it seems to
+    LOW = "low"  # untidy, or plain to see in the results
 
 
 @dataclass(frozen=True)
@@ -15,6 +24,7 @@ class Problem:
 
     place: str
     message: str
+    harm: Harm = field(default=Harm.MEDIUM, compare=False, repr=False)
 
     def __str__(self) -> str:
         return f"{self.place}: {self.message}" if self.place else self.message

@@ -1,11 +1,13 @@
 """The models that Halieus carries, behind one interface."""
 
+import json
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from simengine import __version__
 from simengine.errors import InputError, Problem, did_you_mean
 from simengine.paths import Parameter
 from simengine.request import Margin, Progress, RunRequest
@@ -21,6 +23,20 @@ MODULES = {
     module.parent.name.replace("_", "-"): f"simengine.{module.parent.name}.model"
     for module in sorted(Path(__file__).parent.glob("*/model.py"))
 }
+
+
+@dataclass(frozen=True)
+class Judge:
+    """How a model tells whether a run can be believed. `simengine.plausibility` asks it."""
+
+    # What is odd in the document, with the values that this request gives it.
+    warnings: Callable[[Any, RunRequest], list[Problem]]
+    # What a run must record for `signs`.
+    margins: Sequence[Margin]
+    # What is past belief in a run's inputs or its result, in sentences.
+    signs: Callable[[Any, RunRequest, "xr.Dataset"], list[str]]
+    # Why a run shows such signs, most likely first, each with the place and the way to mend it.
+    causes: Callable[[Any, RunRequest], list[Problem]]
 
 
 @dataclass(frozen=True)
@@ -46,6 +62,8 @@ class Model:
     with_values: Callable[[Any, Mapping[str, float]], Document]
     # Whether a run can go on from the end of another, given as `RunRequest.start`.
     continues: bool = False
+    # None for a model in which a collapse is the very thing studied.
+    judge: Judge | None = None
 
 
 def model_named(name: object) -> Model:
@@ -63,4 +81,13 @@ def simulate(
     model = model_named(document.model)
     if request is not None and request.start is not None and not model.continues:
         raise InputError(f"A run of the model '{model.name}' cannot start from the end of another.")
-    return model.simulate(document, request or RunRequest(), progress or (lambda done: None))
+    result = model.simulate(document, request or RunRequest(), progress or (lambda done: None))
+    if request is not None and request.start is not None:
+        _note_other_version(result, request.start.attrs.get("engine_version", __version__))
+    return result
+
+
+def _note_other_version(result: "xr.Dataset", start_version: str) -> None:
+    if start_version != __version__:
+        note = f"This run goes on from a result of Halieus {start_version}, and is itself by {__version__}."
+        result.attrs["notes"] = json.dumps([*json.loads(result.attrs["notes"]), note])

@@ -1,7 +1,6 @@
 """The API's one error format: {"code", "detail", "errors": [{"place", "message"}]}."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict
 from http import HTTPStatus
 from typing import Any
 
@@ -34,7 +33,8 @@ SCHEMA = {
 
 
 def error_response(status: int, code: str, detail: str, problems: Sequence[Problem] = ()) -> JsonResponse:
-    body = {"code": code, "detail": detail, "errors": [asdict(problem) for problem in problems]}
+    errors = [{"place": problem.place, "message": problem.message} for problem in problems]
+    body = {"code": code, "detail": detail, "errors": errors}
     return JsonResponse(body, status=status)
 
 

@@ -23,6 +23,11 @@ def digest(kind: str, items: Sequence[object], source: str = "", shown: int | No
         say(f"{prefix}... and {len(items) - shown} more")
 
 
+def say_implausible(lines: Sequence[str]) -> None:
+    """Set apart, and never cut short, as no other message matters as much."""
+    say("\nIMPLAUSIBLE: " + "\n  ".join(lines) + "\n")
+
+
 @contextmanager
 def progress(label: str) -> Iterator[Callable[[float], None]]:
     terminal = sys.stderr.isatty()

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from fisheryapp.cli.console import progress, say
+from fisheryapp.cli.console import progress, say, say_implausible
 from fisheryapp.cli.files import read_file, write_file
 from fisheryapp.cli.inputs import Inputs, add_input_options, load_inputs, open_table
 from simengine.errors import InputError, Problem, did_you_mean
@@ -178,6 +178,8 @@ def _run(study: "Study[Experiment]", arguments: argparse.Namespace, label: str) 
     gc.freeze()  # or Python searches the libraries and the fishery for garbage every few chunks
     with progress(label) as report:
         outcome = run(study, arguments.workers, arguments.chunk_runs, report, saved, processes=True)
+    if outcome.implausible:
+        say_implausible(outcome.implausible.lines("The baseline"))
     for figure in outcome.key_figures:
         value = f"{figure.value:.6g}" if isinstance(figure.value, float) else figure.value
         say(f"{figure.label}: {value}{figure.unit}")

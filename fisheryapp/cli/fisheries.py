@@ -6,7 +6,7 @@ from typing import Any
 
 from fisheryapp.cli.console import digest, say
 from fisheryapp.cli.files import check_output, read_file, write_file
-from fisheryapp.cli.inputs import add_source, load_document
+from fisheryapp.cli.inputs import add_forcing_options, add_mixing, add_source, load_document, load_forcing
 from simengine.errors import InputError, Problem, did_you_mean
 
 
@@ -19,6 +19,8 @@ def register(subparsers: Any) -> None:
     )
     parser.add_argument("file", metavar="FILE", help="an ISIS-Fish region or simulation export")
     parser.add_argument("-o", "--output", metavar="DOCUMENT.json", required=True, help="the file to write")
+    add_mixing(parser)
+    add_forcing_options(parser)
     parser.set_defaults(handler=import_fishery)
 
     parser = subparsers.add_parser(
@@ -36,16 +38,21 @@ def register(subparsers: Any) -> None:
 
 def import_fishery(arguments: argparse.Namespace) -> None:
     from simengine import documents
+    from simengine.formats.forcing import with_forcing
     from simengine.formats.isisfish import import_zip
+    from simengine.schema import Document
 
-    check_output(arguments.output, [arguments.file])
-    imported = import_zip(read_file(arguments.file), arguments.file)
-    write_file(arguments.output, documents.dumps(imported.document).encode())
+    check_output(arguments.output, [arguments.file, *(arguments.forcing or ())])
+    imported = import_zip(read_file(arguments.file), arguments.file, arguments.mixing)
+    document: Document = imported.document
+    if arguments.forcing:
+        document = with_forcing(document, load_forcing(arguments, document))
+    write_file(arguments.output, documents.dumps(document).encode())
     for note in imported.notes:
         print(note)
     if imported.java_rules:
         print(f"Java rules that were not carried over: {', '.join(imported.java_rules)}.")
-    digest("warning", documents.warnings(imported.document))
+    digest("warning", documents.warnings(document))
     say(f"Wrote {arguments.output}.")
 
 
@@ -54,7 +61,7 @@ def list_parameters(arguments: argparse.Namespace) -> None:
     from simengine.formats.tables import write_csv
     from simengine.registry import model_named
 
-    document = load_document(arguments.source, skip_java_rules=True, shown=0)
+    document = load_document(arguments.source, skip_java_rules=True, shown=0, mixing=arguments.mixing)
     parameters = {each.path: each for each in model_named(document.model).parameters(document)}
     chosen = list(parameters)
     if arguments.pattern:

@@ -1,7 +1,7 @@
 """The options that say what to simulate, shared by every command that runs a fishery."""
 
 import argparse
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,11 +10,13 @@ from typing import TYPE_CHECKING
 
 from fisheryapp.cli.console import DIGEST_LINES, digest
 from fisheryapp.cli.files import read_file
-from simengine.errors import InputError, Problem
+from simengine.errors import InputError, Problem, in_file
 
 if TYPE_CHECKING:
     from simengine.formats.bundle import Bundle
-    from simengine.formats.tables import Sheet
+    from simengine.formats.forcing import Forcing
+    from simengine.formats.forcing.files import Origin
+    from simengine.formats.tables import Sheet, TableOptions
     from simengine.registry import Model
     from simengine.request import RunRequest
     from simengine.schema import Document
@@ -24,16 +26,16 @@ EXAMPLE_PREFIX = "example:"
 
 @dataclass(frozen=True)
 class Inputs:
-    """What the input options name. `forcing_lines` has the line of each of the request's forcing rows."""
+    """What the input options name. `forcing` is what was read from files for the request."""
 
     source: str
     document: "Document"
     model: "Model"
     request: "RunRequest"
-    forcing_file: str | None
-    forcing_lines: list[int]
+    forcing: "Forcing"
     design_file: str | None
     bundle: "Bundle | None" = None
+    warnings_shown: Sequence[Problem] = ()
 
     @contextmanager
     def naming_files(self) -> Iterator[None]:
@@ -51,20 +53,20 @@ class Inputs:
 
     def _origins(self, path: str) -> list[str]:
         """The places that set a path: those with a value out of range if there are any, else all."""
-        rows = zip(self.forcing_lines, self.request.forcing, strict=False)  # a bundle's rows have no lines
-        forced = {line: row.value for line, row in rows if row.path == path}
+        rows = zip(self.forcing.origins, self.forcing.rows, strict=True)
+        forced = [(origin, row.value) for origin, row in rows if row.path == path]
         design = self.request.design
         designed = (
             design.values[:, design.paths.index(path)].tolist() if design and path in design.paths else []
         )
-        lines, in_design = list(forced), len(designed) > 0
+        lines, in_design = [origin for origin, _ in forced], len(designed) > 0
         if len(lines) + in_design > 1:
             low, high = self._range_of(path)
-            wrong = [line for line in lines if not low <= forced[line] <= high]
+            wrong = [origin for origin, value in forced if not low <= value <= high]
             wrong_design = any(not low <= value <= high for value in designed)
             if wrong or wrong_design:
                 lines, in_design = wrong, wrong_design
-        origins = [f"{self.forcing_file}: {_lines(lines)}"] if lines else []
+        origins = [_first_of(lines)] if lines else []
         return origins + [self.design_file or self.source] * in_design
 
     def _range_of(self, path: str) -> tuple[float, float]:
@@ -96,6 +98,15 @@ def add_source(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "source", metavar="SOURCE", help="a document, an ISIS-Fish zip, a run's bundle, or example:NAME"
     )
+    add_mixing(parser)
+
+
+def add_mixing(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--mixing",
+        choices=("cell", "zone"),
+        help="whether fishing meets the fish of its cells or of whole zones; a region export does not say",
+    )
 
 
 def add_input_options(parser: argparse.ArgumentParser) -> None:
@@ -103,11 +114,24 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
     option = parser.add_argument
     option("--scenario", metavar="NAME", help="one of the fishery's scenarios (default: none)")
     option("--years", metavar="N", type=int, help="length of the run (default: the fishery's own)")
-    option("--forcing", metavar="CSV", help="a table with the columns year, month, path and value")
+    add_forcing_options(parser)
     option("--design", metavar="CSV", help="a table with a column for each path and a row for each run")
     option("--seed", metavar="N", type=int, help="seed of the random numbers (default: 0)")
     option("--skip-java-rules", action="store_true", help="run an ISIS-Fish zip without its Java rules")
     option("--all-warnings", action="store_true", help="print every warning and event, not the first few")
+
+
+def add_forcing_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--forcing",
+        metavar="FILE",
+        action="append",
+        help="a table of year, month, path and value, an ISIS-Fish matrix, or a zip of them; may be repeated",
+    )
+    option = parser.add_argument_group("for ISIS-Fish matrices that are ambiguous").add_argument
+    option("--matrix-holds", metavar="WHAT", help="inactive_days, vessels, fleet_share or metier_share")
+    option("--matrix-steps", metavar="UNIT", help="what an axis of plain numbers counts: years or months")
+    option("--first-year", metavar="YEAR", type=int, help="the calendar year that is year 1 of a run")
     option = parser.add_argument_group("for tables that are ambiguous").add_argument
     option("--decimal", metavar="MARK", choices=(".", ","), help="the decimal mark: . or ,")
     option("--separator", metavar="CHARACTER", help="the column separator, or 'tab'")
@@ -119,11 +143,25 @@ def lines_shown(arguments: argparse.Namespace) -> int | None:
     return None if arguments.all_warnings else DIGEST_LINES
 
 
-def load_document(source: str, skip_java_rules: bool, shown: int | None = DIGEST_LINES) -> "Document":
-    return _load_source(source, skip_java_rules, shown)[0]
+def load_document(
+    source: str, skip_java_rules: bool, shown: int | None = DIGEST_LINES, mixing: str | None = None
+) -> "Document":
+    return _load_source(source, skip_java_rules, shown, mixing)[0]
 
 
-def _load_source(source: str, skip_java_rules: bool, shown: int | None) -> "tuple[Document, Bundle | None]":
+def _load_source(
+    source: str, skip_java_rules: bool, shown: int | None, mixing: str | None
+) -> "tuple[Document, Bundle | None]":
+    from simengine.mixed.spec import with_mixing
+
+    document, bundle = _read_source(source, skip_java_rules, shown, mixing)
+    with in_file(source):
+        return with_mixing(document, mixing), bundle
+
+
+def _read_source(
+    source: str, skip_java_rules: bool, shown: int | None, mixing: str | None
+) -> "tuple[Document, Bundle | None]":
     from simengine import documents, examples
 
     if source.startswith(EXAMPLE_PREFIX):
@@ -142,7 +180,7 @@ def _load_source(source: str, skip_java_rules: bool, shown: int | None) -> "tupl
 
     from simengine.formats.isisfish import import_zip
 
-    imported = import_zip(content, source)
+    imported = import_zip(content, source, mixing)
     if imported.java_rules and not skip_java_rules:
         raise InputError(
             f"This simulation lists Java rules, which cannot be run: {', '.join(imported.java_rules)}. "
@@ -157,45 +195,64 @@ def _load_source(source: str, skip_java_rules: bool, shown: int | None) -> "tupl
 @contextmanager
 def open_table(name: str, arguments: argparse.Namespace) -> Iterator["Sheet"]:
     """The table in a file, read as the options say. Its reader's warnings are printed afterwards."""
-    from simengine.formats.tables import TableOptions, read_sheet
+    from simengine.formats.tables import read_sheet
 
-    separator = "\t" if arguments.separator in ("tab", r"\t") else arguments.separator
-    options = TableOptions(arguments.decimal, separator, arguments.encoding, arguments.worksheet)
-    sheet = read_sheet(read_file(name), name, options)
+    sheet = read_sheet(read_file(name), name, _table_options(arguments))
     yield sheet
     digest("warning", sheet.warnings, name, lines_shown(arguments))
 
 
+def _table_options(arguments: argparse.Namespace) -> "TableOptions":
+    from simengine.formats.tables import TableOptions
+
+    separator = "\t" if arguments.separator in ("tab", r"\t") else arguments.separator
+    return TableOptions(arguments.decimal, separator, arguments.encoding, arguments.worksheet)
+
+
+def load_forcing(arguments: argparse.Namespace, document: "Document") -> "Forcing":
+    from simengine.formats.forcing import MatrixOptions, read_forcing_files
+
+    files = [(name, read_file(name)) for name in arguments.forcing or ()]
+    options = MatrixOptions(arguments.matrix_holds, arguments.matrix_steps, arguments.first_year)
+    forcing = read_forcing_files(files, document, options, _table_options(arguments))
+    digest("warning", forcing.notes, shown=None)
+    return forcing
+
+
 def load_inputs(arguments: argparse.Namespace) -> Inputs:
-    from simengine.formats.inputs import read_design, read_forcing_with_lines
+    from simengine import documents, plausibility
+    from simengine.formats.inputs import read_design
     from simengine.registry import model_named
     from simengine.request import RunRequest
 
-    forcing, design = [], None
-    if arguments.forcing is not None:
-        with open_table(arguments.forcing, arguments) as sheet:
-            forcing = read_forcing_with_lines(sheet)
+    design, shown = None, lines_shown(arguments)
     if arguments.design is not None:
         with open_table(arguments.design, arguments) as sheet:
             design = read_design(sheet)
-    document, bundle = _load_source(arguments.source, arguments.skip_java_rules, lines_shown(arguments))
+    document, bundle = _load_source(arguments.source, arguments.skip_java_rules, shown, arguments.mixing)
+    forcing = load_forcing(arguments, document)
     # A bundle's own inputs hold wherever no option replaces them.
     usual = bundle.plain_request() if bundle else RunRequest()
     request = RunRequest(
         usual.scenario if arguments.scenario is None else arguments.scenario,
         usual.years if arguments.years is None else arguments.years,
-        usual.forcing if arguments.forcing is None else [row for _, row in forcing],
+        usual.forcing if arguments.forcing is None else forcing.rows,
         design or usual.design,
         usual.seed if arguments.seed is None else arguments.seed,
     )
+    try:
+        warnings = documents.warnings(document, plausibility.typical(request))
+    except InputError:  # the command itself refuses the request, and names the file and the line
+        warnings = []
+    digest("warning", warnings, arguments.source, shown)
     model = model_named(document.model)
-    digest("warning", model.warnings(document), arguments.source, lines_shown(arguments))
-    lines = [line for line, _ in forcing]
     return Inputs(
-        arguments.source, document, model, request, arguments.forcing, lines, arguments.design, bundle
+        arguments.source, document, model, request, forcing, arguments.design, bundle, warnings[:shown]
     )
 
 
-def _lines(numbers: list[int]) -> str:
-    first, *others = numbers
-    return f"line {first} (and {len(others)} more)" if others else f"line {first}"
+def _first_of(origins: "list[Origin]") -> str:
+    (file, line), *others = origins
+    if line is None:
+        return file
+    return f"{file}: line {line} (and {len(others)} more)" if others else f"{file}: line {line}"

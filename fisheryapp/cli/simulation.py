@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from fisheryapp.cli.console import digest, progress, say
+from fisheryapp.cli.console import digest, progress, say, say_implausible
 from fisheryapp.cli.files import check_output, read_file, write_file
 from fisheryapp.cli.inputs import Inputs, add_input_options, lines_shown, load_inputs
 from simengine.errors import InputError
@@ -42,13 +42,13 @@ def register(subparsers: Any) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from fisheryapp.cli.summary import print_summary
-    from simengine import registry, results
+    from simengine import plausibility, registry, results
     from simengine.formats import netcdf
 
     by = [dimension.strip() for dimension in arguments.by.split(",") if dimension.strip()]
     if by and arguments.table is None:
         raise InputError("--by splits a table: name one with --table.")
-    read = (arguments.source, arguments.forcing, arguments.design, arguments.start_from)
+    read = (arguments.source, *(arguments.forcing or ()), arguments.design, arguments.start_from)
     if arguments.output is not None:
         check_output(arguments.output, read)
     checkpoint = None if arguments.checkpoint is None else CheckpointFile(arguments.checkpoint, read)
@@ -56,18 +56,23 @@ def run(arguments: argparse.Namespace) -> None:
         raise InputError("The checkpoint and the result need different files.", arguments.output)
     inputs = load_inputs(arguments)
     margins = _margins(inputs, arguments.table, by, arguments.output)
-    request = replace(_request(inputs, arguments), margins=margins, checkpoints=checkpoint)
+    request = replace(
+        _request(inputs, arguments), margins=_with_judged(inputs, margins), checkpoints=checkpoint
+    )
     with inputs.naming_files(), progress("Simulating") as report:
         result = registry.simulate(inputs.document, request, report)
+    if implausible := plausibility.judged(inputs.document, request, result):
+        say_implausible(implausible.lines("This run"))
     digest("event", [_event_text(event) for event in results.events(result)], shown=lines_shown(arguments))
-    digest("note", results.notes(result), shown=None)
+    said = {warning.message for warning in inputs.warnings_shown}
+    digest("note", [note for note in results.notes(result) if note not in said], shown=None)
     if arguments.output is not None:
         write_file(arguments.output, netcdf.to_bytes(result))
         say(f"Wrote {arguments.output}.")
     if arguments.table is not None:
         _print_table(result, arguments.table, by)
     elif arguments.output is None:
-        print_summary(result)
+        print_summary(result, margins or [], implausible is not None)
     if checkpoint:
         checkpoint.discard()
 
@@ -119,9 +124,19 @@ def _margins(inputs: Inputs, table: str | None, by: list[str], output: str | Non
     if output is None:
         return [wanted]
     usual = list(inputs.model.usual_margins(inputs.document))
-    additive = inputs.model.tables[table].additive
-    finer = any(margin.table == table and set(wanted.by) <= set(margin.by) for margin in usual)
-    return usual if wanted in usual or (additive and finer) else [*usual, wanted]
+    return usual if _holds(inputs, usual, wanted) else [*usual, wanted]
+
+
+def _with_judged(inputs: Inputs, margins: "list[Margin] | None") -> "list[Margin] | None":
+    """With what it takes to tell whether the run is plausible. The usual margins have that already."""
+    if margins is None or inputs.model.judge is None:
+        return margins
+    return [*margins, *(each for each in inputs.model.judge.margins if not _holds(inputs, margins, each))]
+
+
+def _holds(inputs: Inputs, margins: "list[Margin]", wanted: "Margin") -> bool:
+    finer = any(margin.table == wanted.table and set(wanted.by) <= set(margin.by) for margin in margins)
+    return wanted in margins or (finer and inputs.model.tables[wanted.table].additive)
 
 
 def _print_table(result: "xr.Dataset", table: str, by: list[str]) -> None:

@@ -22,7 +22,7 @@ def summary_margins(tables: Mapping[str, Table]) -> list[Margin]:
     ]
 
 
-def print_summary(result: xr.Dataset) -> None:
+def print_summary(result: xr.Dataset, margins: list[Margin], is_implausible: bool) -> None:
     years = sorted({int(result["year"][0]), int(result["year"][-1])})
     runs = result.sizes["run"]
     facts = [result.attrs["title"]]
@@ -30,7 +30,9 @@ def print_summary(result: xr.Dataset) -> None:
     facts += [f"{years[-1]} year{'s' * (years[-1] > 1)}"]
     facts += [f"mean of {runs} runs"] if runs > 1 else []
     print(", ".join(facts))
-    for margin in results.margins(result):
+    if is_implausible:
+        print("This run is not plausible, so do not rely on these figures. Standard error says why.")
+    for margin in margins:
         values = results.query(result, margin.table, [*margin.by, "year"], {"year": years})
         when = ", at the year's end" if values.attrs["over_time"] == "last" else ""
         title = f"{values.attrs['long_name']} ({values.attrs['units']}){when}"

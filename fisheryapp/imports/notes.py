@@ -50,6 +50,16 @@ TOPICS = (
     ),
     OTHER,
     Topic(
+        "^These zones overlap",
+        "Fishing grounds that overlap",
+        "Halieus counts a cell in two of a season's zones once, and ISIS-Fish twice. Catches will differ.",
+    ),
+    Topic(
+        "^Accounts will differ",
+        "Costs that ISIS-Fish counts otherwise",
+        "Halieus charges every cost that is given, so profit will differ from ISIS-Fish's.",
+    ),
+    Topic(
         "only Java code can set it",
         "Formulas that a script could steer",
         "They now give what ISIS-Fish gives when no script steers them.",

@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 import numpy as np
 import xarray as xr
 
-from simengine import registry, results
-from simengine.errors import InputError
+from simengine import __version__, plausibility, registry, results
+from simengine.errors import InputError, Problem
 from simengine.formats.bundle import Bundle
 from simengine.request import Margin
 from simengine.schema import Scenario
@@ -64,6 +64,35 @@ class Case:
         return registry.model_named(self.document.model).tables
 
     @property
+    def engine_version(self) -> str:
+        """The version that made the result."""
+        return __version__
+
+    def offers(self, table: str) -> bool:
+        """A result of another version has only the tables that it stored: none can be worked out again."""
+        if self.engine_version == __version__:
+            return table in self.tables
+        return table in self.tables and any(margin.table == table for margin in self._stored_margins())
+
+    def _stored_margins(self) -> list[Margin]:
+        return self.remembered("margins", lambda: list(results.margins(self.result)))
+
+    @property
+    def implausibility(self) -> plausibility.Implausibility | None:
+        return self.remembered("implausibility", self._judge)
+
+    def _judge(self) -> plausibility.Implausibility | None:
+        return plausibility.judged(self.document, self.inputs.plain_request(), self.result)
+
+    @property
+    def harmful_warnings(self) -> list[Problem]:
+        def find() -> list[Problem]:
+            request = plausibility.typical(self.inputs.plain_request())
+            return plausibility.harmful_warnings(self.document, request)
+
+        return self.remembered("harmful warnings", find)
+
+    @property
     def scenario(self) -> Scenario | None:
         return next((each for each in self.document.scenarios if each.name == self.inputs.scenario), None)
 
@@ -82,7 +111,7 @@ class Case:
         return kept
 
     def first_of(self, tables: Sequence[str]) -> str | None:
-        return next((name for name in tables if name in self.tables), None)
+        return next((name for name in tables if self.offers(name)), None)
 
     def query(self, table: str, by: Sequence[str] = (), where: Where | None = None) -> xr.DataArray:
         """As `results.query`, but a cross that the result lacks is worked out again."""
@@ -91,7 +120,7 @@ class Case:
             raise InputError("A dimension is given twice in 'by'.")
         margin = margin_for(self.tables, table, list(dict.fromkeys([*by, *where])))
         self._check_size(margin, where)
-        stored = self.remembered("margins", lambda: list(results.margins(self.result)))
+        stored = self._stored_margins()
         finer = any(each.table == table and set(margin.by) <= set(each.by) for each in stored)
         held = margin in stored or (finer and self.tables[table].additive)
         return results.query(self.result if held else self.recompute(margin), table, by, where)

@@ -24,7 +24,11 @@ DIMENSION_TITLES = {"metier": "Métier"}
 
 def contents(cases: Sequence[Case]) -> dict[str, Any]:
     first = cases[0]
-    return first.remembered("contents", lambda: _of(first)) | {
+    own = first.remembered("contents", lambda: _of(first))
+    shared = {name for name in first.tables if all(case.offers(name) for case in cases)}
+    return own | {
+        "tables": [table for table in own["tables"] if table["name"] in shared],
+        "maps": [name for name in own["maps"] if name in shared],
         "scenarios": [case.name for case in cases],
         "years": min(case.extent.years for case in cases),
         "steps": min(case.extent.steps for case in cases),

@@ -8,6 +8,7 @@ from typing import Any, Literal, get_origin
 
 from simengine import paths, registry
 from simengine.comparison.cases import Case
+from simengine.comparison.cautions import forcing_of
 from simengine.comparison.words import listed
 from simengine.difference import describe, differences
 from simengine.mixed.spec import Fishery, Measure
@@ -68,7 +69,7 @@ def assumptions(case: Case) -> list[str]:
     for path, value in (scenario.overrides if scenario else {}).items():
         if not _in_measure(path, [measure.name for measure in measures]):
             said.append(f"{describe(path)}: {shown(value)}.")
-    if rows := len(case.inputs.forcing) + len(scenario.forcing if scenario else ()):
+    if rows := len(forcing_of(case)):
         said.append(f"Forcing sets parameters in given months, in {rows:,} row{'s' * (rows > 1)}.")
     if design := case.inputs.design:
         said.append(f"The figures are means over {len(design['values']):,} parameter sets.")
@@ -87,7 +88,7 @@ def input_differences(baseline: Case, case: Case) -> list[str]:
         ("Years", baseline.extent.years, case.extent.years),
         ("Seed", before.seed, after.seed),
         ("Replicates", before.replicates, after.replicates),
-        ("Halieus version", before.engine_version, after.engine_version),
+        ("Halieus version", baseline.engine_version, case.engine_version),
     ):
         if old != new:
             said.append(f"{label}: {new} instead of {old}.")

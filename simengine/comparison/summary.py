@@ -6,18 +6,26 @@ from dataclasses import dataclass
 from simengine import exhibits, results
 from simengine.comparison import figures, words
 from simengine.comparison.cases import CATCH_TABLES, STOCK_TABLES, Case, known
+from simengine.comparison.cautions import cautions
 from simengine.comparison.figures import Period, Row
 from simengine.comparison.settings import Axis, axes, input_differences
+from simengine.errors import Problem
 from simengine.mixed.indicators import INITIAL_YEAR
+from simengine.plausibility import Implausibility
+
+NO_FINDING = "The baseline is not plausible, so nothing can be concluded from this comparison."
 
 
 @dataclass(frozen=True)
 class Finding:
+    """What one case shows. `doubts` are the signs that it is not plausible."""
+
     name: str
     description: str
     sentences: list[str]
     collapses: list[str]
     differences: list[str]
+    doubts: list[str]
 
 
 @dataclass(frozen=True)
@@ -40,8 +48,13 @@ class KeyFigures:
 
 @dataclass(frozen=True)
 class Summary:
-    """Every list by case has the baseline first. One case alone has a summary too."""
+    """Every list by case has the baseline first. One case alone has a summary too.
 
+    If the baseline is `implausible`, the findings' sentences say so and nothing else.
+    """
+
+    implausible: Implausibility | None
+    cautions: list[Problem]
     scenarios: list[Finding]
     periods: list[Period]
     rows: list[Row]
@@ -55,26 +68,31 @@ def summarise(cases: Sequence[Case]) -> Summary:
     periods = figures.periods_of(cases)
     rows = figures.stock_rows(cases)
     rows += figures.fisher_rows(cases, "fleet") + figures.fisher_rows(cases, "strategy")
+    implausible = cases[0].implausibility
     findings = [
         Finding(
             case.name,
             case.scenario.description if case.scenario else "",
-            words.sentences(rows, index, periods) if index else [],
+            ([NO_FINDING] if implausible else words.sentences(rows, index, periods)) if index else [],
             words.collapses(case),
             input_differences(cases[0], case) if index else [],
+            case.implausibility.signs if case.implausibility else [],
         )
         for index, case in enumerate(cases)
     ]
+    ratios, notes = list(_ratios(cases)), _notes(cases)
     return Summary(
-        findings, periods, rows, list(_ratios(cases)), axes(cases), key_figures(cases), _notes(cases)
+        implausible, cautions(cases), findings, periods, rows, ratios, axes(cases), key_figures(cases), notes
     )
 
 
 def tidy_rows(summary: Summary) -> Iterator[tuple[object, ...]]:
-    """The rows' figures as one table, its heading first."""
+    """The rows' figures as one table, its heading first. A last column warns of an implausible baseline."""
+    warning = ["The baseline is not plausible."] if summary.implausible else []
     yield (
         *("scenario", "group", "subject", "table", "period", "first_year", "last_year"),
         *("value", "units", "change", "recovery_year"),
+        *(["warning"] if warning else []),
     )
     for row in summary.rows:
         for finding, figure in zip(summary.scenarios, row.figures, strict=True):
@@ -83,6 +101,7 @@ def tidy_rows(summary: Summary) -> Iterator[tuple[object, ...]]:
                     *(finding.name, row.group, row.subject, row.table),
                     *(period.key, period.first_year, period.last_year),
                     *(figure.values[period.key], row.units, figure.changes[period.key], figure.recovery_year),
+                    *warning,
                 )
 
 

@@ -11,8 +11,10 @@ from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
 import numpy as np
 import pandas as pd
 
+from simengine.errors import Problem
 from simengine.exhibits import Chart, KeyFigure, Series
 from simengine.experiments.members import Column
+from simengine.plausibility import Implausibility
 
 MAX_CHARTS = 24
 SAMPLE_BYTES = 1024
@@ -29,13 +31,18 @@ class Estimates(Series):
 
 @dataclass
 class Outcome:
-    """The first table is the main one. `fit` holds the values that a calibration would write back."""
+    """The first table is the main one. `fit` holds the values that a calibration would write back.
+
+    `implausible` says why the baseline cannot be believed, and `cautions` what else to know before the rest.
+    """
 
     tables: dict[str, pd.DataFrame]
     key_figures: list[KeyFigure] = field(default_factory=list)
     charts: list[Chart] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     fit: dict[str, float] = field(default_factory=dict)
+    implausible: Implausibility | None = None
+    cautions: list[Problem] = field(default_factory=list)
 
     def summary(self) -> dict[str, Any]:
         """Everything but the tables' rows, as JSON data. A number that is not finite is None."""
@@ -43,6 +50,8 @@ class Outcome:
         if len(self.charts) > MAX_CHARTS:
             notes.append(f"Only {MAX_CHARTS} of {len(self.charts)} charts are drawn. The tables hold it all.")
         described = {
+            "implausible": self.implausible,
+            "cautions": self.cautions,
             "key_figures": self.key_figures,
             "charts": self.charts[:MAX_CHARTS],
             "notes": notes,

@@ -41,7 +41,7 @@ def advance(study: Study[Experiment], rounds: Iterable[tuple[Members, Answers]])
         return answers
 
     try:
-        return study.conduct(recall)
+        return study.concluded(recall)
     except _Unanswered as unanswered:
         return unanswered.members
 
@@ -67,7 +67,7 @@ def run(
     study.check_request(first)
     pool = Workers(study, workers or usable_cores(), processes, first)
     try:
-        return study.conduct(_Runner(study, pool, chunk_runs, progress, saved).evaluate)
+        return study.concluded(_Runner(study, pool, chunk_runs, progress, saved).evaluate)
     except BrokenExecutor:
         raise MemoryError("A worker was killed, most likely for lack of memory.") from None
     finally:

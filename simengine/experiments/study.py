@@ -1,6 +1,7 @@
 """What every kind of experiment has: a plan in rounds, and a way to run any chunk of it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Generic, TypeVar
@@ -8,7 +9,7 @@ from typing import Generic, TypeVar
 import numpy as np
 import pandas as pd
 
-from simengine import registry
+from simengine import plausibility, registry
 from simengine.errors import InputError, Problem
 from simengine.exhibits import KeyFigure
 from simengine.experiments.factors import Axis, Catalogue
@@ -74,6 +75,21 @@ class Study(Generic[Kind]):
     def conduct(self, evaluate: Evaluate) -> Outcome:
         raise NotImplementedError
 
+    def concluded(self, evaluate: Evaluate) -> Outcome:
+        """The outcome of `conduct`, with one more run that tells whether the baseline can be believed."""
+        outcome = self.conduct(evaluate)
+        request = self.baseline_request(outcome.fit)
+        outcome.implausible = plausibility.tried(self.document, request)
+        with suppress(InputError):  # the fixed values may be valid only beside the varied ones
+            outcome.cautions = plausibility.harmful_warnings(self.document, request)
+        return outcome
+
+    def baseline_request(self, fit: Mapping[str, float]) -> RunRequest:
+        """The first scenario, with what every run shares and with the `fit`, but with nothing varied."""
+        spec, values = self.spec, self.catalogue.fixed | dict(fit)
+        design = Design(tuple(values), np.array([list(values.values())], dtype=float)) if values else None
+        return RunRequest(self.cases[0], spec.years, spec.forcing, design, spec.seed)
+
     def first_round(self) -> Members:
         raise NotImplementedError
 
@@ -113,8 +129,12 @@ class Study(Generic[Kind]):
         spec, case = self.spec, int(batch.case[0])
         settings = self.settings(batch.points, case)
         relative = (path for axis in self.axes if axis.given.relative for path in axis.paths)
-        scaled = frozenset(path for path in relative if self.catalogue.follows_forcing(path, self.cases[case]))
-        design = Design(tuple(settings), np.column_stack(list(settings.values())), scaled) if settings else None
+        scaled = frozenset(
+            path for path in relative if self.catalogue.follows_forcing(path, self.cases[case])
+        )
+        design = (
+            Design(tuple(settings), np.column_stack(list(settings.values())), scaled) if settings else None
+        )
         margins = list(dict.fromkeys(self.margins))
         replicates = batch.replicate.tolist()
         return self.document, RunRequest(

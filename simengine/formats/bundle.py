@@ -31,7 +31,9 @@ def replicated(request: RunRequest, count: int) -> RunRequest:
         return request
     if count * request.runs > MAX_REPLICATED_RUNS:
         raise InputError(f"That makes {count * request.runs:,} runs; the limit is {MAX_REPLICATED_RUNS:,}.")
-    design = request.design and replace(request.design, values=np.repeat(request.design.values, count, axis=0))
+    design = request.design and replace(
+        request.design, values=np.repeat(request.design.values, count, axis=0)
+    )
     return replace(request, design=design, replicates=list(range(count)) * request.runs)
 
 

@@ -82,9 +82,9 @@ class Extract:
         origin = self.cases[0].result.attrs
         dataset = values.drop_encoding().to_dataset()
         buffer = io.BytesIO()
-        dataset.assign_attrs({name: origin[name] for name in ("title", "model", "engine_version")}).to_netcdf(
-            buffer, engine="h5netcdf"
-        )
+        versions = ", ".join(dict.fromkeys(case.engine_version for case in self.cases))
+        attributes = {"title": origin["title"], "model": origin["model"], "engine_version": versions}
+        dataset.assign_attrs(attributes).to_netcdf(buffer, engine="h5netcdf")
         return buffer.getvalue()
 
     def _geojson(self) -> bytes:

@@ -36,6 +36,12 @@ def read_forcing_with_lines(
     content: Content, source: str = "", options: TableOptions | None = None
 ) -> list[tuple[int, ForcingRow]]:
     sheet = read_sheet(content, source, options)
+    if sheet.semantic is not None:
+        message = (
+            "This is an ISIS-Fish matrix, and here forcing has the columns year, month, path and value. "
+            "The fishery's own forcing, in its status quo, takes matrices."
+        )
+        raise sheet.error("line 1", message)
     header, body = _records(sheet, sheet.rows, lambda row: len({*map(_key, row.cells)} & {*FORCING_COLUMNS}))
     columns = _columns(sheet, header, _key)
     if missing := [name for name in FORCING_COLUMNS if name not in columns]:

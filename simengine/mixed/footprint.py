@@ -22,7 +22,7 @@ class Exposure:
 
 
 class Footprint:
-    """The first year's days at sea, with the fishery's forcing and a scenario's settings, but before any measure.
+    """The first year's days at sea, with forcing and a scenario's overrides, but before any measure.
 
     It is slow to make and quick to ask.
     """

@@ -6,13 +6,14 @@ from simengine.mixed.compiling import compiled
 from simengine.mixed.editing import with_values
 from simengine.mixed.errors import structural_errors
 from simengine.mixed.limits import size_errors
-from simengine.mixed.oddities import oddities
+from simengine.mixed.oddities import oddities, oddities_of_run
+from simengine.mixed.plausibility import JUDGED_MARGINS, causes, signs
 from simengine.mixed.rules import Policy, paths_in_rules
 from simengine.mixed.simulate import check_request, simulate
 from simengine.mixed.spec import Fishery
 from simengine.mixed.tables import TABLES, USUAL_MARGINS
 from simengine.mixed.world import world_of
-from simengine.registry import Model
+from simengine.registry import Judge, Model
 from simengine.request import RunRequest
 
 
@@ -61,4 +62,5 @@ MODEL = Model(
     check_request=check_request,
     simulate=simulate,
     with_values=with_values,
+    judge=Judge(oddities_of_run, JUDGED_MARGINS, signs, causes),
 )

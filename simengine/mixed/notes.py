@@ -1,7 +1,8 @@
 """What the reader of a result should know before trusting it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
+from simengine.errors import Harm, Problem
 from simengine.mixed.spec import Fishery
 from simengine.mixed.tables import MONEY, TABLES
 from simengine.request import Margin
@@ -9,7 +10,25 @@ from simengine.request import Margin
 
 def fishery_notes(fishery: Fishery, recorded: Iterable[Margin]) -> list[str]:
     """The notes that follow from the fishery itself, whatever measures are in force."""
-    return money_notes(fishery) if any(TABLES[margin.table].units == MONEY for margin in recorded) else []
+    notes = [warning.message for warning in origin_warnings(fishery)]
+    records_money = any(TABLES[margin.table].units == MONEY for margin in recorded)
+    return notes + money_notes(fishery) if records_money else notes
+
+
+def origin_warnings(fishery: Fishery) -> Iterator[Problem]:
+    """What an import lost or had to assume, until someone settles it."""
+    if lost := [script.title for script in fishery.lost_scripts if not script.dismissed]:
+        message = (
+            f"This fishery runs without Java code that it had in ISIS-Fish: {', '.join(lost)}. "
+            "Restate each as forcing or measures, and then dismiss it."
+        )
+        yield Problem("/lost_scripts", message, Harm.HIGH)
+    if fishery.mixing_is_assumed:
+        message = (
+            f"Mixing by {fishery.mixing} was assumed, as the export does not say which to use. The wrong "
+            "one can change catches several times over. Choose cell or zone (--mixing)."
+        )
+        yield Problem("/assumed_mixing", message, Harm.HIGH)
 
 
 def money_notes(fishery: Fishery) -> list[str]:

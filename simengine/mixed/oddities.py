@@ -2,81 +2,154 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
 from simengine import paths
-from simengine.errors import Problem
+from simengine.difference import describe
+from simengine.errors import Harm, Problem
 from simengine.formula import parse
-from simengine.mixed.errors import Findings
+from simengine.mixed.notes import origin_warnings
 from simengine.mixed.references import Place, all_fields, leaves
 from simengine.mixed.rules.idle import idle_measures
-from simengine.mixed.spec import Fishery, Metier, Population, Strategy
+from simengine.mixed.slips import PER_CENT_FROM, TOLERANCE, odd, slips
+from simengine.mixed.spec import Fishery, Metier, Population
 from simengine.mixed.spec.values import MONTH_NAMES, Season
+from simengine.mixed.survey import Survey
+from simengine.request import RunRequest
 
-# Shares are often typed or stored to three decimals.
-TOLERANCE = 0.02
+Oddities = Iterator[Problem]
+
+# Of a year's recruits: fewer missing than this are not worth a warning.
+FEW_RECRUITS = 0.1
 
 
 def oddities(fishery: Fishery) -> list[Problem]:
-    findings = [*_untranslated(fishery), *_zones(fishery), *_fleets(fishery), *idle_measures(fishery)]
+    """Those of the fishery as it is, and the harmful ones that each scenario's own values add."""
+    found = oddities_of_run(fishery, RunRequest())
+    return [*found, *_scenarios(fishery, set(found))]
+
+
+def oddities_of_run(fishery: Fishery, request: RunRequest) -> list[Problem]:
+    survey = Survey(fishery, request)
+    found = [*origin_warnings(fishery), *slips(survey), *_untranslated(fishery), *_zones(fishery)]
+    found += _forcing_ends(fishery, survey.months_run)
+    found += [odd(place, message) for place, message in idle_measures(fishery)]
     for population in fishery.populations:
         if population.simulated:
-            findings += _population(population)
+            found += _population(population)
     selected = {gear.name: set(gear.selectivity) for gear in fishery.gears}
     for metier in fishery.metiers:
-        findings += _metier(metier, selected[metier.gear])
-    for strategy in fishery.strategies:
-        if strategy.simulated:
-            findings += _strategy(strategy)
-    return [Problem(paths.join(*place), message) for place, message in findings]
+        found += _metier(metier, selected[metier.gear])
+    return found
 
 
-def _untranslated(fishery: Fishery) -> Findings:
+def _scenarios(fishery: Fishery, known: set[Problem]) -> Oddities:
+    # Surveying is slow, and scenarios often differ from the one before in their measures alone.
+    settings, harmful = None, list[Problem]()
+    for scenario in fishery.scenarios:
+        if not (scenario.overrides or scenario.forcing):
+            continue
+        if settings != (settings := (scenario.overrides, scenario.forcing)):
+            found = slips(Survey(fishery, RunRequest(scenario.name)))
+            harmful = [each for each in found if each.harm == Harm.HIGH and each not in known]
+        place = paths.join("scenarios", scenario.name, "forcing" if scenario.forcing else "overrides")
+        for each in harmful:
+            yield replace(each, place=place, message=f"{describe(each.place)}: {each.message}")
+
+
+def _forcing_ends(fishery: Fishery, months_run: int) -> Oddities:
+    last_year = max((row.year or 0 for row in fishery.forcing), default=0)
+    lasting = {row.path for row in fishery.forcing if row.year is None}
+    ending = {row.path for row in fishery.forcing} - lasting
+    if ending and 12 * last_year < months_run:
+        message = (
+            f"The forcing of {len(ending):,} parameter{'s' * (len(ending) > 1)} ends by year {last_year}. "
+            "Each then goes back to the value in its own field. A row with no year holds in every year."
+        )
+        yield odd(("forcing",), message)
+
+
+def _untranslated(fishery: Fishery) -> Oddities:
     for field_place, value, hint in all_fields(fishery):
         for place, leaf in leaves(field_place, value) if hint.formula else ():
             if isinstance(leaf, str) and "untranslated" in parse(leaf).names:
-                yield (
-                    place,
-                    "This equation could not be imported. A run that needs it fails until it is rewritten.",
+                message = (
+                    "This equation could not be imported. A run that needs it fails until it is rewritten."
                 )
+                yield odd(place, message)
 
 
-def _zones(fishery: Fishery) -> Findings:
+def _zones(fishery: Fishery) -> Oddities:
     for zone in fishery.zones:
         if not zone.cells:
-            yield ("zones", zone.name, "cells"), "The zone has no cells, so nothing is fished in it."
+            yield odd(("zones", zone.name, "cells"), "The zone has no cells, so nothing is fished in it.")
 
 
-def _overlap(place: Place, seasons: Sequence[Season]) -> Findings:
+def _overlap(place: Place, seasons: Sequence[Season]) -> Oddities:
     counts = Counter(month for season in seasons for month in season.months)
     if shared := [MONTH_NAMES[month - 1] for month, count in sorted(counts.items()) if count > 1]:
-        yield (*place, "seasons"), f"Seasons overlap in {', '.join(shared)}; the first one listed holds."
+        yield odd((*place, "seasons"), f"Seasons overlap in {', '.join(shared)}; the first one listed holds.")
 
 
-def _population(population: Population) -> Findings:
+def _population(population: Population) -> Oddities:
     place = ("populations", population.name)
     yield from _overlap(place, population.seasons)
     if not population.initial_numbers:
-        yield (*place, "initial_numbers"), "There are no initial numbers. Give them before a run."
+        yield odd((*place, "initial_numbers"), "There are no initial numbers. Give them before a run.")
     if not population.zones:
-        yield (*place, "zones"), "It has no zone to live in. Give one before a run."
+        yield odd((*place, "zones"), "It has no zone to live in. Give one before a run.")
     if population.price is None:
-        yield (*place, "price"), "There is no price, so revenue and profit will be unknown."
-    catchabilities = (population.catchability, *(season.catchability for season in population.seasons))
-    if not any(np.any(each or 0) for each in catchabilities):
-        yield (*place, "catchability"), "Catchability is 0, so it is never caught."
-    if reason := _why_no_recruits(population):
-        yield (*place, reason[0]), f"{reason[1]}, so no young ever recruit."
-    if abs((total := sum(population.recruitment_spread)) - 1) > TOLERANCE:
-        yield (*place, "recruitment_spread"), f"The shares add up to {total:g}, not 1."
+        yield odd((*place, "price"), "There is no price, so revenue and profit will be unknown.", Harm.LOW)
+    yield from _ages(population)
+    yield from _recruitment(population)
     for season in population.seasons:
+        at = (*place, "seasons", season.name)
+        if (most := max(season.spawning or [0])) >= PER_CENT_FROM:
+            message = f"A month's share of spawning is {most:g}. If it is in per cent, divide it by 100."
+            yield odd((*at, "spawning"), message, Harm.HIGH)
         if isinstance(season.class_change, list):
             totals = np.sum(season.class_change, axis=1)
-            if (odd := np.flatnonzero(np.abs(totals - 1) > TOLERANCE)).size:
-                classes = ", ".join(map(str, odd[:10])) + (", ..." if len(odd) > 10 else "")
+            if (uneven := np.flatnonzero(np.abs(totals - 1) > TOLERANCE)).size:
+                classes = ", ".join(map(str, uneven[:10])) + (", ..." if len(uneven) > 10 else "")
                 message = f"The rows of classes {classes} do not add up to 1, so fish are lost or made."
-                yield (*place, "seasons", season.name, "class_change"), message
+                harm = Harm.HIGH if totals.max() >= PER_CENT_FROM else Harm.MEDIUM
+                yield odd((*at, "class_change"), message, harm)
+
+
+def _ages(population: Population) -> Oddities:
+    place, ages = ("populations", population.name), population.ages
+    if population.structure != "age" or len(ages) < 2:
+        return
+    if not (moves := len(set(population.ageing_months))):
+        yield odd((*place, "ageing_months"), "There is no ageing month, so the fish never grow older.")
+        return
+    pace = "a year" if moves == 1 else f"{12 / moves:.3g} months"
+    steps = list(pairwise(ages))
+    # A plus group may be given the mean age of its fish.
+    if population.plus_group and len(ages) > 2 and ages[-1] - ages[-2] > 1 / moves:
+        steps.pop()
+    for younger, older in steps:
+        if abs((older - younger) * moves - 1) > 0.25:
+            message = (
+                f"Age {older:g} follows age {younger:g}, but fish pass from each class to the next after "
+                f"{pace}, whatever its age says. Give ages in years, with a class for each step."
+            )
+            yield odd((*place, "ages"), message, Harm.HIGH)
+            return
+
+
+def _recruitment(population: Population) -> Oddities:
+    place = ("populations", population.name)
+    if reason := _why_no_recruits(population):
+        yield odd((*place, reason[0]), f"{reason[1]}, so no young ever recruit.", Harm.HIGH)
+    elif getattr(population, "earlier_births", None) is None:
+        yield from _late_first_recruits(population)
+    if abs((total := sum(population.recruitment_spread)) - 1) > TOLERANCE:
+        harm = Harm.HIGH if total >= PER_CENT_FROM else Harm.MEDIUM
+        yield odd((*place, "recruitment_spread"), f"The shares add up to {total:g}, not 1.", harm)
 
 
 def _why_no_recruits(population: Population) -> tuple[str, str] | None:
@@ -92,51 +165,35 @@ def _why_no_recruits(population: Population) -> tuple[str, str] | None:
     return None
 
 
-def _metier(metier: Metier, selected: set[str]) -> Findings:
+def _late_first_recruits(population: Population) -> Oddities:
+    """Fish born before the run would recruit during it, and are not there."""
+    gap = population.recruitment_gap_months
+    # For each month of spawning and each delay: the share of a year's recruits, and the years they wait.
+    shares, years = np.transpose(
+        [
+            (spawning * share, (month - 1 + delay) // 12)
+            for season in population.seasons
+            for month, spawning in zip(season.months, season.spawning or (), strict=False)
+            for delay, share in enumerate(population.recruitment_spread or [0], gap)
+        ]
+    )
+    if shares.any() and (missing := np.average(years, weights=shares)) >= FEW_RECRUITS:
+        message = (
+            f"With a recruitment gap of {gap} months, fish born before the run would recruit during it, but "
+            f"there are none: its start lacks {missing:.2g} times a year's recruits. "
+            "Give them as earlier_births."
+        )
+        place = ("populations", population.name, "recruitment_gap_months")
+        yield odd(place, message, Harm.HIGH if missing > 1 else Harm.MEDIUM)
+
+
+def _metier(metier: Metier, selected: set[str]) -> Oddities:
     place = ("metiers", metier.name)
     yield from _overlap(place, metier.seasons)
     if not any(season.zones for season in metier.seasons):
-        yield (*place, "seasons"), "No season has a zone, so the métier never fishes."
+        yield odd((*place, "seasons"), "No season has a zone, so the métier never fishes.")
     for season in metier.seasons:
         for stock in season.target_factor:
             if stock not in selected and season.target_factor[stock]:
                 message = f"The gear '{metier.gear}' has no selectivity for '{stock}', so none is caught."
-                yield (*place, "seasons", season.name, "target_factor", stock), message
-
-
-def _by_month(values: Sequence[object]) -> Iterator[np.ndarray]:
-    return (np.zeros(12) + np.array(value) for value in values if not isinstance(value, str))
-
-
-def _strategy(strategy: Strategy) -> Findings:
-    place = ("strategies", strategy.name)
-    if not any(strategy.fleet_share.values()):
-        yield (*place, "fleet_share"), "No vessels follow this strategy."
-    shares = list(strategy.metier_share.values())
-    if not any(isinstance(share, str) for share in shares):
-        totals = sum(_by_month(shares), np.zeros(12))
-        if np.abs(totals - 1).max() > TOLERANCE:
-            low, high = totals.min(), totals.max()
-            found = f"between {low:.3g} and {high:.3g}" if high - low > TOLERANCE else f"{low:.3g}"
-            yield (
-                (*place, "metier_share"),
-                f"A month's shares add up to {found}, not 1. They are used as they are.",
-            )
-    for days in _by_month([strategy.inactive_days]):
-        if days.min() < 0:
-            message = (
-                f"Inactive days go down to {days.min():,.0f}, which gives more days at sea than a month has."
-            )
-            yield (*place, "inactive_days"), message
-
-
-def _fleets(fishery: Fishery) -> Findings:
-    for fleet in fishery.fleets:
-        total = sum(
-            strategy.fleet_share.get(fleet.name, 0) for strategy in fishery.strategies if strategy.simulated
-        )
-        if total > 1 + TOLERANCE:
-            yield (
-                ("fleets", fleet.name, "vessels"),
-                f"Strategies share out {total:.3g} times the fleet's vessels.",
-            )
+                yield odd((*place, "seasons", season.name, "target_factor", stock), message)

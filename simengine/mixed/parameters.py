@@ -212,7 +212,9 @@ class Parameters:
             values = _first_value(
                 [each for each in targets if each[0].rows[each[1]].given is not None] or targets
             )
-            forced = any(not each.status_quo_entries.isdisjoint(each.entries(at, None)) for each, at in targets)
+            forced = any(
+                not each.status_quo_entries.isdisjoint(each.entries(at, None)) for each, at in targets
+            )
             whole = paths.Parameter(
                 paths.join(*place), _plain(values), block.hints.minimum, block.hints.maximum, forced
             )

@@ -28,7 +28,7 @@ Plain = TypeVar("Plain", bound=PlainDocument)
 
 def parameters(document: Document) -> list[paths.Parameter]:
     """Every number in the document. Items of a list go by their name, or else by position from 0."""
-    forced = {row.path.casefold() for row in document.forcing}
+    forced = {row.path.casefold() for row in getattr(document, "forcing", ())}
     found = _numbers(document, (), Hints())
     return [replace(each, forced=True) if each.path.casefold() in forced else each for each in found]
 

@@ -40,7 +40,9 @@ def model_of(
         spec=spec,
         tables=tables,
         usual_margins=lambda document: finest_margins(tables),
-        errors=lambda document: errors(document) or _forcing_errors(document, check) or scenario_errors(document, check),
+        errors=lambda document: (
+            errors(document) or _forcing_errors(document, check) or scenario_errors(document, check)
+        ),
         warnings=warnings,
         parameters=parameters,
         check_request=check_request,

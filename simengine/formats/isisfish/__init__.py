@@ -7,6 +7,7 @@ from simengine.errors import InputError, Problem, in_file
 from simengine.formats.isisfish.archive import DUMP, unpack
 from simengine.formats.isisfish.biology import population
 from simengine.formats.isisfish.database import Database
+from simengine.formats.isisfish.departures import note_departures
 from simengine.formats.isisfish.dump import read_dump
 from simengine.formats.isisfish.equations import Equations
 from simengine.formats.isisfish.gears import gears_and_metiers
@@ -30,13 +31,17 @@ class Imported:
     java_rules: list[str]
 
 
-def import_zip(content: bytes, source: str = "") -> Imported:
-    """The fishery in an ISIS-Fish zip, or an InputError. `source` names the file in messages."""
+def import_zip(content: bytes, source: str = "", mixing: str | None = None) -> Imported:
+    """The fishery in an ISIS-Fish zip, or an InputError. `source` names the file in messages.
+
+    `mixing` is "cell" or "zone". Without it, an export that names no simulator is taken to mix by zone, and
+    the document remembers that this was assumed.
+    """
     with in_file(source):
-        return _imported(content)
+        return _imported(content, mixing)
 
 
-def _imported(content: bytes) -> Imported:
+def _imported(content: bytes, mixing: str | None) -> Imported:
     export = unpack(content)
     database = Database(read_dump(export.dump))
     if not (headers := database.all("FISHERYREGION")):
@@ -52,7 +57,7 @@ def _imported(content: bytes) -> Imported:
     data = {
         "name": clean_name(header.text("NAME"), "ISIS-Fish region"),
         "description": f"{description(header)}\n\n{simulation.description}".strip(),
-        **simulation.settings(),
+        **simulation.settings(mixing),
         **space(region, header),
     }
     found = stocks(region)
@@ -66,4 +71,5 @@ def _imported(content: bytes) -> Imported:
 
     document = validate({"model": "mixed", **given(Fishery, data)})
     assert isinstance(document, Fishery)
+    note_departures(region, document)
     return Imported(document, region.notes(), simulation.rules)

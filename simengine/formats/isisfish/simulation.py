@@ -9,10 +9,11 @@ from simengine.errors import InputError, Problem
 from simengine.formats.isisfish.archive import PROPERTIES
 from simengine.formats.isisfish.escapes import storable
 from simengine.formats.isisfish.matrices import Label, Matrix, numbers_in
-from simengine.formats.isisfish.region import Data, Region, some
+from simengine.formats.isisfish.region import Data, Region, clean_name, some, unique
 from simengine.schema import MAX_YEARS
 
 _MIXING = {"defaultsimulator": "zone", "simulatoreffortbycell": "cell"}
+_PRE_SCRIPTS = ("preScript", "generatedPreScript")
 
 
 def _composed(text: str) -> str:
@@ -72,20 +73,45 @@ class Simulation:
             raise InputError(Problem(f"{PROPERTIES}, {key}", str(error))) from None
         return Matrix(values, [[Label()] * size for size in values.shape]) if values.size else None
 
-    def settings(self) -> Data:
+    def settings(self, mixing: str | None) -> Data:
+        """`mixing` is the user's choice, if there is one."""
         self._note_java()
-        return {"mixing": self._mixing(), "months": self._months()}
+        return {**self._mixing(mixing), "months": self._months(), "lost_scripts": self._lost_scripts()}
 
-    def _mixing(self) -> str:
+    def _mixing(self, chosen: str | None) -> Data:
         simulator = self._values.get("simulatorName", "")
-        if mixing := _MIXING.get(simulator.casefold().removesuffix(".java")):
-            return mixing
+        stated = _MIXING.get(simulator.casefold().removesuffix(".java"))
+        if chosen and stated not in (None, chosen):
+            message = f"The simulation mixed by {stated} ({simulator}), and now mixes by {chosen}, as asked."
+            self._region.note(("mixing",), message)
+        if chosen or stated:
+            return {"mixing": chosen or stated}
         mixing = "cell" if "cell" in simulator.casefold() else "zone"
         cause = f"The simulator '{simulator}' is not known" if simulator else "The export names no simulator"
         self._region.note(
             ("mixing",), f"{cause}, so fishing meets fish by {mixing}. Check that this is meant."
         )
-        return mixing
+        return {"mixing": mixing, "assumed_mixing": mixing}
+
+    def _lost_scripts(self) -> list[Data]:
+        found = [
+            (name, kind, self._under(f"{kind}.{position}.parameter."))
+            for kind in ("rule", "plan")
+            for position, name in enumerate(self._listed(f"{kind}s"))
+        ]
+        found += [
+            (key, "pre_script", {"code": code}) for key in _PRE_SCRIPTS if (code := self._values.get(key))
+        ]
+        names = unique([clean_name(name, "unnamed") for name, _, _ in found])
+        return [
+            {"name": name, "kind": kind} | ({"values": values} if values else {})
+            for name, (_, kind, values) in zip(names, found, strict=True)
+        ]
+
+    def _under(self, prefix: str) -> dict[str, str]:
+        return {
+            key.removeprefix(prefix): value for key, value in self._values.items() if key.startswith(prefix)
+        }
 
     def _months(self) -> int | None:
         for key, length in (("numberOfMonths", 1), ("numberOfYear", 12)):
@@ -108,7 +134,7 @@ class Simulation:
             )
         for plan in self._listed("plans"):
             note((), f"The simulation plan '{plan}' is not carried over. State it as a design.")
-        for key in ("preScript", "generatedPreScript"):
+        for key in _PRE_SCRIPTS:
             if self._values.get(key):
                 note((), f"The Java pre-script ({key}) is not carried over. State its changes as overrides.")
         for key, what in (

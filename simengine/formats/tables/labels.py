@@ -24,14 +24,15 @@ def folded(text: str) -> str:
     return whole[1] if whole else text
 
 
-def _bare(text: str) -> str:
+def bare(text: str) -> str:
+    """Without case, accents or underscores."""
     letters = unicodedata.normalize("NFD", folded(text))
     return "".join(letter for letter in letters if not unicodedata.combining(letter)).replace("_", " ")
 
 
 def month_number(text: str) -> int | None:
     """From 1, for a number, a name or its abbreviation."""
-    word = _bare(text).removesuffix(".")
+    word = bare(text).removesuffix(".")
     if re.fullmatch("[1-9]|1[012]", word):
         return int(word)
     found = {number for name, number in _MONTH_NUMBERS if len(word) >= 3 and name.startswith(word)}
@@ -43,7 +44,7 @@ class Labels:
 
     def __init__(self, names: Sequence[object]) -> None:
         self.names = [str(name) for name in names]
-        keys: list[Callable[[str], object]] = [str, folded, _bare]
+        keys: list[Callable[[str], object]] = [str, folded, bare]
         months = [month_number(name) for name in self.names]
         if all(months) and (len(months) == 12 or not any(name.isdigit() for name in self.names)):
             keys.append(month_number)

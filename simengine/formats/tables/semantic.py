@@ -7,7 +7,16 @@ from itertools import product
 from simengine.errors import InputError, Problem
 from simengine.formats.tables.labels import MONTHS
 from simengine.formats.tables.numbers import Exact
-from simengine.formats.tables.sheet import MAX_CELLS, Row, Sheet, quoted, too_many_cells, trimmed
+from simengine.formats.tables.sheet import (
+    MAX_CELLS,
+    Axis,
+    Row,
+    SemanticMatrix,
+    Sheet,
+    quoted,
+    too_many_cells,
+    trimmed,
+)
 
 _SIZES = re.compile(r'\s*"?\[ *(\d{1,9}(?: *, *\d{1,9}){0,9}) *\]"?[;,\t ]*\n', re.ASCII)
 _ZERO = Exact("0")
@@ -40,24 +49,25 @@ def read_semantic(text: str, decimal: str | None = None) -> Sheet:
         if values.setdefault(index, Exact(repr(number))) != repr(number):
             raise InputError(Problem(f"line {row.line}", "This entry was given above, with another value."))
     first, last = lines[1][0], lines[len(sizes)][0]
+    matrix = SemanticMatrix(axes, dict(zip(indices, numbers, strict=True)))
     if len(sizes) == 2:
-        (name, down), (_, across) = axes
+        (_, name, down), (_, _, across) = axes
         body = [
             Row(first, [label, *(values.get((i, j), _ZERO) for j in range(len(across)))])
             for i, label in enumerate(down)
         ]
-        return Sheet([Row(last, [name, *across]), *body])
+        return Sheet([Row(last, [name, *across]), *body], semantic=matrix)
     body = [
         Row(
             first,
-            [*(labels[i] for (_, labels), i in zip(axes, index, strict=True)), values.get(index, _ZERO)],
+            [*(axis.labels[i] for axis, i in zip(axes, index, strict=True)), values.get(index, _ZERO)],
         )
         for index in product(*map(range, sizes))
     ]
-    return Sheet([Row(first, [*(name for name, _ in axes), "value"]), *body])
+    return Sheet([Row(first, [*(axis.kind for axis in axes), "value"]), *body], semantic=matrix)
 
 
-def _axis(number: int, line: str, size: int) -> tuple[str, list[str]]:
+def _axis(number: int, line: str, size: int) -> Axis:
     kind, _, listed = line.partition(":")
     kind = kind.rpartition(".")[2].strip()
     labels = [label.strip() for label in listed.rstrip(",").split(",")]
@@ -67,7 +77,7 @@ def _axis(number: int, line: str, size: int) -> tuple[str, list[str]]:
     if kind.casefold() == "month":  # ISIS-Fish counts them from 0
         names = {str(index): name for index, name in enumerate(MONTHS)}
         labels = [names.get(label, label) for label in labels]
-    return kind, labels
+    return Axis(number, kind, labels)
 
 
 def _index(row: Row, sizes: list[int]) -> tuple[int, ...]:

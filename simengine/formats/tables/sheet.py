@@ -30,12 +30,28 @@ class Row(NamedTuple):
         return [cell for cell in self.cells if cell]
 
 
+class Axis(NamedTuple):
+    """One axis of a semantic matrix. `kind` is ISIS-Fish's name for what it runs over, such as "Strategy"."""
+
+    line: int
+    kind: str
+    labels: list[str]
+
+
+class SemanticMatrix(NamedTuple):
+    """`entries` are by their position along each axis. Those that are absent are 0."""
+
+    axes: list[Axis]
+    entries: dict[tuple[int, ...], float]
+
+
 @dataclass
 class Sheet:
     """The rows that are not empty. Readers add to `warnings` what they assumed or left out.
 
     `decimal` is the mark that the user named; `point_is_decimal` says that the format implies a point.
     `one_column` is the other reading of text such as "0,5", whose commas may not be separators.
+    `semantic` is the matrix that the rows were made from, if the file was one.
     """
 
     rows: list[Row]
@@ -44,6 +60,7 @@ class Sheet:
     point_is_decimal: bool = False
     one_column: list[Row] | None = None
     warnings: list[Problem] = field(default_factory=list)
+    semantic: SemanticMatrix | None = None
 
     def error(self, place: str, message: str) -> InputError:
         return InputError(Problem(place, message), self.source)

@@ -2,9 +2,11 @@
 
 from typing import Literal
 
+from simengine.errors import InputError
 from simengine.mixed.spec.biology import Population, PopulationSeason
 from simengine.mixed.spec.fishing import Fleet, Gear, Metier, MetierSeason, Practice, Strategy
 from simengine.mixed.spec.measures import MEASURE_KINDS, AnyMeasure, Measure
+from simengine.mixed.spec.origin import LostScript
 from simengine.mixed.spec.space import Grid, Port, Zone
 from simengine.schema import MAX_YEARS, Document, Name, Scenario, Text, field
 
@@ -15,6 +17,7 @@ __all__ = [
     "Fleet",
     "Gear",
     "Grid",
+    "LostScript",
     "Measure",
     "Metier",
     "MetierSeason",
@@ -25,6 +28,7 @@ __all__ = [
     "Practice",
     "Strategy",
     "Zone",
+    "with_mixing",
 ]
 
 # Each collection with its singular. An entity refers only to collections that come before its own.
@@ -61,6 +65,12 @@ class Fishery(Document):
     parameters: dict[Name, float] = field(
         {}, 'Named numbers that formulas read with parameter("name").', advanced=True
     )
+    assumed_mixing: Literal["zone", "cell"] | None = field(
+        None, "The mixing that an import had to assume. Runs say so until this is removed or mixing changes."
+    )
+    lost_scripts: list[LostScript] = field(
+        [], "The Java rules, plans and pre-scripts that an import left out. Runs name those not dismissed."
+    )
 
     zones: list[Zone] = field([], "Sets of cells, for populations, métiers and measures alike.")
     ports: list[Port] = field([], "Where fleets sail from.")
@@ -71,3 +81,21 @@ class Fishery(Document):
     strategies: list[Strategy] = field([], "Yearly patterns of métiers that vessels follow.")
     measures: list[AnyMeasure] = field([], "Measures and behaviours that scenarios can put in force.")
     scenarios: list[MixedScenario] = field([], "The cases to compare.")  # type: ignore[assignment]
+
+    @property
+    def mixing_is_assumed(self) -> bool:
+        return self.assumed_mixing == self.mixing
+
+
+def with_mixing(document: Document, mixing: str | None) -> Document:
+    """The document with its mixing chosen, or as it is for None."""
+    if mixing is None:
+        return document
+    if not isinstance(document, Fishery):
+        raise InputError(
+            f"Only a mixed fishery has a mixing to choose, and this model is '{document.model}'."
+        )
+    if document.mixing == mixing and document.assumed_mixing is None:
+        return document
+    chosen = {name: value for name, value in document.given().items() if name != "assumed_mixing"}
+    return Fishery.model_validate(chosen | {"mixing": mixing})
