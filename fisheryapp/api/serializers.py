@@ -8,7 +8,7 @@ from drf_spectacular.plumbing import ResolvedComponent
 from pydantic import BaseModel
 from rest_framework import serializers
 
-from simengine.errors import PROBLEMS_SHOWN, did_you_mean
+from simengine.errors import PROBLEMS_SHOWN, Harm, did_you_mean
 from simengine.schema import ForcingRow
 
 
@@ -37,6 +37,17 @@ class SpecSerializer(serializers.Serializer):
 class ForcingRowSerializer(SpecSerializer):
     def specs(self) -> Sequence[type[BaseModel]]:
         return [ForcingRow]
+
+
+class RankedProblemSerializer(serializers.Serializer):
+    place = serializers.CharField(allow_blank=True)
+    message = serializers.CharField()
+    harm = serializers.ChoiceField([harm.value for harm in Harm])
+
+
+class ImplausibilitySerializer(serializers.Serializer):
+    signs = serializers.ListField(child=serializers.CharField(), help_text="What is past belief.")
+    causes = RankedProblemSerializer(many=True, help_text="Most likely first, each with the path to mend.")
 
 
 class SpecSchema(OpenApiSerializerExtension):

@@ -36,11 +36,14 @@ class ComparisonSerializer(serializers.ModelSerializer):
     owner = serializers.CharField(source="owner.username")
     status = serializers.ChoiceField(Status.choices)
     progress = serializers.FloatField()
+    implausible = serializers.BooleanField(
+        read_only=True, allow_null=True, help_text="As its baseline's run."
+    )
     entries = EntrySerializer(many=True, help_text="The first is the baseline.")
 
     class Meta:
         model = Comparison
-        fields = ["id", "owner", "fishery", "status", "progress", "created", "entries"]
+        fields = ["id", "owner", "fishery", "status", "progress", "implausible", "created", "entries"]
 
 
 class NewComparisonSerializer(RunOptionsSerializer):

@@ -3,6 +3,7 @@ from typing import Any
 from django import forms
 from django.contrib.auth.models import User
 
+from fisheryapp.fisheries.baseline import baseline_name
 from fisheryapp.fisheries.models import Fishery
 from fisheryapp.runs.forms import RunOptionsForm
 
@@ -18,12 +19,7 @@ class ComparisonForm(RunOptionsForm):
         baseline: Any = self.fields["baseline"]
         scenarios: Any = self.fields["scenarios"]
         scenarios.choices, baseline.choices = choices, [*choices, ("", "No scenario")]
-        idle = (
-            each.name
-            for each in self.offered
-            if not (each.overrides or each.forcing or each.given().get("measures"))
-        )
-        baseline.initial = next(idle, "")
+        baseline.initial = baseline_name(fishery)
 
     def option_fields(self) -> list[forms.BoundField]:
         return [field for field in self if field.name not in ("baseline", "scenarios")]

@@ -55,6 +55,12 @@ class Comparison(models.Model):
         return Status.CANCELLED if states <= {Status.DONE, Status.CANCELLED} else Status.FAILED
 
     @property
+    def implausible(self) -> bool | None:
+        """As its baseline's run says."""
+        named = self.named_runs()
+        return named[0][1].implausible if named else None
+
+    @property
     def active(self) -> bool:
         return self.status in ACTIVE
 

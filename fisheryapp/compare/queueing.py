@@ -7,10 +7,11 @@ from contextlib import suppress
 from django.contrib.auth.models import User
 from django.db import transaction
 
+import simengine
 from fisheryapp.compare.models import Comparison, Entry
 from fisheryapp.errors import Conflict
 from fisheryapp.fisheries.models import Fishery
-from fisheryapp.jobs.models import ACTIVE
+from fisheryapp.jobs.models import ACTIVE, Status
 from fisheryapp.runs.models import Run
 from fisheryapp.runs.queueing import queue_run
 from simengine.errors import InputError
@@ -60,6 +61,10 @@ def compare_runs(runs: Sequence[Run], user: User) -> Comparison:
     names = [run.scenario_title for run in runs]
     if max(Counter(names).values()) > 1:
         names = [f"{name} (run {run.pk})" for name, run in zip(names, runs, strict=True)]
+    # The names go into every plot and download, so no figure of mixed versions is seen without them.
+    versions = [run.engine_version if run.status == Status.DONE else simengine.__version__ for run in runs]
+    if len(set(versions)) > 1:
+        names = [f"{name} (Halieus {version[:12]})" for name, version in zip(names, versions, strict=True)]
     with transaction.atomic():
         comparison = Comparison.objects.create(fishery=fishery, owner=user)
         Entry.objects.bulk_create(

@@ -12,6 +12,7 @@ from fisheryapp.accounts.users import user_of
 from fisheryapp.compare.forms import ComparisonForm
 from fisheryapp.compare.models import Comparison
 from fisheryapp.compare.queueing import cancel_comparison, compare_runs, queue_comparison
+from fisheryapp.fisheries.baseline import baseline_name
 from fisheryapp.fisheries.pages import render_tab, visible_fishery
 from fisheryapp.jobs.models import Status
 from fisheryapp.runs.models import Run
@@ -43,12 +44,13 @@ def new(request: HttpRequest, pk: int) -> HttpResponse:
 
 @require_POST
 def of_runs(request: HttpRequest, pk: int) -> HttpResponse:
-    """Compare the runs that were ticked in the list, with the oldest as the baseline."""
+    """Compare the ticked runs against the oldest of the fishery's baseline if it is there."""
     fishery, user = visible_fishery(request, pk), user_of(request)
     ticked = [each for each in request.POST.getlist("runs") if each.isdecimal() and len(each) < 18]
     runs = Run.objects.visible_to(user).filter(fishery=fishery, pk__in=ticked).for_listing().order_by("pk")
+    baseline = baseline_name(fishery)
     try:
-        return redirect(compare_runs(list(runs), user))
+        return redirect(compare_runs(sorted(runs, key=lambda run: run.scenario != baseline), user))
     except InputError as error:
         messages.error(request, str(error))
         return redirect("runs:list", pk)
@@ -70,6 +72,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         }
     if comparison.status == Status.DONE:
         context |= result_context(comparison.named_runs(), reverse("api:comparison-detail", args=[pk]))
+        context["withheld"] = context.get("implausible") and "anyway" not in request.GET
     return render_tab(request, comparison.fishery, "Compare", "compare/detail.html", **context)
 
 

@@ -1,5 +1,6 @@
 """All that a form's script needs to know, and what the page suggests doing next."""
 
+from collections import Counter
 from typing import Any
 
 from django.urls import reverse
@@ -51,7 +52,7 @@ def description(subject: Subject, focus: str) -> dict[str, Any]:
         "focus": drafts.located(subject.data, paths.split(focus)) if focus.startswith("/") else None,
         "warnings": [
             placed(subject, warning, subject.data)
-            for warning in (fishery.warnings() if is_stored else ())
+            for warning in ((*fishery.warnings(), *_forced_fields(subject)) if is_stored else ())
             if subject.located(warning, subject.data) is not None
         ],
         "urls": {name: reverse(f"editor:{name}", args=[fishery.pk]) for name in _HELPERS}
@@ -66,6 +67,25 @@ def description(subject: Subject, focus: str) -> dict[str, Any]:
     elif subject.collection:
         found["base"] = {"form": form_of(type(document)), "data": subjects.settings_of(fishery).data}
     return found
+
+
+def _forced_fields(subject: Subject) -> list[Problem]:
+    """A notice at each field that the fishery's forcing sets, as editing it could seem to do nothing."""
+    place, depth = [each.casefold() for each in subject.place], len(subject.place)
+    fields: Counter[str] = Counter()
+    for path, rows in Counter(row.path for row in subject.fishery.document().forcing).items():
+        segments = paths.split(path)
+        if [each.casefold() for each in segments[:depth]] == place:
+            field = segments[depth : depth + 1] if subject.collection else segments
+            fields[paths.join(*subject.place, *field)] += rows
+    return [
+        Problem(
+            path,
+            f"The fishery's forcing sets this, in {rows:,} row{'s' * (rows > 1)}. In the months that it "
+            "names, the value here is not used. The tab Status quo has the rows.",
+        )
+        for path, rows in fields.items()
+    ]
 
 
 def as_script(described: dict[str, Any]) -> SafeString:

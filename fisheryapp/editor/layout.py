@@ -198,7 +198,14 @@ _PARTICULARS: dict[str, dict[str, dict[str, Any]]] = {
 def is_left_out(spec: type[Spec], name: str) -> bool:
     """Such a field has a page of its own or cannot change. Saving a form keeps it as it is."""
     if issubclass(spec, Document):
-        return name in ("format_version", "model", *mixed.COLLECTIONS)
+        return name in (
+            "format_version",
+            "model",
+            "forcing",
+            "assumed_mixing",
+            "lost_scripts",
+            *mixed.COLLECTIONS,
+        )
     return name in {mixed.Grid: ["land"], mixed.Zone: ["cells", "cover", "outline"]}.get(spec, ["kind"])
 
 

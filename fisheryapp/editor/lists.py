@@ -17,6 +17,7 @@ from fisheryapp.fisheries import editing
 from fisheryapp.fisheries.models import ROWS
 from fisheryapp.fisheries.pages import editable_fishery, version_seen, visible_fishery
 from fisheryapp.fisheries.rows import collections_of
+from fisheryapp.fisheries.templatetags.status_quo import STATUS_QUO_PLACES
 from simengine import paths
 from simengine.difference import describe
 from simengine.errors import InputError
@@ -87,6 +88,8 @@ def at(request: HttpRequest, pk: int) -> HttpResponse:
     """Go to the form that holds `?path=`, with that field in focus."""
     fishery, path = visible_fishery(request, pk), request.GET.get("path", "")
     collection, *within = paths.split(path) if path.startswith("/") else [""]
+    if path in STATUS_QUO_PLACES:
+        return redirect("fisheries:status-quo", pk)
     if collection not in collections_of(fishery.model):
         return redirect(f"{reverse('editor:settings', args=[pk])}?{urlencode({'focus': path})}")
     rows = ROWS[collection]._default_manager.filter(fishery=fishery)

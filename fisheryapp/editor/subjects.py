@@ -13,6 +13,7 @@ from fisheryapp.editor import drafts
 from fisheryapp.editor.regridding import regrid
 from fisheryapp.editor.shapes import form_of
 from fisheryapp.fisheries import editing
+from fisheryapp.fisheries.baseline import baseline_of
 from fisheryapp.fisheries.models import ROWS, Fishery
 from fisheryapp.fisheries.rows import Data, collections_of
 from simengine import paths
@@ -118,10 +119,12 @@ def spec_of(fishery: Fishery, collection: str, data: Data) -> type[Spec]:
 
 
 def fresh(fishery: Fishery, collection: str, query: QueryDict) -> Subject:
-    """A new entity, with the fields that the query names filled in."""
+    """A new entity, with the fields that the query names filled in. A scenario starts as the baseline."""
     data = dict(_STARTS.get(checked_collection(fishery, collection), {}))
     if collection == "measures":
         data["kind"] = query.get("kind")
+    if collection == "scenarios" and (baseline := baseline_of(fishery)):
+        data |= {name: value for name, value in baseline.given().items() if name in ("overrides", "forcing")}
     spec = spec_of(fishery, collection, data)
     for name, node in form_of(spec)["fields"].items():
         if name in query and (value := _prefilled(node, query.getlist(name))) is not None:

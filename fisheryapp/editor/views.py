@@ -109,10 +109,10 @@ def _save(request: HttpRequest, subject: Subject) -> dict[str, Any]:
 
 @require_POST
 def try_measure(request: HttpRequest, pk: int, row: int) -> HttpResponse:
-    """Run the first scenario without measures, with this measure added. With `compare`, run both."""
+    """Run the baseline with this measure added. With `compare`, run both."""
     fishery, user = editable_fishery(request, pk), user_of(request)
     measure = str(subjects.stored(fishery, "measures", row).name)
-    baseline = baseline_of(fishery.document())
+    baseline = baseline_of(fishery)
     try:
         with transaction.atomic():
             name = _scenario_with(fishery, measure, baseline, user)

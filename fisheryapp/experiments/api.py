@@ -83,7 +83,9 @@ class ExperimentViewSet(JobViewSet):
     @action(detail=True)
     def result(self, request: Request, pk: str) -> Response:
         """Key figures, charts, notes, and the list of tables."""
-        return Response(self.get_object().outcome())
+        from fisheryapp.experiments.presenting import judged_outcome
+
+        return Response(judged_outcome(self.get_object()))
 
     def _table(self) -> tuple[str, "pd.DataFrame"]:
         experiment = self.get_object()

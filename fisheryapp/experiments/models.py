@@ -59,6 +59,9 @@ class Experiment(Job):
     chunk_runs = models.PositiveIntegerField(default=1)  # the size of the next chunk
     summary = CompressedJSONField(null=True, blank=True)
     tables = models.FileField(blank=True)
+    implausible = models.BooleanField(
+        null=True, blank=True, help_text="Null until it is done, and for one by a version that did not judge."
+    )
 
     objects = ExperimentQuerySet.as_manager()
 
@@ -91,10 +94,17 @@ class Experiment(Job):
 
         hand_over(self)
 
+    def check_version(self) -> None:
+        """Its runs must all be by one version, even if Halieus is upgraded while it waits."""
+        if self.engine_version != simengine.__version__:
+            if self.runs_done:
+                raise Conflict(f"Its runs so far are from Halieus {self.engine_version}. Queue it anew.")
+            self.engine_version = simengine.__version__
+            self.stored().update(engine_version=self.engine_version)
+
     def resume(self) -> None:
         """Go on from the chunks that are done."""
-        if self.runs_done and self.engine_version != simengine.__version__:
-            raise Conflict(f"Its runs so far are from Halieus {self.engine_version}. Queue it anew.")
+        self.check_version()
         stopped = self.stored().filter(status__in=(Status.CANCELLED, Status.FAILED))
         fresh = {"failure": "", "error": "", "finished": None, "heartbeat": timezone.now(), "attempts": 0}
         resumed = stopped.update(status=Status.QUEUED, **fresh)

@@ -138,6 +138,7 @@ def _watcher(piece: Piece) -> Callable[[float], None]:
 
 def _run_chunk(piece: Piece, attempt: Attempt) -> None:
     with _locked(piece) as experiment:
+        experiment.check_version()
         _feed(experiment)
     answers, timing = timed_chunk(experiment.study(), piece.members(), _watcher(piece))
     with _locked(piece) as experiment:
@@ -166,6 +167,7 @@ def _rounds(experiment: Experiment) -> Iterator[tuple[Members, Answers]]:
 
 
 def _plan(piece: Piece, attempt: Attempt) -> None:
+    piece.experiment.check_version()
     step = advance(piece.experiment.study(), _rounds(piece.experiment))
     if isinstance(step, Outcome):
         _conclude(piece, attempt, step)
@@ -192,6 +194,7 @@ def _conclude(piece: Piece, attempt: Attempt, outcome: Outcome) -> None:
                 finished=timezone.now(),
                 summary=summary,
                 tables=name,
+                implausible=outcome.implausible is not None,
             )
             experiment.pieces.all().delete()
             experiment.rounds.all().delete()

@@ -4,7 +4,12 @@ from typing import Any
 from pydantic import BaseModel
 from rest_framework import serializers
 
-from fisheryapp.api.serializers import SpecSerializer, StrictSerializer
+from fisheryapp.api.serializers import (
+    ImplausibilitySerializer,
+    RankedProblemSerializer,
+    SpecSerializer,
+    StrictSerializer,
+)
 from fisheryapp.experiments.models import Experiment
 from fisheryapp.fisheries.api.access import VisibleFisheryField
 from fisheryapp.jobs.api import JOB_FIELDS, JobSerializer
@@ -14,13 +19,16 @@ from simengine.experiments import spec as specs
 
 class ExperimentSerializer(JobSerializer):
     fishery_changed = serializers.BooleanField(read_only=True)
+    implausible = serializers.BooleanField(
+        read_only=True, allow_null=True, help_text="Of its baseline. Null until done, and for those by 0.1.0."
+    )
 
     class Meta:
         model = Experiment
         fields = [
             *JOB_FIELDS,
             *("fishery", "fishery_version", "fishery_changed", "kind", "name", "engine_version"),
-            *("runs", "runs_done", "runs_failed"),
+            *("runs", "runs_done", "runs_failed", "implausible"),
         ]
 
 
@@ -85,6 +93,8 @@ class EstimateSerializer(serializers.Serializer):
 
 
 class OutcomeSerializer(serializers.Serializer):
+    implausible = ImplausibilitySerializer(required=False, allow_null=True, help_text="Of the baseline.")
+    cautions = RankedProblemSerializer(many=True, required=False)
     key_figures = serializers.ListField(child=serializers.DictField())
     charts = serializers.ListField(child=serializers.DictField())
     notes = serializers.ListField(child=serializers.CharField())

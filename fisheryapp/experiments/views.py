@@ -54,7 +54,7 @@ def new(request: HttpRequest, pk: int, kind: str) -> HttpResponse:
         kind=Kind(kind),
         purpose=PURPOSES[Kind(kind)],
         document=document,
-        baseline=baseline_of(document),
+        baseline=baseline_of(fishery),
         choices=form_choices(document),
         months=MONTH_NAMES,
     )

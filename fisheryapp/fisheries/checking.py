@@ -9,12 +9,18 @@ from django.http import HttpRequest, HttpResponse
 from fisheryapp.fisheries.models import ROWS, Fishery
 from fisheryapp.fisheries.models.snapshot import CACHED_DOCUMENTS, document_of, warnings_of
 from fisheryapp.fisheries.pages import render_tab, visible_fishery
+from fisheryapp.fisheries.trial import baseline_trial
 from simengine import paths, registry
 from simengine.difference import describe
-from simengine.errors import InputError, Problem
+from simengine.errors import Harm, InputError, Problem
 from simengine.request import RunRequest
 
 PER_PAGE = 25
+HARM_TITLES = {
+    Harm.HIGH: "Likely to make the results wrong",
+    Harm.MEDIUM: "Not doing what they seem to",
+    Harm.LOW: "Minor",
+}
 
 
 @lru_cache(CACHED_DOCUMENTS)
@@ -47,15 +53,19 @@ def _group(problem: Problem) -> str:
 
 @lru_cache(CACHED_DOCUMENTS)
 def _grouped_warnings(digest: str) -> list[tuple[str, Problem]]:
-    """Without those that an error has said already."""
+    """The most harmful first, without those that an error has said already."""
     blocked = {error.place for error in errors_of(digest)}
-    found = [(_group(each), each) for each in warnings_of(digest) if each.place not in blocked]
-    return sorted(found, key=lambda pair: pair[0])
+    return [(_group(each), each) for each in warnings_of(digest) if each.place not in blocked]
 
 
-def _line(group: str, problem: Problem) -> dict[str, str]:
+def _line(problem: Problem) -> dict[str, str]:
     path = problem.place if problem.place.startswith("/") else ""
-    return {"group": group, "path": path, "place": describe(problem.place), "message": problem.message}
+    return {
+        "harm": HARM_TITLES[problem.harm],
+        "path": path,
+        "place": describe(problem.place),
+        "message": problem.message,
+    }
 
 
 def check(request: HttpRequest, pk: int) -> HttpResponse:
@@ -70,10 +80,11 @@ def check(request: HttpRequest, pk: int) -> HttpResponse:
         fishery,
         "Check",
         "fisheries/check.html",
-        errors=[_line("", each) for each in errors_of(fishery.snapshot_id)],
-        warnings=[_line(*pair) for pair in page],
+        errors=[_line(each) for each in errors_of(fishery.snapshot_id)],
+        warnings=[_line(warning) for _, warning in page],
+        implausible=None if errors_of(fishery.snapshot_id) else baseline_trial(fishery),
         warning_count=len(warnings),
-        groups=list(groups.items()),
+        groups=sorted(groups.items()),
         chosen=chosen,
         page=page,
     )

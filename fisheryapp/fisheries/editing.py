@@ -53,10 +53,11 @@ def copy(document: Document, owner: User, name: str | None = None) -> Fishery:
 
 
 @contextmanager
-def edit(fishery: Fishery, author: User, summary: str) -> Iterator[Draft]:
+def edit(fishery: Fishery, author: User, summary: str, version: int | None = None) -> Iterator[Draft]:
     """Change `draft.data` in any way; it is checked and stored as the block ends."""
     with transaction.atomic():
         rows = Rows(Fishery.objects.select_for_update().get(pk=fishery.pk))
+        _check_version(rows.fishery.version, version, "The fishery")
         draft = Draft(rows, rows.data(), summary)
         yield draft
         document = documents.validate(draft.data)
@@ -79,8 +80,7 @@ def replace(
     version: int | None = None,
 ) -> None:
     """Store a whole document. Entities keep their rows if they keep their names."""
-    with edit(fishery, author, summary) as draft:
-        _check_version(draft.rows.fishery.version, version, "The fishery")
+    with edit(fishery, author, summary, version) as draft:
         draft.data = dict(data)
 
 
@@ -129,12 +129,19 @@ def save_entity(
 def delete_entity(
     fishery: Fishery, collection: str, name: str, author: User, version: int | None = None
 ) -> None:
+    """The rows of the fishery's forcing that set the entity's own parameters go with it."""
     what = f"the {ROWS[collection]._meta.verbose_name} '{name}'"
     with edit(fishery, author, f"Deleted {what}") as draft:
         index = _find(draft, collection, name, version)
         if places := dependents(draft.rows.fishery, collection, name):
             raise Conflict(Problem(place, f"This uses {what}, so it cannot be deleted.") for place in places)
         del draft.data[collection][index]
+        if isinstance(document := draft.rows.fishery.document(), mixed.Fishery) and document.forcing:
+            from simengine.mixed import renaming
+
+            draft.data["forcing"] = [
+                row.given() for row in renaming.forcing_without(document, collection, name)
+            ]
 
 
 def dependents(fishery: Fishery, collection: str, name: str) -> list[str]:

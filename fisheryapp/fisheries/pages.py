@@ -15,6 +15,7 @@ TABS = {
     "Populations": "editor:populations",
     "Fishing": "editor:metiers",
     "Zones": "editor:zones",
+    "Status quo": "fisheries:status-quo",
     "Policies": "editor:measures",
     "Parameters": "editor:settings",
     "Scenarios": "editor:scenarios",

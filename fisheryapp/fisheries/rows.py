@@ -12,6 +12,8 @@ from simengine.errors import InputError, Problem
 
 Data = dict[str, Any]
 Renames = Mapping[tuple[str, str], str]  # (collection, new name) -> old name
+# Kept in the fishery's snapshot alone: every page reads the fishery's row, and this can be megabytes.
+IN_SNAPSHOT = {"forcing"}
 
 
 def collections_of(model: str) -> list[str]:
@@ -36,13 +38,17 @@ class Rows:
 
     def data(self) -> Data:
         fishery = self.fishery
-        data = {"model": fishery.model, "name": fishery.name, **fishery.settings}
+        data: Data = {"model": fishery.model, "name": fishery.name, **fishery.settings}
         if fishery.description is not None:
             data["description"] = fishery.description
         for collection, rows in self.named.items():
             if rows:
                 data[collection] = [row.given() for row in rows.values()]
-        return json.loads(json.dumps(data))  # a copy, so that edits to it leave the rows as they were read
+        data = json.loads(json.dumps(data))  # a copy, so that edits to it leave the rows as they were read
+        frozen = fishery.document()
+        return data | frozen.model_dump(
+            mode="json", include=IN_SNAPSHOT, exclude_unset=True, exclude_none=True
+        )
 
     def write(self, data: Data, renames: Renames) -> None:
         """Make the rows say `data`, stamping those that differ with the fishery's version."""
@@ -59,7 +65,7 @@ class Rows:
         fishery = self.fishery
         # A collection that was given as empty stays in the settings, as no row can say so.
         elsewhere = {"model", "name", "description", *(name for name, rows in self.named.items() if rows)}
-        settings = {key: value for key, value in data.items() if key not in elsewhere}
+        settings = {key: value for key, value in data.items() if key not in elsewhere | IN_SNAPSHOT}
         before = self._own_fields()
         fishery.name, fishery.description, fishery.settings = data["name"], data.get("description"), settings
         if not _same(before, self._own_fields()):

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from fisheryapp.fisheries import checking, history_views, sharing, views
+from fisheryapp.fisheries import checking, history_views, sharing, status_quo_views, views
 
 app_name = "fisheries"
 urlpatterns = [
@@ -10,6 +10,8 @@ urlpatterns = [
     path("fisheries/<int:pk>/document.json", views.download, name="download"),
     path("fisheries/<int:pk>/copy/", views.copy, name="copy"),
     path("fisheries/<int:pk>/delete/", views.delete, name="delete"),
+    path("fisheries/<int:pk>/status-quo/", status_quo_views.page, name="status-quo"),
+    path("fisheries/<int:pk>/forcing.csv", status_quo_views.download, name="forcing-download"),
     path("fisheries/<int:pk>/check/", checking.check, name="check"),
     path("fisheries/<int:pk>/sharing/", sharing.sharing, name="sharing"),
     path("fisheries/<int:pk>/history/", history_views.revisions, name="history"),

@@ -6,4 +6,4 @@ from fisheryapp.jobs.admin import JobAdmin
 
 @admin.register(Import)
 class ImportAdmin(JobAdmin):
-    exclude = ["upload"]
+    exclude = ["upload", "forcing"]

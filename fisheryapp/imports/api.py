@@ -6,9 +6,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from fisheryapp.accounts.users import user_of
-from fisheryapp.api.serializers import StrictSerializer
+from fisheryapp.fisheries.api.status_quo import ForcingFilesSerializer
+from fisheryapp.fisheries.forcing_forms import contents_of, matrix_options
 from fisheryapp.imports.models import Import, queue_import
 from fisheryapp.jobs.api import IDEMPOTENCY_KEY, JOB_FIELDS, JobSerializer, JobViewSet, idempotency_key
+from simengine.mixed.spec import MIXINGS
 
 
 class ImportSerializer(JobSerializer):
@@ -19,9 +21,14 @@ class ImportSerializer(JobSerializer):
         fields = [*JOB_FIELDS, "filename", "name", "fishery", "java_rules"]
 
 
-class NewImportSerializer(StrictSerializer):
+class NewImportSerializer(ForcingFilesSerializer):
     file = serializers.FileField(help_text="An ISIS-Fish region or simulation zip, or a Halieus document.")
     name = serializers.CharField(max_length=200, default="", allow_blank=True)
+    mixing = serializers.ChoiceField(
+        list(MIXINGS),
+        required=False,
+        help_text="A region export does not say, and is otherwise taken as zone.",
+    )
 
 
 class ImportViewSet(JobViewSet):
@@ -41,6 +48,13 @@ class ImportViewSet(JobViewSet):
         form = NewImportSerializer(data=request.data)
         form.is_valid(raise_exception=True)
         given = form.validated_data
-        return self.queued(
-            queue_import(given["file"], user_of(request), given["name"], idempotency_key(request))
+        job = queue_import(
+            given["file"],
+            user_of(request),
+            given["name"],
+            idempotency_key(request),
+            mixing=given.get("mixing", ""),
+            forcing=contents_of(given.get("forcing_file", [])),
+            matrix_options=matrix_options(given),
         )
+        return self.queued(job)

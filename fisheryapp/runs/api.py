@@ -29,13 +29,18 @@ NETCDF, ZIP = "application/x-netcdf", "application/zip"
 
 class RunSerializer(JobSerializer):
     fishery_changed = serializers.BooleanField(read_only=True)
+    implausible = serializers.BooleanField(
+        read_only=True,
+        allow_null=True,
+        help_text="`summary/` says why. Null until done, and for runs by 0.1.0.",
+    )
 
     class Meta:
         model = Run
         fields = [
             *JOB_FIELDS,
             *("fishery", "fishery_version", "fishery_changed", "scenario", "years", "seed", "engine_version"),
-            *("replicates", "start"),
+            *("replicates", "start", "implausible"),
         ]
 
 

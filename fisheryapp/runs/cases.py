@@ -22,6 +22,7 @@ from simengine import registry
 from simengine.comparison.cases import Case
 from simengine.errors import InputError
 from simengine.formats import netcdf
+from simengine.plausibility import Implausibility
 from simengine.request import Margin
 
 # A cross is worked out inside a request, so its size, its time and how many go on at once are bounded.
@@ -52,6 +53,13 @@ class RunCase(Case):
     def result(self) -> xr.Dataset:
         return self._files.enter_context(borrowed(self.run))
 
+    @property
+    def engine_version(self) -> str:
+        return self.run.engine_version
+
+    def _judge(self) -> Implausibility | None:
+        return None if self.run.implausible is False else super()._judge()
+
     def recompute(self, margin: Margin) -> xr.Dataset:
         if margin not in self._crosses:
             key = f"{margin.table}:{','.join(margin.by)}"
@@ -67,8 +75,10 @@ class RunCase(Case):
 
     def _work_out(self, margin: Margin, key: str) -> bytes:
         lacks = f"This run did not store '{margin.table}' by {', '.join(margin.by) or 'time alone'}"
-        if self.run.engine_version != simengine.__version__:
-            raise InputError(f"{lacks}, and was made by another version of Halieus. Run it again.")
+        if self.engine_version != simengine.__version__:
+            raise InputError(
+                f"{lacks}, and was made by another version of Halieus, {self.engine_version}. Run it again."
+            )
         if self.size_of(margin) > MAX_CROSS_VALUES:
             raise InputError(f"{lacks}, and that is too large to work out here. {ADVICE}")
         if not _turns.acquire(timeout=MAX_CROSS_SECONDS):

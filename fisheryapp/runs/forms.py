@@ -5,6 +5,7 @@ from typing import Any
 from django import forms
 from django.contrib.auth.models import User
 
+from fisheryapp.fisheries.baseline import baseline_name
 from fisheryapp.fisheries.models import Fishery
 from fisheryapp.forms import BootstrapForm
 from fisheryapp.jobs.models import Status
@@ -42,7 +43,7 @@ class RunOptionsForm(QueueingForm):
         label="Forcing file",
         required=False,
         allow_empty_file=True,
-        help_text="Optional. A table of year, month, path and value that sets parameters in given months.",
+        help_text="Optional. A table of year, month, path and value, on top of the fishery's own forcing.",
     )
     replicates = forms.IntegerField(
         required=False,
@@ -112,7 +113,7 @@ class RunForm(RunOptionsForm):
         scenario: Any = self.fields["scenario"]
         names = [each.name for each in fishery.document().scenarios]
         scenario.choices = [*((name, name) for name in names), ("", "No scenario")]
-        scenario.initial = scenario.choices[0][0]
+        scenario.initial = baseline_name(fishery)
         if not fishery.is_editable_by(user):
             del self.fields["keep_as"]
 

@@ -18,7 +18,7 @@ from fisheryapp.jobs.attempts import Attempt, Withdrawn
 from fisheryapp.jobs.files import delete_files
 from fisheryapp.jobs.models import Job, Status
 from fisheryapp.runs.checkpoints import StoredCheckpoints
-from simengine import registry
+from simengine import plausibility, registry
 from simengine.errors import InputError
 from simengine.formats.bundle import Bundle
 from simengine.request import RunRequest
@@ -52,6 +52,11 @@ class Run(Job):
     checkpoint = models.FileField(blank=True)
     engine_version = models.CharField(max_length=50)
     result = models.FileField(blank=True)
+    implausible = models.BooleanField(
+        null=True,
+        blank=True,
+        help_text="Null until it is done, and for a run by a version that did not judge.",
+    )
 
     objects = RunQuerySet.as_manager()
 
@@ -120,6 +125,9 @@ class Run(Job):
         from simengine.formats import netcdf
 
         result = registry.simulate(self.document(), request, attempt.progress)
+        implausible = plausibility.judged(self.document(), request, result)
+        for line in implausible.lines("This run") if implausible else ():
+            attempt.log(line, "warning")
         for note in results.notes(result):
             attempt.log(note, "warning")
         events = results.events(result)
@@ -131,7 +139,9 @@ class Run(Job):
         storage = self.result.storage
         name = storage.save(f"results/{uuid4().hex}.nc", ContentFile(netcdf.to_bytes(result)))
         try:
-            attempt.finish(result=name, engine_version=simengine.__version__)
+            attempt.finish(
+                result=name, engine_version=simengine.__version__, implausible=implausible is not None
+            )
         except Withdrawn:
             storage.delete(name)
             raise

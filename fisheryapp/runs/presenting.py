@@ -27,8 +27,12 @@ def presented(cases: Sequence[RunCase]) -> dict[str, Any]:
     others = list(range(1, len(cases)))
     # A wide table is cut into several, which fit a tablet and a sheet of paper.
     blocks = [others[at : at + SCENARIOS_ACROSS] for at in range(0, len(others), SCENARIOS_ACROSS)] or [[]]
+    causes = summary.implausible.causes if summary.implausible else []
     return {
         "summary": summary,
+        "implausible": summary.implausible,
+        "cautions": [each for each in summary.cautions if each not in causes],
+        "notes": [note for note in summary.notes if all(note != each.message for each in summary.cautions)],
         "terms": summary.periods[:2],
         "findings": _findings(summary, cases),
         "blocks": [_block(summary, block) for block in blocks],

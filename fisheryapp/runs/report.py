@@ -9,10 +9,10 @@ from django.template.loader import render_to_string
 from django.utils import timezone
 
 import simengine
-from fisheryapp.fisheries.models.snapshot import warnings_of
+from fisheryapp.fisheries.templatetags.status_quo import without_flags
 from fisheryapp.runs.cases import RunCase
 from fisheryapp.runs.presenting import presented
-from simengine import registry
+from simengine import documents, plausibility, registry
 from simengine.comparison import series, shows
 from simengine.comparison.cases import CATCH_TABLES, STOCK_TABLES
 from simengine.comparison.drawing import Curve, Drawing, draw
@@ -23,15 +23,15 @@ from simengine.errors import Problem
 
 def report(subject: Any, cases: Sequence[RunCase]) -> str:
     document, drawings = cases[0].document, list(_drawings(cases))
+    warnings = documents.warnings(document, plausibility.typical(cases[0].inputs.plain_request()))
     context = presented(cases) | {
         "subject": subject,
         "document": document,
         "model_title": registry.model_named(document.model).title,
         "drawings": drawings,
         "has_bands": any(stroke.band for drawing in drawings for stroke in drawing.strokes),
-        "warnings": [
-            Problem(describe(each.place), each.message) for each in warnings_of(cases[0].run.snapshot_id)
-        ],
+        "warnings": [Problem(describe(each.place), without_flags(each.message)) for each in warnings],
+        "lost_scripts": [each for each in getattr(document, "lost_scripts", ()) if not each.dismissed],
         "cases": [(case, assumptions(case)) for case in cases],
         "styles": Path(str(finders.find("halieus/results/figures.css"))).read_text(encoding="utf-8"),
         "in_report": True,

@@ -9,6 +9,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from fisheryapp.accounts.users import user_of
+from fisheryapp.fisheries.baseline import baseline_name
 from fisheryapp.fisheries.checking import unstocked
 from fisheryapp.fisheries.pages import render_tab, visible_fishery
 from fisheryapp.jobs.models import Status
@@ -28,7 +29,7 @@ def run_list(request: HttpRequest, pk: int) -> HttpResponse:
     fishery = visible_fishery(request, pk)
     runs = Run.objects.visible_to(user_of(request)).filter(fishery=fishery).for_listing()
     page = Paginator(runs, PER_PAGE).get_page(request.GET.get("page"))
-    return render_tab(request, fishery, "Runs", "runs/list.html", page=page)
+    return render_tab(request, fishery, "Runs", "runs/list.html", page=page, baseline=baseline_name(fishery))
 
 
 def new(request: HttpRequest, pk: int) -> HttpResponse:

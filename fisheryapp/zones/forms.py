@@ -103,13 +103,13 @@ class ClosureForm(ScopeForm):
     response = forms.ChoiceField(label="Vessels that are shut out", choices=RESPONSES)
     years = forms.IntegerField(label="Years to run", min_value=1, max_value=MAX_YEARS)
 
-    def __init__(self, document: mixed.Fishery, *args: Any, **options: Any) -> None:
+    def __init__(self, document: mixed.Fishery, baseline: str, *args: Any, **options: Any) -> None:
         super().__init__(document, *args, **options)
         self.taken = {each.name for each in (*document.zones, *document.measures, *document.scenarios)}
         names = ("My closure" if number == 1 else f"My closure {number}" for number in count(1))
         self.initial = {
             "name": next(name for name in names if name not in self.taken),
-            "baseline": next((each.name for each in document.scenarios if not each.measures), ""),
+            "baseline": baseline,
             "years": -(-document.months // 12),
         }
 

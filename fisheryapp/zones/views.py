@@ -11,6 +11,7 @@ from django.urls import reverse
 from fisheryapp.accounts.users import user_of
 from fisheryapp.errors import Conflict
 from fisheryapp.fisheries import editing
+from fisheryapp.fisheries.baseline import baseline_name
 from fisheryapp.fisheries.history import changes_since
 from fisheryapp.fisheries.models import Fishery, Zone
 from fisheryapp.fisheries.pages import render_tab
@@ -40,7 +41,7 @@ def _on_overview(fishery: Fishery, zone: str) -> HttpResponse:
 
 def closure(request: HttpRequest, pk: int) -> HttpResponse:
     fishery, document = mapped_fishery(request, pk)
-    user, form = user_of(request), ClosureForm(document, _posted(request))
+    user, form = user_of(request), ClosureForm(document, baseline_name(fishery), _posted(request))
     copies = closures.needs_copy(fishery, user)
     if form.is_valid():
         try:

@@ -154,7 +154,8 @@ def _fleet_shares(survey: Survey) -> Iterator[Problem]:
 def _never_caught(survey: Survey, population: Population) -> Iterator[Problem]:
     place = ("populations", population.name, "catchability")
     by_season = [values for at, values in survey.highest("catchability").items() if at[1] == population.name]
-    has_formula = any(isinstance(each.catchability, str) for each in (population, *population.seasons))
+    given = (population.catchability, *(season.catchability for season in population.seasons))
+    has_formula = any(isinstance(each, str) for each in given)
     if not has_formula and not np.nan_to_num(by_season).any():
         yield odd(place, "Catchability is 0, so it is never caught.")
 

@@ -6,7 +6,7 @@ from django import template
 from fisheryapp.compare.models import Comparison
 from fisheryapp.fisheries.models import Fishery
 from fisheryapp.jobs.models import Status
-from simengine.errors import InputError
+from simengine.errors import Harm, InputError
 
 register = template.Library()
 
@@ -16,6 +16,7 @@ def latest_comparison(context: template.Context) -> dict[str, Any]:
     """The newest comparison that the user can see, of the page's fishery if it has one, with a finding."""
     from fisheryapp.runs.cases import opened
     from simengine.comparison import figures, words
+    from simengine.comparison.cautions import cautions
 
     comparisons = Comparison.objects.visible_to(context["user"])
     if isinstance(fishery := context.get("fishery"), Fishery):
@@ -25,6 +26,11 @@ def latest_comparison(context: template.Context) -> dict[str, Any]:
     if comparison and comparison.status == Status.DONE:
         # Its own page says so if a result cannot be read; this one must still open.
         with suppress(OSError, InputError), opened(comparison.named_runs()[:2]) as cases:
-            said = words.sentences(figures.stock_rows(cases), 1, figures.periods_of(cases))
-            shown |= {"baseline": cases[0].name, "scenario": cases[1].name, "sentences": said}
+            shown |= {"baseline": cases[0].name, "scenario": cases[1].name, "fishery": comparison.fishery}
+            if implausible := cases[0].implausibility:
+                return shown | {"implausible": implausible}
+            shown |= {
+                "sentences": words.sentences(figures.stock_rows(cases), 1, figures.periods_of(cases)),
+                "cautions": [each for each in cautions(cases) if each.harm == Harm.HIGH],
+            }
     return shown

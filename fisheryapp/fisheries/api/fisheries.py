@@ -16,13 +16,14 @@ from fisheryapp.fisheries import editing
 from fisheryapp.fisheries.api.access import (
     VERSION,
     VisibleFisheryField,
-    require_editor,
     require_owner,
     version_asked,
 )
+from fisheryapp.fisheries.api.status_quo import StatusQuoActions
 from fisheryapp.fisheries.checking import errors_of
 from fisheryapp.fisheries.models import Fishery
 from simengine import documents, examples, registry
+from simengine.errors import Harm
 
 
 class DocumentSerializer(SpecSerializer):
@@ -59,6 +60,7 @@ class FisheryChangeSerializer(StrictSerializer):
 class ProblemSerializer(serializers.Serializer):
     place = serializers.CharField(allow_blank=True)
     message = serializers.CharField()
+    harm = serializers.ChoiceField([harm.value for harm in Harm], required=False, help_text="Of a warning.")
 
 
 class WarningsSerializer(serializers.Serializer):
@@ -73,7 +75,7 @@ class FisheryFilter(filters.FilterSet):
         fields = ["name", "model", "example"]
 
 
-class FisheryViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet):
+class FisheryViewSet(StatusQuoActions, mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet):
     """Your fisheries, those shared with you, and the examples."""
 
     queryset = Fishery.objects.none()
@@ -100,7 +102,7 @@ class FisheryViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet):
     @extend_schema(request=FisheryChangeSerializer)
     def partial_update(self, request: Request, pk: str) -> Response:
         """Change the name or the description."""
-        fishery = self._editable()
+        fishery = self.editable()
         form = FisheryChangeSerializer(data=request.data, partial=True)
         form.is_valid(raise_exception=True)
         version = form.validated_data.pop("version", None)
@@ -121,26 +123,22 @@ class FisheryViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet):
     @document.mapping.put
     def replace_document(self, request: Request, pk: str) -> Response:
         """Replace the whole fishery. Entities that keep their names keep their ids."""
-        fishery = self._editable()
+        fishery = self.editable()
         editing.replace(fishery, dict(request.data), user_of(request), version=version_asked(request))
         return self._document_of(fishery)
 
     @extend_schema(responses=WarningsSerializer)
     @action(detail=True)
     def warnings(self, request: Request, pk: str) -> Response:
-        """What is odd but allowed."""
+        """What is odd but allowed, the most harmful first."""
         return Response(WarningsSerializer({"results": self.get_object().warnings()}).data)
 
     @extend_schema(responses=WarningsSerializer)
     @action(detail=True)
     def errors(self, request: Request, pk: str) -> Response:
         """What must be mended before it can run."""
-        return Response(WarningsSerializer({"results": errors_of(self.get_object().snapshot_id)}).data)
-
-    def _editable(self) -> Fishery:
-        fishery = self.get_object()
-        require_editor(fishery, user_of(self.request))
-        return fishery
+        errors = errors_of(self.get_object().snapshot_id)
+        return Response({"results": [{"place": each.place, "message": each.message} for each in errors]})
 
     def _document_of(self, fishery: Fishery) -> Response:
         return Response(fishery.document().given(), headers={"Halieus-Version": str(fishery.version)})

@@ -76,6 +76,8 @@ def read_forcing_files(
 
 def with_forcing(document: Document, forcing: Forcing, add: bool = False) -> Document:
     """The document with this as its own forcing. With `add`, it keeps the rows that are not given anew."""
+    if not forcing.rows:
+        raise InputError("The forcing has no rows. Choose another file, or go on without one.")
     anew = {(row.year, row.month, row.path) for row in forcing.rows}
     kept = [row for row in document.forcing if add and (row.year, row.month, row.path) not in anew]
     rows = [row.given() for row in (*kept, *forcing.rows)]

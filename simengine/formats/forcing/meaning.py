@@ -18,7 +18,7 @@ MATRIX_KINDS = {
     "fleet_share": "Fleet shares",
 }
 MATRIX_STEPS = {"years": "Years", "months": "Months"}
-CALENDAR_FROM = 1900
+CALENDAR_FROM, LAST_FIRST_YEAR = 1900, 2200
 _VESSELS = "vess|bateau|navire"
 _YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 
@@ -39,7 +39,7 @@ class MatrixOptions:
         for given, choices in ((self.holds, MATRIX_KINDS), (self.steps, MATRIX_STEPS)):
             if given and given not in choices:
                 raise InputError(f"'{given}' is not one of {', '.join(choices)}.")
-        if self.first_year is not None and not CALENDAR_FROM <= self.first_year < CALENDAR_FROM + MAX_YEARS:
+        if self.first_year is not None and not CALENDAR_FROM <= self.first_year <= LAST_FIRST_YEAR:
             raise InputError(f"The first year is a calendar year, such as 2015, not {self.first_year}.")
 
 

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from simengine.errors import InputError
+from simengine.errors import InputError, Problem
 from simengine.mixed.spec.biology import Population, PopulationSeason
 from simengine.mixed.spec.fishing import Fleet, Gear, Metier, MetierSeason, Practice, Strategy
 from simengine.mixed.spec.measures import MEASURE_KINDS, AnyMeasure, Measure
@@ -13,6 +13,7 @@ from simengine.schema import MAX_YEARS, Document, Name, Scenario, Text, field
 __all__ = [
     "COLLECTIONS",
     "MEASURE_KINDS",
+    "MIXINGS",
     "Fishery",
     "Fleet",
     "Gear",
@@ -42,6 +43,11 @@ COLLECTIONS = {
     "strategies": "strategy",
     "measures": "measure",
     "scenarios": "scenario",
+}
+
+MIXINGS = {
+    "cell": "By cell: fishing meets only the fish of the cells that it covers",
+    "zone": "By zone: fishing meets all the fish of a zone",
 }
 
 
@@ -95,6 +101,8 @@ def with_mixing(document: Document, mixing: str | None) -> Document:
         raise InputError(
             f"Only a mixed fishery has a mixing to choose, and this model is '{document.model}'."
         )
+    if mixing not in MIXINGS:
+        raise InputError(Problem("/mixing", f"Mixing is by cell or by zone, not '{mixing}'."))
     if document.mixing == mixing and document.assumed_mixing is None:
         return document
     chosen = {name: value for name, value in document.given().items() if name != "assumed_mixing"}

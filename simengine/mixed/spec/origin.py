@@ -14,5 +14,9 @@ class LostScript(Spec):
     dismissed: bool = field(False, "It is restated, or does not matter, so runs no longer mention it.")
 
     @property
+    def pairs(self) -> list[tuple[str, str]]:
+        return list(self.values.items())
+
+    @property
     def title(self) -> str:
         return f"{self.kind.replace('_', '-')} '{self.name}'"
