@@ -6,13 +6,14 @@ from simengine.mixed.compiling import compiled
 from simengine.mixed.editing import with_values
 from simengine.mixed.errors import structural_errors
 from simengine.mixed.limits import size_errors
-from simengine.mixed.oddities import oddities
+from simengine.mixed.oddities import oddities, oddities_of_run
+from simengine.mixed.plausibility import JUDGED_MARGINS, causes, signs
 from simengine.mixed.rules import Policy, paths_in_rules
 from simengine.mixed.simulate import check_request, simulate
 from simengine.mixed.spec import Fishery
 from simengine.mixed.tables import TABLES, USUAL_MARGINS
 from simengine.mixed.world import world_of
-from simengine.registry import Model
+from simengine.registry import Judge, Model
 from simengine.request import RunRequest
 
 
@@ -23,11 +24,17 @@ def errors(fishery: Fishery) -> list[Problem]:
 def _path_errors(fishery: Fishery) -> list[Problem]:
     """Which paths exist is known once the fishery is compiled, so that is done only if it names any."""
     problems = []
-    if in_rules := paths_in_rules(fishery.measures):
+    in_rules = paths_in_rules(fishery.measures)
+    if in_rules or fishery.forcing:
         try:
-            Policy(world_of(fishery, fishery.measures, in_rules), fishery.measures)
+            world = world_of(fishery, fishery.measures, in_rules | {row.path for row in fishery.forcing})
+            Policy(world, fishery.measures)
         except InputError as error:
             return error.problems
+        try:
+            world.parameters.force(fishery.forcing, status_quo=True)
+        except InputError as error:
+            return [Problem("/forcing", str(problem)) for problem in error.problems]
     for scenario in fishery.scenarios:
         if scenario.overrides or scenario.forcing:
             try:
@@ -55,4 +62,5 @@ MODEL = Model(
     check_request=check_request,
     simulate=simulate,
     with_values=with_values,
+    judge=Judge(oddities_of_run, JUDGED_MARGINS, signs, causes),
 )
