@@ -9,9 +9,9 @@ from simengine.mixed.limits import size_errors
 from simengine.mixed.oddities import oddities, oddities_of_run
 from simengine.mixed.plausibility import JUDGED_MARGINS, causes, signs
 from simengine.mixed.rules import Policy, paths_in_rules
-from simengine.mixed.simulate import check_request, simulate
+from simengine.mixed.simulate import check_request, simulate, usual_margins
 from simengine.mixed.spec import Fishery
-from simengine.mixed.tables import TABLES, USUAL_MARGINS
+from simengine.mixed.tables import TABLES
 from simengine.mixed.world import world_of
 from simengine.registry import Judge, Model
 from simengine.request import RunRequest
@@ -55,7 +55,7 @@ MODEL = Model(
     title="Mixed fishery",
     spec=Fishery,
     tables=TABLES,
-    usual_margins=lambda fishery: USUAL_MARGINS,
+    usual_margins=usual_margins,
     errors=errors,
     warnings=oddities,
     parameters=parameters,
