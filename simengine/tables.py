@@ -25,6 +25,7 @@ class Table:
     dimensions: tuple[str, ...]
     additive: bool = True
     needs: tuple[str, ...] = ()
+    yearly: bool = False  # it has one value a year, which stands in each of the year's steps
 
 
 def finest_margins(tables: Mapping[str, Table]) -> tuple[Margin, ...]:

@@ -21,12 +21,12 @@ _SECTIONS: dict[type[Spec], dict[str, str]] = {
         "The population": "name species description simulated",
         "Classes": "structure ages length_classes stages plus_group ageing_months mean_f_classes",
         "Where it lives": "zones initial_numbers",
-        "Growth and maturity": "growth weight_kg maturity age_at_length",
+        "Growth and maturity": "growth weight_kg maturity f_before_spawning m_before_spawning age_at_length",
         "Mortality and fishing": "natural_mortality catchability price other_fishing_mortality "
         "catchability_per_cell",
         "Seasons and migration": "seasons",
         "Reproduction": "reproduction_zones recruitment_zones fecundity births recruitment_gap_months "
-        "recruitment_spread larval_mortality recruitment_links recruitment recruitment_sd "
+        "earlier_births recruitment_spread larval_mortality recruitment_links recruitment recruitment_sd "
         "recruitment_autocorrelation",
     },
     mixed.Gear: {
@@ -79,6 +79,9 @@ _LABELS = {
     "rotation_years": "Turn length",
     "overrides": "Changed parameters",
     "response": "What fishers do",
+    "when_crowded": "Past that limit",
+    "limits": "It limits",
+    "rule": "Fish until",
 }
 _OPTIONS = {
     "age": "Ages",
@@ -91,6 +94,8 @@ _OPTIONS = {
     "discard": "Fish on and discard",
     "month_start": "As each month starts",
     "within_month": "Within the month",
+    "min": "The first quota is used (min)",
+    "max": "The last quota is used (max)",
     "tac": "TAC",
     "ssb": "Spawning biomass",
     "kg": "kg",
@@ -157,7 +162,11 @@ _PARTICULARS: dict[str, dict[str, dict[str, Any]]] = {
     },
     "Fleet": {"practices": {"advanced": False}},
     "Strategy": {"metier_share": {"sheet": "listed"}},
-    "Closure": {"rotation": {"ordered": True}},
+    "Closure": {
+        "rotation": {"ordered": True},
+        **dict.fromkeys(("max_crowding", "when_crowded"), _when("response", "spread")),
+    },
+    "Quota": {"stop_above_share": _when("limits", "landings")},
     "MixedScenario": {"measures": {"ordered": True}},
     "Scenario": {"overrides": {"shape": "overrides", "help": "They keep these values for the whole run."}},
     "Habitat": {"grid": {"shape": "habitat", "label": "Your own map"}},

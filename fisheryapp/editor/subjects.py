@@ -122,7 +122,7 @@ def fresh(fishery: Fishery, collection: str, query: QueryDict) -> Subject:
     """A new entity, with the fields that the query names filled in. A scenario starts as the baseline."""
     data = dict(_STARTS.get(checked_collection(fishery, collection), {}))
     if collection == "measures":
-        data["kind"] = query.get("kind")
+        data = editing.as_new(collection, data | {"kind": query.get("kind")})
     if collection == "scenarios" and (baseline := baseline_of(fishery)):
         data |= {name: value for name, value in baseline.given().items() if name in ("overrides", "forcing")}
     spec = spec_of(fishery, collection, data)

@@ -15,6 +15,7 @@ from fisheryapp.fisheries.pages import render_tab, visible_fishery
 from fisheryapp.jobs.models import Status
 from fisheryapp.jobs.views import cancel_and_show
 from simengine.errors import InputError
+from simengine.mixed.spec.measures import USUAL_MAX_CROWDING
 from simengine.mixed.spec.values import MONTH_NAMES
 
 TAB = "Experiments"
@@ -57,6 +58,7 @@ def new(request: HttpRequest, pk: int, kind: str) -> HttpResponse:
         baseline=baseline_of(fishery),
         choices=form_choices(document),
         months=MONTH_NAMES,
+        usual_max_crowding=USUAL_MAX_CROWDING,
     )
 
 

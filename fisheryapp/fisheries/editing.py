@@ -126,6 +126,15 @@ def save_entity(
     return draft.rows.named[collection][entity["name"]]
 
 
+def as_new(collection: str, data: Mapping[str, Any]) -> Data:
+    """A new entity's data, with what its kind starts with wherever `data` does not say otherwise."""
+    spec = mixed.MEASURE_KINDS.get(str(data.get("kind"))) if collection == "measures" else None
+    return {
+        **data,
+        **{key: data.get(key, value) for key, value in (spec.starts_with if spec else {}).items()},
+    }
+
+
 def delete_entity(
     fishery: Fishery, collection: str, name: str, author: User, version: int | None = None
 ) -> None:

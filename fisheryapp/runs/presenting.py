@@ -114,7 +114,7 @@ def _line(row: Row, indices: list[int], opens: bool) -> dict[str, Any]:
         "opens": opens,
         "table": row.table,
         "title": row.title,
-        "units": row.units if row.role == "size" else f"{row.units} a year",
+        "units": row.units if row.role in ("size", "spawning") else f"{row.units} a year",
         "baseline": [words.number(baseline.values[term]) for term in TERMS],
         "cells": [cell(index, term) for index in indices for term in TERMS],
         "recoveries": [words.recovery(row.figures[index]) for index in indices if row.role == "yield"],

@@ -16,6 +16,7 @@ from simengine import documents, plausibility, registry
 from simengine.comparison import series, shows
 from simengine.comparison.cases import CATCH_TABLES, STOCK_TABLES
 from simengine.comparison.drawing import Curve, Drawing, draw
+from simengine.comparison.quotas import quota_use, with_quotas
 from simengine.comparison.settings import assumptions
 from simengine.difference import describe
 from simengine.errors import Problem
@@ -54,6 +55,13 @@ def _drawings(cases: Sequence[RunCase]) -> Iterator[Drawing]:
                 if line.label == label
             ]
             yield draw(f"{plot.title}{label and f' of {label}'} ({plot.units})", plot.x_title, curves)
+    for use in map(quota_use, with_quotas(cases)):
+        for quota in use.quotas:
+            curves = [
+                Curve("Quota", use.years, quota.allowed),
+                Curve("Used", use.years, quota.used, dots=True),
+            ]
+            yield draw(f"{quota.measure} under {use.scenario} (t)", "Year", curves)
     for chart in shows.charts(cases):
         curves = [Curve(each.name, each.x, each.y, dots=each.style == "points") for each in chart.series]
         yield draw(f"{chart.title} ({chart.y_label})", chart.x_label, curves)

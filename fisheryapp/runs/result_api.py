@@ -177,6 +177,15 @@ class ResultActions(viewsets.GenericViewSet):
 
     @extend_schema(responses=OpenApiTypes.OBJECT, parameters=[SCENARIO])
     @action(detail=True)
+    def quotas(self, request: Request, pk: str) -> Response:
+        """For each scenario with a TAC: each year's quota and uptake in tonnes, and the choke stocks."""
+        from simengine.comparison.quotas import quota_use, with_quotas
+
+        with self._cases(request.query_params.getlist("scenario")) as cases:
+            return Response({"results": [asdict(quota_use(case)) for case in with_quotas(cases)]})
+
+    @extend_schema(responses=OpenApiTypes.OBJECT, parameters=[SCENARIO])
+    @action(detail=True)
     def exhibits(self, request: Request, pk: str) -> Response:
         """The model's own key figures and charts, and the list of its films."""
         from simengine.comparison import shows

@@ -8,6 +8,7 @@ from fisheryapp.forms import BootstrapForm
 from fisheryapp.zones.sketch import Sketch
 from simengine.errors import InputError
 from simengine.mixed import spec as mixed
+from simengine.mixed.spec.measures import USUAL_MAX_CROWDING
 from simengine.mixed.spec.values import MONTH_NAMES, Months
 from simengine.schema import MAX_YEARS
 
@@ -101,6 +102,18 @@ class ScopeForm(SketchForm):
 class ClosureForm(ScopeForm):
     name = forms.CharField(max_length=200)
     response = forms.ChoiceField(label="Vessels that are shut out", choices=RESPONSES)
+    max_crowding = forms.FloatField(
+        label="Limit on crowding",
+        required=False,
+        min_value=1,
+        initial=USUAL_MAX_CROWDING,
+        help_text="Effort on the rest of their grounds rises to at most this many times the usual.",
+    )
+    when_crowded = forms.ChoiceField(
+        label="Past that limit, vessels",
+        choices={name: text for name, text in RESPONSES.items() if name != "spread"},
+        required=False,
+    )
     years = forms.IntegerField(label="Years to run", min_value=1, max_value=MAX_YEARS)
 
     def __init__(self, document: mixed.Fishery, baseline: str, *args: Any, **options: Any) -> None:
@@ -112,6 +125,13 @@ class ClosureForm(ScopeForm):
             "baseline": baseline,
             "years": -(-document.months // 12),
         }
+
+    def clean_max_crowding(self) -> float | None:
+        """Only an emptied field means no limit."""
+        return self.cleaned_data["max_crowding"] if "max_crowding" in self.data else USUAL_MAX_CROWDING
+
+    def clean_when_crowded(self) -> str:
+        return str(self.cleaned_data["when_crowded"] or "switch_metier")
 
     def clean_name(self) -> str:
         if (name := self.cleaned_data["name"]) in self.taken:

@@ -8,6 +8,7 @@ import numpy as np
 from simengine import results
 from simengine.comparison.cases import CATCH_TABLES, STOCK_TABLES, Case
 from simengine.comparison.figures import priced_stocks
+from simengine.comparison.quotas import with_quotas
 from simengine.comparison.structure import scales
 
 MAPPED = (
@@ -17,7 +18,7 @@ MAPPED = (
     "fishing_mortality",
     "landings_weight",
     "discards_weight",
-    "ssb",
+    "ssb_at_spawning",
 )
 DIMENSION_TITLES = {"metier": "Métier"}
 
@@ -29,6 +30,7 @@ def contents(cases: Sequence[Case]) -> dict[str, Any]:
     return own | {
         "tables": [table for table in own["tables"] if table["name"] in shared],
         "maps": [name for name in own["maps"] if name in shared],
+        "with_quotas": [case.name for case in with_quotas(cases)],
         "scenarios": [case.name for case in cases],
         "years": min(case.extent.years for case in cases),
         "steps": min(case.extent.steps for case in cases),
@@ -46,10 +48,12 @@ def _of(case: Case) -> dict[str, Any]:
             "title": table.title,
             "units": table.units,
             "over_time": table.over_time,
+            "yearly": table.yearly,
             "dimensions": list(table.dimensions),
             "needs": list(table.needs),
         }
         for name, table in case.tables.items()
+        if "measure" not in table.dimensions or "measure" in result.dims
     ]
     used = dict.fromkeys(each for table in case.tables.values() for each in table.dimensions)
     known_scales = [

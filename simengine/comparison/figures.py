@@ -49,7 +49,7 @@ class Row:
     group: str
     subject: str
     is_total: bool
-    role: str  # "size", "yield", "discards" or "money"
+    role: str  # "size", "spawning", "yield", "discards" or "money"
     table: str
     title: str
     units: str
@@ -98,6 +98,7 @@ def stock_rows(cases: Sequence[Case]) -> list[Row]:
     first = cases[0]
     tables = {
         "size": first.first_of(STOCK_TABLES),
+        "spawning": "ssb_at_spawning" if all(case.offers("ssb_at_spawning") for case in cases) else None,
         "yield": first.first_of(("landings_weight", *CATCH_TABLES)),
         "discards": first.first_of(("discards_weight",)),
     }

@@ -58,7 +58,8 @@ def frames(view: MapView, year: int) -> dict[str, Any]:
         if view.per == "time":
             label, months = extent.step_name(year, index + 1), [index + 1]
         else:
-            label = f"{'End of year' if values.attrs['over_time'] == 'last' else 'Year'} {year}"
+            table = view.case.tables[str(values.name)]
+            label = f"{'End of year' if table.over_time == 'last' and not table.yearly else 'Year'} {year}"
             months = every_step
         shown.append(
             {"label": label, "values": known(row), "closed": list(closures(view.case, year, months))}

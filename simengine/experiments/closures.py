@@ -1,9 +1,8 @@
 """Closures that differ from run to run of one batch.
 
 The candidate area is cut into pieces, each with a closure measure of its own, and a run obeys those of its
-design. Closing pieces one after another is the same as closing their union, except when fishers switch
-métier: those designs run one at a time, each as one closure. So do designs on a large fishery, where
-applying every piece's measure costs as much time as compiling anew, and more memory.
+design, which is the same as closing their union. On a large fishery the designs run one at a time, each as
+one closure: applying every piece's measure costs as much time there as compiling anew, and more memory.
 """
 
 from collections.abc import Iterator, Sequence
@@ -43,11 +42,17 @@ def named(entities: Sequence[Any], names: Sequence[str], what: str, place: str) 
 
 class Pieces:
     def __init__(
-        self, fishery: Fishery, cells: Sequence[Sequence[int]], response: Response, gears: Sequence[str] = ()
+        self,
+        fishery: Fishery,
+        cells: Sequence[Sequence[int]],
+        response: Response,
+        gears: Sequence[str] = (),
+        max_crowding: float | None = None,
     ) -> None:
         self._fishery, self.cells = fishery, cells
         self._options: dict[str, Any] = {"kind": "closure", "response": response, "gears": list(gears)}
-        self._one_at_a_time = response == "switch_metier" or len(cells) * len(fishery.metiers) > BATCH_LIMIT
+        self._options["max_crowding"] = max_crowding
+        self._one_at_a_time = len(cells) * len(fishery.metiers) > BATCH_LIMIT
         taken = [each.name.casefold() for each in (*fishery.zones, *fishery.measures, *fishery.scenarios)]
         self._prefix = "candidate"
         while any(name.startswith(self._prefix) for name in taken):
@@ -106,6 +111,8 @@ def add_scenario(
     }
     months = {field: int(design[field]) for field in ClosedSeason.model_fields}
     closure = {"kind": "closure", "zone": name, "response": spec.response, "gears": spec.gears, **months}
+    if spec.max_crowding is not None:
+        closure["max_crowding"] = spec.max_crowding
     data.setdefault("zones", []).append({"name": name, "cells": cells})
     data.setdefault("measures", []).append({"name": name, **closure})
     data.setdefault("scenarios", []).append(scenario)

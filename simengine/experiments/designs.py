@@ -71,7 +71,9 @@ class DesignStudy(Study[Designed]):
         if not cells:
             raise InputError(Problem("/closure/zone", f"The zone '{closure.zone}' has no cells."))
         parts = [part.tolist() for part in np.array_split(cells, min(closure.steps, len(cells)))]
-        return Pieces(fishery, parts, closure.response), np.cumsum([0.0, *map(len, parts)])
+        return Pieces(fishery, parts, closure.response, (), closure.max_crowding), np.cumsum(
+            [0.0, *map(len, parts)]
+        )
 
     def batches(self, members: Members) -> Iterator[Members]:
         batches = super().batches(members)

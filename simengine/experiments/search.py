@@ -42,7 +42,7 @@ class SearchStudy(Study[ClosureSearch]):
             raise InputError(Problem("/outputs", "Each of the two outputs is one number: do not split it."))
         named(fishery.gears, spec.gears, "gear", "/gears")
         self._block, cells = _squares(fishery, spec)
-        self._pieces = Pieces(fishery, cells, spec.response, spec.gears)
+        self._pieces = Pieces(fishery, cells, spec.response, spec.gears, spec.max_crowding)
         self._areas = [len(piece) for piece in cells]
         self._seasons = list(dict.fromkeys((each.first_month, each.last_month) for each in spec.seasons))
         if spec.max_runs * len(cells) > MAX_NUMBERS:

@@ -152,6 +152,7 @@ class ClosureSizes(ClosedSeason):
     zone: Text = field(..., "The zone that is closed at the largest size.")
     steps: int = field(5, "The number of sizes, besides none.", ge=1, le=100)
     response: Response = field("spread", "What fishers do with the time that the closure takes from them.")
+    max_crowding: float | None = field(None, "As for a closure measure. Empty means no limit.", ge=1)
 
 
 class Experiment(Spec):
@@ -272,6 +273,7 @@ class ClosureSearch(InOneScenario):
     )
     gears: list[Text] = field([], "Close to these gears only. Empty means all.")
     response: Response = field("spread", "What fishers do with the time that the closure takes from them.")
+    max_crowding: float | None = field(None, "As for a closure measure. Empty means no limit.", ge=1)
     max_runs: int = field(2000, "The most designs to try. If that is all, all are tried.", ge=2, le=MAX_RUNS)
 
 

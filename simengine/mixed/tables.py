@@ -16,7 +16,7 @@ TABLES = {
     "abundance": Table("Abundance", "fish", "last", _STOCK),
     "biomass": Table("Biomass", "kg", "last", _STOCK),
     "ssb": Table("Mature biomass at the period's end", "kg", "last", _STOCK),
-    "ssb_at_spawning": Table("Spawning stock biomass", "kg", "last", _STOCK),
+    "ssb_at_spawning": Table("Spawning stock biomass", "kg", "last", _STOCK, yearly=True),
     "fishable_abundance": Table("Abundance before fishing", "fish", "first", _STOCK),
     "fishable_biomass": Table("Biomass before fishing", "kg", "first", _STOCK),
     "recruits": Table("Recruits", "fish", "sum", _STOCK),

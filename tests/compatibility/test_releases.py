@@ -2,14 +2,18 @@
 
 import json
 import shutil
+import sqlite3
+import zlib
+from contextlib import closing
 
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
 
 from fisheryapp.cli import main
-from simengine import documents, results
+from simengine import __version__, documents, registry, results
 from simengine.formats.netcdf import open_result
+from simengine.request import RunRequest
 from tests.compatibility.interfaces import INTERFACES, breaks
 from tests.compatibility.record import RELEASES
 from tests.service.installations import installation, serving
@@ -46,18 +50,37 @@ def test_its_document_opens_whole(release):
     assert documents.loads(text).given() == json.loads(text)
 
 
-def test_its_result_opens_and_its_bundle_repeats_it(release, tmp_path):
+def test_its_result_opens_and_its_bundle_runs_again(release, tmp_path, capsys):
+    """The bundle has every kind of measure at once, and docs/upgrading.md says why that now differs."""
     assert main(["run", str(release / "bundle.zip"), "-o", str(tmp_path / "again.nc")]) == 0
+    assert (release.name in capsys.readouterr().err) == (release.name != __version__)
     with open_result(release / "result.nc") as then, xr.open_dataset(tmp_path / "again.nc") as now:
         assert results.events(then)
         for margin in results.margins(then):
-            by = ["time", *margin.by]
-            assert_allclose(
-                results.query(now, margin.table, by),
-                results.query(then, margin.table, by),
-                rtol=1e-7,
-                atol=1e-6,
-            )
+            before, after = (results.query(each, margin.table, ["time", *margin.by]) for each in (then, now))
+            xr.testing.assert_equal(before.coords.to_dataset(), after.coords.to_dataset())
+            if release.name == __version__:
+                assert_allclose(after, before, rtol=1e-7, atol=1e-6)
+
+
+def test_its_run_without_measures_repeats(release, tmp_path):
+    shutil.unpack_archive(release / "home.zip", tmp_path)
+    with closing(sqlite3.connect(next(tmp_path.glob("*.sqlite3")))) as database:
+        runs = database.execute(
+            "SELECT content, scenario, years, seed, result FROM runs_run "
+            "JOIN fisheries_snapshot ON digest = snapshot_id WHERE scenario = 'none' AND status = 'done'"
+        ).fetchall()
+    assert runs
+    for content, scenario, years, seed, file in runs:
+        request = RunRequest(scenario or None, years, seed=seed)
+        now = registry.simulate(documents.loads(zlib.decompress(content)), request)
+        with open_result(next(tmp_path.rglob(file))) as then:
+            for margin in results.margins(then):
+                if margin.table != "fishing_mortality":  # an empty class now counts at its rate
+                    before, after = (
+                        results.query(each, margin.table, ["time", *margin.by]) for each in (then, now)
+                    )
+                    assert_allclose(after, before, rtol=1e-7, atol=1e-6, err_msg=f"{scenario}: {margin}")
 
 
 @pytest.mark.parametrize("name", INTERFACES)

@@ -40,7 +40,7 @@ class Who(IntEnum):
 
 
 STRANGER, USER, VIEWER, EDITOR, OWNER, SUPERUSER = Who
-RESULT_VIEWS = "contents exhibits film map map-scale series summary table export report"
+RESULT_VIEWS = "contents exhibits film map map-scale quotas series summary table export report"
 ENTITIES = [row._meta.model_name for row in ROWS.values()]
 
 

@@ -72,6 +72,8 @@ class EntityForm(EditingForm):
                     raise forms.ValidationError({name: "This belongs to another fishery."})
                 value = value.name
             data[name] = value
+        if self.stored_name is None:
+            data = editing.as_new(self.instance.collection, data)
         version = self.cleaned_data["seen_version"]
         return editing.save_entity(
             fishery, self.instance.collection, data, self.user, self.stored_name, version

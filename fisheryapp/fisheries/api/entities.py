@@ -52,7 +52,8 @@ class EntitySerializer(SpecSerializer):
     def create(self, validated_data: dict[str, Any]) -> EntityRow:
         if "fishery" not in validated_data:
             raise serializers.ValidationError({"fishery": "This field is required."})
-        return self._store(validated_data["fishery"], validated_data)
+        content = editing.as_new(self.row_type.collection, validated_data["content"])
+        return self._store(validated_data["fishery"], validated_data | {"content": content})
 
     def update(self, instance: EntityRow, validated_data: dict[str, Any]) -> EntityRow:
         if validated_data.get("fishery", instance.fishery) != instance.fishery:

@@ -2,6 +2,6 @@
 
 from simengine.mixed.rules.allocation import Fishing
 from simengine.mixed.rules.custom import paths_in_rules
-from simengine.mixed.rules.policy import Policy, quota_names
+from simengine.mixed.rules.policy import Policy, has_quota, quota_names
 
-__all__ = ["Fishing", "Policy", "paths_in_rules", "quota_names"]
+__all__ = ["Fishing", "Policy", "has_quota", "paths_in_rules", "quota_names"]

@@ -64,8 +64,8 @@ class Closure(Rule[measures.Closure]):
                 "response",
                 (
                     f"It cannot protect {', '.join(stocks)}: under zone mixing, the displaced effort meets "
-                    "the same fish in the rest of their zone. Use cell mixing, or give the closed area its own "
-                    "population zone."
+                    "the same fish in the rest of their zone. Use cell mixing, or give the closed area its "
+                    "own population zone."
                 ),
             )
 
@@ -74,7 +74,7 @@ class Closure(Rule[measures.Closure]):
         if stocks and self.world.fishery.mixing == "cell":
             yield (
                 f"The fish of each zone of {', '.join(stocks)} are pooled again every month, so none can "
-                "build up inside the closed area. It helps only as far as less is caught in the zone as a whole.",
+                "build up inside the closed area. It helps only as far as less is caught in the whole zone.",
                 self.was_obeyed,
             )
 

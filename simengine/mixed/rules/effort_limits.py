@@ -86,7 +86,7 @@ class DaysAtSea(EffortLimit[measures.DaysAtSea]):
                     "days_per_month",
                     (
                         "It limits the mean of all of a fleet's vessels, with those that "
-                        f"'{rule.measure.name}' keeps in port, so licensed vessels can fish more days than this."
+                        f"'{rule.measure.name}' keeps in port, so licensed vessels can fish more."
                     ),
                 )
 

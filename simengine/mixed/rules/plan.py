@@ -69,7 +69,7 @@ class Plan:
         loss, room = Loss.of_all([self._loss, stopped]), self._room * (stopped.kept == 1)
         kept, leaving = self._days * loss.kept, self._days * loss.switching
         unbound = leaving * cuts.uncut + effort.days * self._cut.switching
-        days = kept + switched(effort.activities, unbound, kept, room * cuts.uncut)
+        days: Array = kept + switched(effort.activities, unbound, kept, room * cuts.uncut)
         for members, open_to_them in cuts:
             days = days + switched(effort.activities, leaving * members, kept, room * open_to_them)
 

@@ -60,9 +60,13 @@ _NUMERIC = (float, int, float | None, int | None)
 _STOCK_SIZES = ("abundance", "biomass", "ssb", "ssb_at_spawning")
 
 
+def has_quota(measure: Measure) -> bool:
+    return RULES[measure.kind].has_quota(measure)
+
+
 def quota_names(fishery: Fishery) -> list[str]:
     """The fishery's measures that keep a quota's account, whichever scenarios list them."""
-    return [each.name for each in fishery.measures if RULES[each.kind].has_quota(each)]
+    return [each.name for each in fishery.measures if has_quota(each)]
 
 
 class Policy:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -65,9 +65,8 @@ class Timeline:
         time, which takes one step for all their first allowances instead of one step for each.
         """
         apart, left = self._followed(yields, self._strategy, self._strategy_of_pool)
-        overdrawn: Any = ((left < 0) & np.isinf(apart.ran_out) & (self._strategy_of_pool < 0)).any(
-            axis=1, keepdims=True
-        )
+        unnoticed = (left < 0) & np.isinf(apart.ran_out) & (self._strategy_of_pool < 0)
+        overdrawn = np.asarray(unnoticed.any(axis=1, keepdims=True))
         if not overdrawn.any():
             return apart
         together, _ = self._followed(yields, 0 * self._strategy, 0 * self._strategy_of_pool)

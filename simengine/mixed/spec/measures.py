@@ -1,6 +1,6 @@
 """Management measures, and the behaviour of fishers. docs/policies.md says how they combine."""
 
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Any, ClassVar, Literal, get_args
 
 from pydantic import Field
 
@@ -36,6 +36,10 @@ def _response(default: str) -> Any:
 class Measure(Months, Entity):
     """Where, when and to whom a measure applies."""
 
+    # What a measure starts with when it is added to a stored fishery. Defaults stay as they were, so that
+    # documents keep their meaning.
+    starts_with: ClassVar[dict[str, Any]] = {}
+
     kind: str
     zone: str | None = field(
         None, "Only métiers that fish in this zone. Empty means anywhere.", refers_to="zones"
@@ -55,6 +59,8 @@ class Measure(Months, Entity):
 
 class Closure(Measure):
     """Close an area: for good, for a season, in rotation, to some gears, or on a condition."""
+
+    starts_with: ClassVar[dict[str, Any]] = {"max_crowding": USUAL_MAX_CROWDING}
 
     kind: Literal["closure"] = _kind("closure")
     zone: str = field(..., "The area that is closed.", refers_to="zones")

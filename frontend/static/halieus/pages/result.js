@@ -5,6 +5,7 @@ import { drawCharts, drawFilm } from "../results/exhibits.js";
 import { addShortcuts, explore, headline } from "../results/explore.js";
 import { drawRatios, drawTradeOff, drawWinners } from "../results/judge.js";
 import { drawMap } from "../results/maps.js";
+import { drawQuotas } from "../results/quotas.js";
 
 const contents = JSON.parse(document.getElementById("contents").textContent);
 
@@ -22,6 +23,7 @@ addShortcuts(start("explore", explore), contents);
 start("trade-off", drawTradeOff);
 start("winners", drawWinners);
 start("ratios", drawRatios);
+start("quotas", drawQuotas);
 start("maps", drawMap);
 start("charts", async (section) => {
   const { charts, films } = await getJson(`${contents.api}exhibits/`);

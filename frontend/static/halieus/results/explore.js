@@ -9,6 +9,7 @@ const PRICED = "(priced)";
 const SCALES = { class: "Class", age: "Age", length: "Length" };
 const SHORTCUTS = [
   ["Biomass", { table: "biomass", x: "time" }],
+  ["Spawning stock", { table: "ssb_at_spawning", x: "year" }],
   ["Catch", { table: "catch_weight", x: "year" }],
   ["Landings and discards", { table: "landings_weight", with: "discards_weight", x: "year" }],
   ["Catch by métier", { table: "catch_weight", split: "metier", x: "year" }],
@@ -34,7 +35,7 @@ export function addShortcuts(section, contents) {
 
 /** A table opens step by step if the run is one year, or if it is a stock and its seasons can be made out. */
 function usualAxis(table, { years, steps_per_year: perYear }) {
-  return perYear > 1 && (years === 1 || (table.over_time === "last" && years <= MOST_YEARS_IN_STEPS)) ? "time" : "year";
+  return perYear > 1 && !table.yearly && (years === 1 || (table.over_time === "last" && years <= MOST_YEARS_IN_STEPS)) ? "time" : "year";
 }
 
 function chooseView(section, contents) {
