@@ -7,6 +7,7 @@ from typing import Any
 from django.db.models import BigIntegerField
 
 from fisheryapp.fisheries.models import ROWS, EntityRow, Fishery
+from fisheryapp.fisheries.models.snapshot import stored_json
 from simengine import paths
 from simengine.errors import InputError, Problem
 
@@ -45,10 +46,8 @@ class Rows:
             if rows:
                 data[collection] = [row.given() for row in rows.values()]
         data = json.loads(json.dumps(data))  # a copy, so that edits to it leave the rows as they were read
-        frozen = fishery.document()
-        return data | frozen.model_dump(
-            mode="json", include=IN_SNAPSHOT, exclude_unset=True, exclude_none=True
-        )
+        frozen = json.loads(stored_json(fishery.snapshot_id))
+        return data | {key: frozen[key] for key in IN_SNAPSHOT if key in frozen}
 
     def write(self, data: Data, renames: Renames) -> None:
         """Make the rows say `data`, stamping those that differ with the fishery's version."""

@@ -17,10 +17,12 @@ def fishery_notes(fishery: Fishery, recorded: Iterable[Margin]) -> list[str]:
 
 def origin_warnings(fishery: Fishery) -> Iterator[Problem]:
     """What an import lost or had to assume, until someone settles it."""
-    if lost := [script.title for script in fishery.lost_scripts if not script.dismissed]:
+    if lost := [script for script in fishery.lost_scripts if not script.dismissed]:
+        what = "rules" if all(script.kind == "rule" for script in lost) else "scripts"
         message = (
-            f"This fishery runs without Java code that it had in ISIS-Fish: {', '.join(lost)}. "
-            "Restate each as forcing or measures, and then dismiss it."
+            f"Java {what} were left out of this fishery, so it does not run as in ISIS-Fish: "
+            f"{', '.join(script.title for script in lost)}. Restate each as forcing or measures, "
+            "then dismiss it."
         )
         yield Problem("/lost_scripts", message, Harm.HIGH)
     if fishery.mixing_is_assumed:

@@ -168,10 +168,13 @@ def _why_no_recruits(population: Population) -> tuple[str, str] | None:
 def _late_first_recruits(population: Population) -> Oddities:
     """Fish born before the run would recruit during it, and are not there."""
     gap = population.recruitment_gap_months
-    # For each month of spawning and each delay: the share of a year's recruits, and the years they wait.
+    # Those due in the run's first month are in the initial numbers, if the first class has any.
+    initial = (population.initial_numbers or {}).values()
+    first_month = int(any(each[0] if isinstance(each, list) else each for each in initial))
+    # For each month of spawning and each delay: the share of a year's recruits, and the years that lack it.
     shares, years = np.transpose(
         [
-            (spawning * share, (month - 1 + delay) // 12)
+            (spawning * share, max(month - 1 + delay - first_month, 0) // 12)
             for season in population.seasons
             for month, spawning in zip(season.months, season.spawning or (), strict=False)
             for delay, share in enumerate(population.recruitment_spread or [0], gap)
@@ -180,11 +183,11 @@ def _late_first_recruits(population: Population) -> Oddities:
     if shares.any() and (missing := np.average(years, weights=shares)) >= FEW_RECRUITS:
         message = (
             f"With a recruitment gap of {gap} months, fish born before the run would recruit during it, but "
-            f"there are none: its start lacks {missing:.2g} times a year's recruits. "
+            f"there are none: it lacks {missing:.0%} of a year's recruits. "
             "Give them as earlier_births."
         )
         place = ("populations", population.name, "recruitment_gap_months")
-        yield odd(place, message, Harm.HIGH if missing > 1 else Harm.MEDIUM)
+        yield odd(place, message, Harm.HIGH if missing > 1 - TOLERANCE else Harm.MEDIUM)
 
 
 def _metier(metier: Metier, selected: set[str]) -> Oddities:

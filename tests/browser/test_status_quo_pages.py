@@ -6,7 +6,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.accessibility import violations
+from tests.browser.accessibility import assert_accessible
 from tests.isisfish.builder import small_region_zip
 
 HEADLINE = re.compile(r"% (higher|lower)|times as high|about the same|Nothing in the table differs")
@@ -59,7 +59,7 @@ def test_without_forcing_there_is_no_headline_until_it_is_added(page, look, shar
     look(page, "status-quo-implausible")
     expect(page.locator("#implausible")).to_contain_text("The baseline is not plausible")
     expect(page.locator("main")).not_to_contain_text(HEADLINE)
-    assert violations(page) == []
+    assert_accessible(page)
     comparison = page.url
     for tab, marked in (("Check", "#implausible"), ("Overview", "#latest-comparison")):
         click(page, "link", tab)
@@ -79,7 +79,7 @@ def test_without_forcing_there_is_no_headline_until_it_is_added(page, look, shar
     click(page, "button", "Upload")
     expect(page.locator("#forcing")).to_contain_text("12,414 rows")
     look(page, "status-quo-forcing")
-    assert violations(page) == []
+    assert_accessible(page)
     click(page, "link", "Compare")
     page.get_by_label("My closure").check()
     click(page, "button", "Compare")
@@ -135,7 +135,7 @@ def test_a_region_export_asks_for_its_mixing(page, look, server, tmp_path):
     upload(page, look, tmp_path / "region.zip")
     expect(page.locator("#mixing-question")).to_be_visible()
     look(page, "status-quo-mixing")
-    assert violations(page) == []
+    assert_accessible(page)
     page.get_by_label("By cell").check()
     click(page, "button", "Use this mixing")
     expect(page.get_by_role("heading", name="Latest runs")).to_be_visible()

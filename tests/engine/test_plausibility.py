@@ -80,6 +80,7 @@ def test_a_slip_is_the_one_harmful_warning(changes, place, words):
         {"ages": [1, 2, 6.5]},  # a plus group's mean age
         {"ages": [0.5, 1, 1.5], "ageing_months": [1, 7]},
         {"recruitment_gap_months": 9},
+        {"recruitment_gap_months": 10},  # due in January, and so among the initial numbers
         {"recruitment_sd": 0.6, "recruitment": "recruits / 2"},
         {"strategy": {"inactive_days": 31}},
         {"strategy": {"inactive_days": -1000}, "document": forcing(INACTIVE, 10)},

@@ -45,10 +45,14 @@ class Snapshot(models.Model):
         return self.digest[:12]
 
 
+def stored_json(digest: str) -> bytes:
+    return zlib.decompress(Snapshot.objects.get(pk=digest).content)
+
+
 @lru_cache(CACHED_DOCUMENTS)
 def document_of(digest: str) -> Document:
     """The cache cannot go stale, as a digest names one content. Change only what `given()` returns."""
-    return documents.loads(zlib.decompress(Snapshot.objects.get(pk=digest).content))
+    return documents.loads(stored_json(digest))
 
 
 @lru_cache(CACHED_DOCUMENTS)
