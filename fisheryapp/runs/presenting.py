@@ -33,6 +33,7 @@ def presented(cases: Sequence[RunCase]) -> dict[str, Any]:
         "implausible": summary.implausible,
         "cautions": [each for each in summary.cautions if each not in causes],
         "notes": [note for note in summary.notes if all(note != each.message for each in summary.cautions)],
+        "has_spawning": any(row.role == "spawning" for row in summary.rows),
         "terms": summary.periods[:2],
         "findings": _findings(summary, cases),
         "blocks": [_block(summary, block) for block in blocks],

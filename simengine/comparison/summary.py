@@ -18,7 +18,8 @@ NO_FINDING = "The baseline is not plausible, so nothing can be concluded from th
 
 @dataclass(frozen=True)
 class Finding:
-    """What one case shows. `doubts` are the signs that it is not plausible."""
+    """What one case shows. `doubts` are the signs that it is not plausible, and `remarks` say why its
+    measures did less than one may think."""
 
     name: str
     description: str
@@ -26,6 +27,7 @@ class Finding:
     collapses: list[str]
     differences: list[str]
     doubts: list[str]
+    remarks: list[str]
 
 
 @dataclass(frozen=True)
@@ -77,6 +79,7 @@ def summarise(cases: Sequence[Case]) -> Summary:
             words.collapses(case),
             input_differences(cases[0], case) if index else [],
             case.implausibility.signs if case.implausibility else [],
+            _remarks(case),
         )
         for index, case in enumerate(cases)
     ]
@@ -134,11 +137,20 @@ def key_figures(cases: Sequence[Case]) -> list[KeyFigures]:
     return [KeyFigures(*key, [own.get(key) for own in by_case]) for key in keys]
 
 
-def _notes(cases: Sequence[Case]) -> list[str]:
-    def of(case: Case) -> list[str]:
-        return case.remembered("notes", lambda: results.notes(case.result))
+def _notes_of(case: Case) -> list[str]:
+    return case.remembered("notes", lambda: results.notes(case.result))
 
-    notes = list(dict.fromkeys(note for case in cases for note in of(case)))
+
+def _remarks(case: Case) -> list[str]:
+    """A note about a measure starts with its name."""
+    names = tuple(f"'{name}': " for name in getattr(case.scenario, "measures", ()))
+    return [note for note in _notes_of(case) if note.startswith(names)]
+
+
+def _notes(cases: Sequence[Case]) -> list[str]:
+    notes = list(
+        dict.fromkeys(note for case in cases for note in _notes_of(case) if note not in _remarks(case))
+    )
     if len({case.extent.steps for case in cases}) > 1:
         notes.append("The runs differ in length. The figures cover the years that all of them have.")
     return notes

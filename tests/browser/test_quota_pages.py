@@ -7,10 +7,9 @@ from playwright.sync_api import expect
 
 from simengine.formats.inputs import read_forcing
 from tests.browser.accessibility import assert_accessible
-from tests.web.live import eventually
 
 
-def test_a_comparison_charts_uptake_and_choke_stocks(page, look, server, biscay, shared):
+def test_a_comparison_charts_uptake_and_choke_stocks(page, look, server, biscay, shared, tmp_path):
     tac = {"kind": "tac", "timing": "within_month"}
     measures = [
         tac | {"name": "Sole TAC", "populations": ["Solea_solea"], "amount": 2000},
@@ -22,17 +21,16 @@ def test_a_comparison_charts_uptake_and_choke_stocks(page, look, server, biscay,
         "measures": measures,
         "scenarios": [{"name": "min", "measures": [each["name"] for each in measures]}],
     }
-    upload = server.api("imports/", {}, {"file": ("biscay.json", json.dumps(document).encode())})
-    fishery = eventually(lambda: server.api(f"imports/{upload['id']}/")["fishery"])
+    (file := tmp_path / "biscay.json").write_text(json.dumps(document))
+    upload = server.api("imports/", {}, {"file": file})
+    fishery = server.finished(f"imports/{upload['id']}/")["fishery"]
     comparison = server.api("comparisons/", {"fishery": fishery, "scenarios": [None, "min"], "years": 4})
     page.goto(f"/comparisons/{comparison['id']}/")
     expect(page.locator("#quotas .js-plotly-plot")).to_have_count(2, timeout=180_000)
     look(page, "quotas")
-    drawn = page.locator("#quotas .js-plotly-plot").first.evaluate(
-        "plot => plot.data.map((trace) => trace.y)"
-    )
-    assert drawn[1] == pytest.approx([2000] * 4)
-    assert max(drawn[0]) == pytest.approx(2000, rel=1e-4)
+    drawn = page.locator("#quotas .js-plotly-plot").last.evaluate("plot => plot.data.map((trace) => trace.y)")
+    assert drawn[1] == pytest.approx([45_000] * 4)
+    assert max(drawn[0]) == pytest.approx(45_000, rel=1e-4)
     expect(page.locator("#figures")).to_contain_text("Spawning stock biomass")
 
     page.locator("#quotas").get_by_label("Show").select_option("Choke stock by strategy")

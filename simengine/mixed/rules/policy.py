@@ -197,13 +197,14 @@ class Policy:
 
     def remarks(self) -> Remarks:
         """Once the runs have ended: why measures did less than one may think, and what was not solved."""
-        yield not_converged("the moment at which quotas run out"), self._unsettled
+        unsolved = not_converged("the moment at which quotas run out")
         for rule in self.rules:
             said = [
                 ("It was never in force.", ~rule.was_in_force),
                 ("It touched no métier, or nobody obeyed it.", rule.was_in_force & ~rule.was_obeyed),
                 *((text, rule.was_obeyed) for _, text in (rule.doubts() if rule.was_obeyed.any() else ())),
                 *rule.remarks(),
+                (unsolved, self._unsettled & rule.has_quota(rule.measure)),
             ]
             yield from ((f"'{rule.measure.name}': {text}", runs) for text, runs in said)
 
