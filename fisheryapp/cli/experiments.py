@@ -180,6 +180,8 @@ def _run(study: "Study[Experiment]", arguments: argparse.Namespace, label: str) 
         outcome = run(study, arguments.workers, arguments.chunk_runs, report, saved, processes=True)
     if outcome.implausible:
         say_implausible(outcome.implausible.lines("The baseline"))
+    for caution in outcome.cautions:
+        say(f"caution: {caution}")
     for figure in outcome.key_figures:
         value = f"{figure.value:.6g}" if isinstance(figure.value, float) else figure.value
         say(f"{figure.label}: {value}{figure.unit}")

@@ -153,3 +153,12 @@ def test_real_matrices(shared):
     assert len(counts) == 17 * 3 and counts[1, f"/fleets/{names[2]}/vessels"] == 5
     with pytest.raises(InputError, match="Nothing says what this matrix holds"):
         read_forcing_files([(effort.name, effort.read_bytes())], document)
+
+
+def test_a_share_of_zero_gets_a_row_only_where_it_changes_something():
+    files = [("far.csv", matrix([1, 0], "Metier:netting,côtier"))]
+    assert len(read_forcing_files(files, harbour()).rows) == 1
+    earlier = {"path": "/strategies/far/metier_share/côtier", "value": 0.5}
+    forced = validate(harbour().given() | {"forcing": [earlier]})
+    added = with_forcing(forced, read_forcing_files(files, forced), add=True)
+    assert [row.value for row in added.forcing] == [1, 0]

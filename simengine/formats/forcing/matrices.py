@@ -49,7 +49,7 @@ def read_as_forcing(name: str, matrix: SemanticMatrix, fishery: Fishery, options
     elif kind == "vessels":
         values = _vessels(cells, collections, strategies, remarks)
     else:
-        values = _shares(kind, cells, strategies, remarks)
+        values = _shares(kind, cells, strategies, {row.path for row in fishery.forcing}, remarks)
     return Reading(values, remarks)
 
 
@@ -149,7 +149,9 @@ def _only_fleet(strategy: Strategy) -> str:
     return next(iter(strategy.fleet_share))
 
 
-def _shares(kind: str, cells: list[Cell], strategies: dict[str, Strategy], remarks: list[str]) -> Values:
+def _shares(
+    kind: str, cells: list[Cell], strategies: dict[str, Strategy], forced: set[str], remarks: list[str]
+) -> Values:
     collection = "metiers" if kind == "metier_share" else "fleets"
     by_pair: dict[tuple[str, str], dict[When, float]] = defaultdict(dict)
     for names, when, share in cells:
@@ -164,12 +166,12 @@ def _shares(kind: str, cells: list[Cell], strategies: dict[str, Strategy], remar
     if absent:
         remarks.append(f"It lacks {len(absent):,} of the fishery's shares, such as {absent[0]}: those stay.")
     # A zero for what the strategy never takes up would only add a row, and an option to switch to.
-    return {
-        (when, paths.join("strategies", name, kind, other)): share
-        for (name, other), shares in by_pair.items()
-        if other in getattr(strategies[name], kind) or any(shares.values())
-        for when, share in shares.items()
-    }
+    values: Values = {}
+    for (name, other), shares in by_pair.items():
+        path = paths.join("strategies", name, kind, other)
+        if any(shares.values()) or other in getattr(strategies[name], kind) or path in forced:
+            values |= {(when, path): share for when, share in shares.items()}
+    return values
 
 
 def _vessels(
