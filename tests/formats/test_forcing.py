@@ -162,3 +162,7 @@ def test_a_share_of_zero_gets_a_row_only_where_it_changes_something():
     forced = validate(harbour().given() | {"forcing": [earlier]})
     added = with_forcing(forced, read_forcing_files(files, forced), add=True)
     assert [row.value for row in added.forcing] == [1, 0]
+
+
+def test_a_matrix_that_a_spreadsheet_saved_with_commas_reads_the_same():
+    assert read({"inactive.csv": RESTING.replace(b";", b",")}) == read({"inactive.csv": RESTING})

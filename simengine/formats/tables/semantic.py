@@ -37,7 +37,7 @@ def read_semantic(text: str, decimal: str | None = None) -> Sheet:
         raise InputError(Problem(f"line {lines[-1][0]}", "The matrix ends before each axis has its labels."))
     axes = [_axis(*line, size) for line, size in zip(lines[1:], sizes, strict=False)]
     entries = [
-        trimmed(number, [cell.strip(' "') for cell in re.split("[;\t]", line)])
+        trimmed(number, [cell.strip(' "') for cell in _entry_cells(line)])
         for number, line in lines[len(sizes) + 1 :]
     ]
     indices = [_index(row, sizes) for row in entries]
@@ -65,6 +65,11 @@ def read_semantic(text: str, decimal: str | None = None) -> Sheet:
         for index in product(*map(range, sizes))
     ]
     return Sheet([Row(first, [*(axis.kind for axis in axes), "value"]), *body], semantic=matrix)
+
+
+def _entry_cells(line: str) -> list[str]:
+    """Commas separate only where nothing else does, as beside semicolons they are decimal marks."""
+    return re.split("[;\t]" if re.search("[;\t]", line) else ",", line)
 
 
 def _axis(number: int, line: str, size: int) -> Axis:
