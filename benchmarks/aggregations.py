@@ -8,9 +8,9 @@ from time import process_time
 
 import numpy as np
 
-from simengine.aggregations import days, spawning, twin
-from simengine.aggregations.spec import DAYS, Aggregations, Fishing
-from simengine.aggregations.year import Population, live_year
+from simengine.models.aggregations import days, spawning, twin
+from simengine.models.aggregations.spec import DAYS, Aggregations, Fishing
+from simengine.models.aggregations.year import Population, live_year
 
 TARGET = 5
 REPEATS = 5

@@ -6,9 +6,9 @@ from unittest.mock import patch
 import numpy as np
 
 from simengine.examples import example
+from simengine.models.shadys import cohort, twin
 from simengine.registry import simulate
 from simengine.request import Margin, RunRequest
-from simengine.shadys import cohort, twin
 
 TARGET = 3
 REPEATS = 3

@@ -5,9 +5,9 @@ from timeit import repeat
 
 import numpy as np
 
-from simengine.plain import with_values
-from simengine.two_patch.analysis import collapse_chance
-from simengine.two_patch.spec import TwoPatch
+from simengine.models.common import with_values
+from simengine.models.two_patch.analysis import collapse_chance
+from simengine.models.two_patch.spec import TwoPatch
 
 RATES, REPLICATES, YEARS = 101, 1000, 100
 TARGET = 3

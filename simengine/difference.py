@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from simengine import paths
-from simengine.mixed.spec import COLLECTIONS
-from simengine.mixed.spec.values import MONTH_NAMES
+from simengine.names import COLLECTIONS, MONTH_NAMES
 
 Data = dict[str, Any]
 Place = tuple[str, ...]

@@ -4,7 +4,6 @@ import json
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from importlib import import_module
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from simengine import __version__
@@ -20,8 +19,11 @@ if TYPE_CHECKING:
 # A model is a package whose module `model` defines MODEL. Those are imported on demand, as they bring
 # compiled kernels with them.
 MODULES = {
-    module.parent.name.replace("_", "-"): f"simengine.{module.parent.name}.model"
-    for module in sorted(Path(__file__).parent.glob("*/model.py"))
+    "aggregations": "simengine.models.aggregations.model",
+    "hake-reserve": "simengine.models.hake_reserve.model",
+    "mixed": "simengine.mixed.model",
+    "shadys": "simengine.models.shadys.model",
+    "two-patch": "simengine.models.two_patch.model",
 }
 
 

@@ -14,7 +14,7 @@ from simengine.examples import example
 from simengine.formats.bundle import Bundle, write_bundle
 from simengine.formats.gis import Shape, write_shapes
 from simengine.formula import parse
-from simengine.mixed.vocabulary import VOCABULARIES
+from simengine.mixed.spec.vocabulary import VOCABULARIES
 from tests.isisfish.builder import small_simulation_zip
 from tests.manual import PAGES, ROOT, blocks, text_of
 

@@ -8,14 +8,14 @@ from pydantic import ValidationError
 
 from simengine.errors import InputError, did_you_mean
 from simengine.formula import FormulaError, parse
-from simengine.mixed.parameters import Parameters
-from simengine.mixed.rows import Row
-from simengine.mixed.scope import Context, Scope
+from simengine.mixed.biology.stock import Stock
+from simengine.mixed.biology.traits import Traits
+from simengine.mixed.runtime.parameters import Parameters
+from simengine.mixed.runtime.rows import Row
+from simengine.mixed.runtime.scope import Context, Scope
 from simengine.mixed.spec import Fishery, Population, PopulationSeason
 from simengine.mixed.spec.biology import MAX_CLASSES
-from simengine.mixed.stock import Stock
-from simengine.mixed.traits import Traits
-from simengine.mixed.vocabulary import PAST_TABLES, VOCABULARIES
+from simengine.mixed.spec.vocabulary import PAST_TABLES, VOCABULARIES
 from simengine.request import Array
 from simengine.schema import Hints
 

@@ -18,7 +18,7 @@ from simengine.difference import describe
 from simengine.errors import Problem
 from simengine.formula import COMMON, Vocabulary
 from simengine.mixed import spec as mixed
-from simengine.mixed.vocabulary import VOCABULARIES
+from simengine.mixed.spec.vocabulary import VOCABULARIES
 
 _HELPERS = ("read_table", "write_table", "read_forcing", "curve", "migration", "parameters")
 _CLASS_FIELDS = {"structure", "ages", "length_classes", "stages"}

@@ -7,7 +7,8 @@ from collections.abc import Collection
 from typing import Any
 
 from simengine.mixed import spec as mixed
-from simengine.mixed.spec.values import MONTH_NAMES, Months, Season
+from simengine.mixed.spec.values import Months, Season
+from simengine.names import MONTH_NAMES
 from simengine.schema import Document, Entity, Scenario, Spec
 
 _ABOUT = "name description"

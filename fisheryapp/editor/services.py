@@ -26,7 +26,7 @@ from simengine.errors import InputError
 from simengine.formats.tables import Sheet, TableOptions, read_sheet, to_csv, to_xlsx
 from simengine.formula import FormulaError
 from simengine.mixed import spec as mixed
-from simengine.mixed.vocabulary import VOCABULARIES
+from simengine.mixed.spec.vocabulary import VOCABULARIES
 
 MATCHES_SHOWN = 50
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"

@@ -19,7 +19,7 @@ from fisheryapp.fisheries.rows import Data, collections_of
 from simengine import paths
 from simengine.errors import Problem
 from simengine.mixed import spec as mixed
-from simengine.plain import PlainScenario
+from simengine.models.common import PlainScenario
 from simengine.schema import Document, Spec
 
 SETTINGS = ""  # in place of a collection

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection
 from typing import Any
 
 from simengine.mixed.spec import MEASURE_KINDS, Measure
-from simengine.mixed.spec.values import MONTH_NAMES
+from simengine.names import MONTH_NAMES
 
 NAMES_SHOWN = 3
 _KIND_GROUPS = {

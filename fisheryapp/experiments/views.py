@@ -16,7 +16,7 @@ from fisheryapp.jobs.models import Status
 from fisheryapp.jobs.views import cancel_and_show
 from simengine.errors import InputError
 from simengine.mixed.spec.measures import USUAL_MAX_CROWDING
-from simengine.mixed.spec.values import MONTH_NAMES
+from simengine.names import MONTH_NAMES
 
 TAB = "Experiments"
 PER_PAGE = 50

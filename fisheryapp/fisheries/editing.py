@@ -146,7 +146,7 @@ def delete_entity(
             raise Conflict(Problem(place, f"This uses {what}, so it cannot be deleted.") for place in places)
         del draft.data[collection][index]
         if isinstance(document := draft.rows.fishery.document(), mixed.Fishery) and document.forcing:
-            from simengine.mixed import renaming
+            from simengine.mixed.editing import renaming
 
             draft.data["forcing"] = [
                 row.given() for row in renaming.forcing_without(document, collection, name)
@@ -163,7 +163,7 @@ def _dependents(digest: str, collection: str, name: str) -> tuple[str, ...]:
     document = document_of(digest)
     if not isinstance(document, mixed.Fishery):
         return ()
-    from simengine.mixed import renaming
+    from simengine.mixed.editing import renaming
 
     return tuple(renaming.dependents(document, collection, name))
 
@@ -214,7 +214,7 @@ def _rename(draft: Draft, collection: str, index: int, old: str, new: str) -> No
     draft.renames[collection, new] = old
     document = draft.rows.fishery.document()
     if isinstance(document, mixed.Fishery):
-        from simengine.mixed import renaming
+        from simengine.mixed.editing import renaming
 
         before = document.given()[collection][index]
         edited = draft.data[collection][index]

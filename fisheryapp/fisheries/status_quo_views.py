@@ -23,7 +23,7 @@ from fisheryapp.fisheries.templatetags.status_quo import without_flags
 from simengine.errors import InputError, Problem
 from simengine.formats.inputs import FORCING_COLUMNS
 from simengine.formats.tables import to_csv
-from simengine.mixed.spec.values import MONTH_NAMES
+from simengine.names import MONTH_NAMES
 from simengine.schema import ForcingRow
 
 PER_PAGE = 24

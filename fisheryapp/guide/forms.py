@@ -13,7 +13,7 @@ from fisheryapp.maps.coastline import land_cells
 from simengine.documents import problems_of
 from simengine.errors import InputError
 from simengine.mixed.spec import Grid
-from simengine.mixed.spec.values import MONTH_NAMES
+from simengine.names import MONTH_NAMES
 from simengine.schema import Name
 
 Data = dict[str, Any]

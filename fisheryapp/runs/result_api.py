@@ -21,8 +21,8 @@ from simengine.errors import InputError, did_you_mean
 if TYPE_CHECKING:
     from fisheryapp.runs.cases import RunCase
     from fisheryapp.runs.models import Run
+    from simengine.comparison.export import Extract
     from simengine.comparison.maps import MapView
-    from simengine.formats.export import Extract
 
 FILE = {(200, "application/octet-stream"): bytes}
 NAME = OpenApiParameter("name", required=True, description="A table, such as `catch_weight`.")
@@ -83,8 +83,8 @@ class ResultActions(viewsets.GenericViewSet):
     @action(detail=True, content_negotiation_class=AnyAccept)
     def summary(self, request: Request, pk: str) -> HttpResponse:
         """Short-term and long-term figures by population, fleet and strategy; ratios and sentences."""
+        from simengine.comparison.export import write_rows
         from simengine.comparison.summary import summarise, tidy_rows
-        from simengine.formats.export import write_rows
 
         format = self._format(("", "csv", "xlsx"), "")
         with self._cases() as cases:
@@ -120,7 +120,7 @@ class ResultActions(viewsets.GenericViewSet):
     @action(detail=True, content_negotiation_class=AnyAccept)
     def export(self, request: Request, pk: str) -> HttpResponse:
         """The same table as a file. GeoJSON needs `cell` in `by`."""
-        from simengine.formats.export import FORMATS
+        from simengine.comparison.export import FORMATS
 
         format = self._format(list(FORMATS), "csv")
         with self._cases(request.query_params.getlist("scenario")) as cases:
@@ -219,7 +219,7 @@ class ResultActions(viewsets.GenericViewSet):
         return HttpResponse(content, media_type, headers={"Content-Disposition": disposition})
 
     def _table_file(self, content: bytes, name: str, format: str) -> HttpResponse:
-        from simengine.formats.export import FORMATS
+        from simengine.comparison.export import FORMATS
 
         suffix, media_type = FORMATS[format]
         return self.download(content, name + suffix, media_type)
@@ -236,7 +236,7 @@ class ResultActions(viewsets.GenericViewSet):
         return opened((name, runs[name]) for name in chosen)
 
     def _extract(self, cases: "Sequence[RunCase]") -> "Extract":
-        from simengine.formats.export import Extract
+        from simengine.comparison.export import Extract
 
         asked, named = self.request.query_params, self.kind != "run"
         by = [each.strip() for each in ",".join(asked.getlist("by")).split(",") if each.strip()]

@@ -9,7 +9,8 @@ from fisheryapp.zones.sketch import Sketch
 from simengine.errors import InputError
 from simengine.mixed import spec as mixed
 from simengine.mixed.spec.measures import USUAL_MAX_CROWDING
-from simengine.mixed.spec.values import MONTH_NAMES, Months
+from simengine.mixed.spec.values import Months
+from simengine.names import MONTH_NAMES
 from simengine.schema import MAX_YEARS
 
 MONTHS = list(enumerate(MONTH_NAMES, 1))

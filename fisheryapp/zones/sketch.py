@@ -10,8 +10,8 @@ from shapely.geometry.base import BaseGeometry
 
 from simengine.errors import InputError
 from simengine.formats import gis
-from simengine.formats.gis.shapes import polygons
-from simengine.mixed.seascape import EARTH_RADIUS_KM
+from simengine.geometry.shapes import polygons
+from simengine.mixed.fishing.seascape import EARTH_RADIUS_KM
 from simengine.mixed.spec import Grid, Zone
 from simengine.mixed.spec.space import Cell
 from simengine.schema import Spec

@@ -36,7 +36,7 @@ class Extent:
         return -(-self.steps // self.steps_per_year)
 
     def step_name(self, year: int, step: int) -> str:
-        from simengine.mixed.spec.values import MONTH_NAMES
+        from simengine.names import MONTH_NAMES
 
         if self.steps_per_year == 1:
             return f"Year {year}"

@@ -3,7 +3,7 @@
 import numpy as np
 
 from simengine.mixed.rules import Policy, paths_in_rules
-from simengine.mixed.scope import Context
+from simengine.mixed.runtime.scope import Context
 from simengine.mixed.spec import Fishery, Measure, MixedScenario
 from simengine.mixed.world import World
 from simengine.request import Array, RunRequest

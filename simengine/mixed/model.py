@@ -2,16 +2,16 @@
 
 from simengine import paths
 from simengine.errors import InputError, Problem
+from simengine.mixed.checks.errors import structural_errors
+from simengine.mixed.checks.limits import size_errors
+from simengine.mixed.checks.plausibility import JUDGED_MARGINS, causes, signs
+from simengine.mixed.checks.warnings import oddities, oddities_of_run
 from simengine.mixed.compiling import compiled
 from simengine.mixed.editing import with_values
-from simengine.mixed.errors import structural_errors
-from simengine.mixed.limits import size_errors
-from simengine.mixed.oddities import oddities, oddities_of_run
-from simengine.mixed.plausibility import JUDGED_MARGINS, causes, signs
+from simengine.mixed.outputs.tables import TABLES
 from simengine.mixed.rules import Policy, paths_in_rules
 from simengine.mixed.simulate import check_request, simulate, usual_margins
 from simengine.mixed.spec import Fishery
-from simengine.mixed.tables import TABLES
 from simengine.mixed.world import world_of
 from simengine.registry import Judge, Model
 from simengine.request import RunRequest

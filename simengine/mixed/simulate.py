@@ -10,17 +10,17 @@ import xarray as xr
 
 from simengine import paths, results
 from simengine.errors import InputError, Problem
+from simengine.mixed.checks.notes import fishery_notes
 from simengine.mixed.compiling import compiled
-from simengine.mixed.garbage import collector_paused
-from simengine.mixed.margins import coordinates, empty_margins
 from simengine.mixed.month import simulate_month
-from simengine.mixed.notes import fishery_notes
-from simengine.mixed.quota_tables import QUOTA_TABLES, QuotaRecorder
-from simengine.mixed.record import Recorder, traces_catch
+from simengine.mixed.outputs.margins import coordinates, empty_margins
+from simengine.mixed.outputs.quota_tables import QUOTA_TABLES, QuotaRecorder
+from simengine.mixed.outputs.record import Recorder, traces_catch
+from simengine.mixed.outputs.tables import MONEY, QUOTA_MARGINS, TABLES, USUAL_MARGINS
 from simengine.mixed.rehearsal import plan_year
 from simengine.mixed.rules import Policy, quota_names
+from simengine.mixed.runtime.garbage import collector_paused
 from simengine.mixed.spec import Fishery
-from simengine.mixed.tables import MONEY, QUOTA_MARGINS, TABLES, USUAL_MARGINS
 from simengine.mixed.world import World
 from simengine.request import Array, Margin, Progress, RunRequest
 from simengine.tables import margin_for

@@ -4,19 +4,19 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from simengine.mixed.activities import Activities, Grounds
-from simengine.mixed.blocks import otherwise
-from simengine.mixed.capture import Capture
-from simengine.mixed.clock import Memo
-from simengine.mixed.economics import Economics
-from simengine.mixed.effort import Fleets, entity_field
-from simengine.mixed.habitat import Habitat
-from simengine.mixed.parameters import Parameters
-from simengine.mixed.rows import Row
-from simengine.mixed.scope import Context, Scope
-from simengine.mixed.seascape import Seascape, zones_in_use
+from simengine.mixed.biology.stock import Stock
+from simengine.mixed.fishing.activities import Activities, Grounds
+from simengine.mixed.fishing.capture import Capture
+from simengine.mixed.fishing.economics import Economics
+from simengine.mixed.fishing.effort import Fleets, entity_field
+from simengine.mixed.fishing.habitat import Habitat
+from simengine.mixed.fishing.seascape import Seascape, zones_in_use
+from simengine.mixed.runtime.blocks import otherwise
+from simengine.mixed.runtime.clock import Memo
+from simengine.mixed.runtime.parameters import Parameters
+from simengine.mixed.runtime.rows import Row
+from simengine.mixed.runtime.scope import Context, Scope
 from simengine.mixed.spec import Fishery, Gear, Measure, Metier
-from simengine.mixed.stock import Stock
 from simengine.request import Array, Mask
 from simengine.schema import Hints
 

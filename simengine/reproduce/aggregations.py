@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from simengine.aggregations.spec import Aggregations
-from simengine.aggregations.tables import USUAL_MARGINS
 from simengine.examples import example
-from simengine.plain import with_values
+from simengine.models.aggregations.spec import Aggregations
+from simengine.models.aggregations.tables import USUAL_MARGINS
+from simengine.models.common import with_values
 from simengine.registry import simulate
 from simengine.reproduce import Comparison, claim, within
 from simengine.request import Array, RunRequest

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from simengine.examples import example
-from simengine.hake_reserve.analysis import outcome, reference_points, steepness
-from simengine.hake_reserve.spec import HakeReserve
-from simengine.plain import with_values
+from simengine.models.common import with_values
+from simengine.models.hake_reserve.analysis import outcome, reference_points, steepness
+from simengine.models.hake_reserve.spec import HakeReserve
 from simengine.reproduce import Comparison, claim, within
 
 POINTS = 5

@@ -11,13 +11,13 @@ import numpy as np
 
 from simengine.examples import example
 from simengine.examples.shadys import STOCKS
-from simengine.plain import with_values
+from simengine.models.common import with_values
+from simengine.models.shadys.outputs import CLOSED_SHARES, yield_per_recruit
+from simengine.models.shadys.spec import Shadys
 from simengine.registry import simulate
 from simengine.reproduce import TRIAL, Comparison, claim, within
 from simengine.request import Array, Margin, RunRequest
 from simengine.results import query
-from simengine.shadys.outputs import CLOSED_SHARES, yield_per_recruit
-from simengine.shadys.spec import Shadys
 
 REVIEW = "Pelletier and Mahevas 2005, Table 4"
 

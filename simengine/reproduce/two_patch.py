@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from simengine.examples import example
-from simengine.plain import Settings, with_values
+from simengine.models.common import Settings, with_values
+from simengine.models.two_patch.analysis import collapse_chance, equilibria, last_year
+from simengine.models.two_patch.spec import TwoPatch
 from simengine.reproduce import TRIAL, Comparison, claim, within
 from simengine.request import Design, RunRequest
-from simengine.two_patch.analysis import collapse_chance, equilibria, last_year
-from simengine.two_patch.spec import TwoPatch
 
 MIGRATION = (0.2, 0.5, 0.8, 0.95)
 # The thesis gives these as curves only. The figures are from a separate implementation of its equations.

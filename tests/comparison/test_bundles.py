@@ -7,11 +7,11 @@ import pytest
 from fisheryapp.cli import main
 from fisheryapp.cli.simulation import CheckpointFile
 from simengine import registry, results
-from simengine.aggregations import simulate as aggregations
 from simengine.errors import InputError
 from simengine.examples import example
 from simengine.formats.bundle import MANIFEST, Bundle, read_bundle, write_bundle
-from simengine.plain import with_values
+from simengine.models.aggregations import simulate as aggregations
+from simengine.models.common import with_values
 
 DESIGN = {"paths": ["/fishing/quota"], "values": [[1.0], [9.0]]}
 

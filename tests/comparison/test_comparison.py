@@ -15,13 +15,13 @@ from hypothesis import strategies as st
 from simengine import documents, results
 from simengine.comparison import drawing, maps, series, words
 from simengine.comparison.cases import Case
+from simengine.comparison.export import Extract
 from simengine.comparison.figures import Period, figure_of
 from simengine.comparison.settings import axes, input_differences
 from simengine.comparison.summary import summarise
 from simengine.errors import InputError
 from simengine.examples import example
 from simengine.formats.bundle import Bundle
-from simengine.formats.export import Extract
 from simengine.mixed.indicators import final_over_initial, with_over_without
 
 PERIODS = [Period("short", "", 1, 2), Period("long", "", 3, 4), Period("whole", "", 1, 4)]

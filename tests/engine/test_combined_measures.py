@@ -12,7 +12,8 @@ from simengine.documents import validate, warnings
 from simengine.errors import InputError
 from simengine.formats import gis
 from simengine.formats.inputs import read_forcing
-from simengine.mixed.rules import policy, settling
+from simengine.mixed.rules import policy
+from simengine.mixed.rules.allocation import settling
 from simengine.mixed.rules.rule import Rule
 from simengine.mixed.spec import Grid, Measure, MixedScenario
 from simengine.registry import simulate

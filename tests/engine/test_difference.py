@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from simengine import examples
 from simengine.difference import describe, differences
-from simengine.mixed.renaming import rename
+from simengine.mixed.editing.renaming import rename
 
 FISHERY = examples.example("mixed-2005")
 

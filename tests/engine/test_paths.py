@@ -6,8 +6,8 @@ from numpy.testing import assert_allclose
 
 from simengine.documents import validate
 from simengine.errors import InputError
+from simengine.mixed.editing.renaming import dependents, rename
 from simengine.mixed.model import MODEL
-from simengine.mixed.renaming import dependents, rename
 from simengine.paths import matching
 from simengine.request import Design
 from simengine.schema import ForcingRow

@@ -12,9 +12,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from simengine.documents import validate
 from simengine.errors import SimulationError
-from simengine.mixed import record, threads
 from simengine.mixed import simulate as engine
-from simengine.mixed.tables import TABLES
+from simengine.mixed.outputs import record
+from simengine.mixed.outputs.tables import TABLES
+from simengine.mixed.runtime import threads
 from simengine.mixed.world import World
 from simengine.registry import simulate
 from simengine.request import Design, Margin, RunRequest

@@ -12,7 +12,7 @@ from simengine.examples import NAMES, example
 from simengine.experiments import spec
 from simengine.experiments.kinds import study_of
 from simengine.experiments.running import run
-from simengine.mixed import renaming
+from simengine.mixed.editing import renaming
 from simengine.mixed.footprint import Footprint
 from simengine.request import Design, Margin, RunRequest
 from simengine.results import query

@@ -8,7 +8,7 @@ from simengine import results
 from simengine.errors import InputError
 from simengine.examples import NAMES, example
 from simengine.formats.netcdf import open_result, to_bytes
-from simengine.mixed.tables import TABLES
+from simengine.mixed.outputs.tables import TABLES
 from simengine.registry import simulate
 from simengine.request import Margin, RunRequest
 from simengine.schema import Document

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from simengine.formats.isisfish.java import Setting, translate
 from simengine.formula import Evaluation, FormulaError, parse
-from simengine.mixed.vocabulary import VOCABULARIES
+from simengine.mixed.spec.vocabulary import VOCABULARIES
 
 ZONES = ("Nord", "Sud", "Est")
 NUMBERS = np.array([[10.0, 20, 30], [1, 2, 3], [100, 200, 300]])  # [class, zone]

@@ -3,12 +3,12 @@ import pytest
 import xarray as xr
 
 from fisheryapp.cli import main
-from simengine.aggregations.outputs import history, individuals
-from simengine.aggregations.spawning import aggregations_in
 from simengine.documents import validate, warnings
 from simengine.errors import InputError, SimulationError
 from simengine.examples import example
 from simengine.exhibits import exhibits_of
+from simengine.models.aggregations.outputs import history, individuals
+from simengine.models.aggregations.spawning import aggregations_in
 from simengine.registry import model_named, simulate
 from simengine.request import Design, Margin, RunRequest
 from simengine.results import margins, query

@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
 
-from simengine.aggregations import days, spawning, twin
-from simengine.aggregations.days import IS_RECRUIT, LINEAGE, SITE_X, SITE_Y, STEP, X, Y
-from simengine.aggregations.spec import Aggregations, Breeding, Detection, Founders
+from simengine.models.aggregations import days, spawning, twin
+from simengine.models.aggregations.days import IS_RECRUIT, LINEAGE, SITE_X, SITE_Y, STEP, X, Y
+from simengine.models.aggregations.spec import Aggregations, Breeding, Detection, Founders
 
 KEY = np.uint64(12345)
 IMMORTAL = {"survival": 1, "movement": 0, "crowding": 0}

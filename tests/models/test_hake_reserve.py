@@ -7,12 +7,12 @@ from simengine.documents import dumps, loads, warnings
 from simengine.errors import InputError
 from simengine.examples import example
 from simengine.exhibits import exhibits_of
-from simengine.hake_reserve.analysis import outcome, reference_points, steepness, yield_curve
-from simengine.hake_reserve.equilibrium import biology_of
-from simengine.hake_reserve.simulate import USUAL_MARGINS
-from simengine.hake_reserve.spec import HakeReserve
-from simengine.hake_reserve.stock import one_step
-from simengine.plain import Settings, with_values
+from simengine.models.common import Settings, with_values
+from simengine.models.hake_reserve.analysis import outcome, reference_points, steepness, yield_curve
+from simengine.models.hake_reserve.equilibrium import biology_of
+from simengine.models.hake_reserve.simulate import USUAL_MARGINS
+from simengine.models.hake_reserve.spec import HakeReserve
+from simengine.models.hake_reserve.stock import one_step
 from simengine.registry import simulate
 from simengine.reproduce import comparisons
 from simengine.request import Design, Margin, RunRequest

@@ -3,10 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from simengine import plain
 from simengine.documents import validate
 from simengine.errors import InputError
-from simengine.plain import Recorder, Settings, with_values
+from simengine.models import common as plain
+from simengine.models.common import Recorder, Settings, with_values
 from simengine.request import Design, Margin, RunRequest
 from simengine.schema import Entity, ForcingRow, Spec, field
 from simengine.tables import Table

@@ -7,12 +7,12 @@ from simengine.documents import validate, warnings
 from simengine.errors import InputError
 from simengine.examples import example
 from simengine.exhibits import exhibits_of
+from simengine.models.shadys.outputs import yield_per_recruit
+from simengine.models.shadys.tables import USUAL_MARGINS
 from simengine.registry import model_named, simulate
 from simengine.request import Design, Margin, RunRequest
 from simengine.results import margins, query
 from simengine.schema import ForcingRow
-from simengine.shadys.outputs import yield_per_recruit
-from simengine.shadys.tables import USUAL_MARGINS
 
 
 def small(**fields):

@@ -4,12 +4,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.ndimage import label
 
-from simengine.shadys import twin
-from simengine.shadys.cohort import selectivity
-from simengine.shadys.fleet import chosen_cells, fish_and_die, looks
-from simengine.shadys.landscape import Landscape, patchwork
-from simengine.shadys.spec import Fleet, Patches, Shadys
-from simengine.shadys.transport import moved
+from simengine.models.shadys import twin
+from simengine.models.shadys.cohort import selectivity
+from simengine.models.shadys.fleet import chosen_cells, fish_and_die, looks
+from simengine.models.shadys.landscape import Landscape, patchwork
+from simengine.models.shadys.spec import Fleet, Patches, Shadys
+from simengine.models.shadys.transport import moved
 
 seeds = st.integers(0, 2**32)
 

@@ -8,17 +8,17 @@ from simengine.documents import dumps, loads, warnings
 from simengine.errors import InputError
 from simengine.examples import example
 from simengine.exhibits import exhibits_of
-from simengine.plain import Settings, with_values
+from simengine.models.common import Settings, with_values
+from simengine.models.two_patch.analysis import collapse_chance, equilibria, nullclines
+from simengine.models.two_patch.rates import rates_of
+from simengine.models.two_patch.recruitment import expected_recruits, noisy_recruits
+from simengine.models.two_patch.simulate import USUAL_MARGINS
+from simengine.models.two_patch.spec import TwoPatch
 from simengine.registry import simulate
 from simengine.reproduce import comparisons
 from simengine.request import Design, Margin, RunRequest
 from simengine.results import query
 from simengine.schema import ForcingRow
-from simengine.two_patch.analysis import collapse_chance, equilibria, nullclines
-from simengine.two_patch.rates import rates_of
-from simengine.two_patch.recruitment import expected_recruits, noisy_recruits
-from simengine.two_patch.simulate import USUAL_MARGINS
-from simengine.two_patch.spec import TwoPatch
 
 CALM = {"/noise/distribution": "none"}
 RESERVE = {"/fishing/reserve": True}

@@ -16,7 +16,7 @@ from rest_framework.test import APIClient
 from fisheryapp.fisheries import editing
 from fisheryapp.runs.models import Run
 from simengine.examples import example
-from simengine.mixed import limits
+from simengine.mixed.checks import limits
 from tests.service.installations import ROOT
 from tests.service.refusals import CASES
 

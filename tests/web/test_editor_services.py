@@ -10,7 +10,7 @@ from django.urls import reverse
 from fisheryapp.editor import curves
 from fisheryapp.fisheries import editing
 from simengine.formats.tables import preview
-from simengine.mixed.references import all_fields, leaves
+from simengine.mixed.spec.references import all_fields, leaves
 
 MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
 AGES = list("012345")

@@ -16,10 +16,10 @@ from fisheryapp.runs.checkpoints import StoredCheckpoints
 from fisheryapp.runs.models import Run
 from fisheryapp.runs.queueing import queue_run
 from simengine import registry, results
-from simengine.aggregations import simulate as aggregations
 from simengine.errors import InputError
 from simengine.examples import example
-from simengine.plain import with_values
+from simengine.models.aggregations import simulate as aggregations
+from simengine.models.common import with_values
 from simengine.request import Margin, RunRequest
 
 V1 = "/api/v1/"

@@ -9,8 +9,8 @@ from shapely.affinity import translate
 from shapely.geometry.base import BaseGeometry
 
 from simengine.errors import InputError
-from simengine.formats.gis.geojson import geometry_from_geojson
-from simengine.formats.gis.shapes import cut_at_180, polygons
+from simengine.geometry.geojson import geometry_from_geojson
+from simengine.geometry.shapes import cut_at_180, polygons
 from simengine.mixed.spec import Grid, Zone
 from simengine.request import Array, Indices
 

@@ -17,8 +17,8 @@ import shapely
 
 from simengine.errors import InputError, Problem
 from simengine.formats.archives import read_member
-from simengine.formats.gis.projections import check_self_contained
-from simengine.formats.gis.shapes import Layer, Shape, name_among, polygons
+from simengine.geometry.projections import check_self_contained
+from simengine.geometry.shapes import Layer, Shape, name_among, polygons
 
 SHAPEFILE_MARK = b"\x00\x00\x27\x0a"
 GEOPACKAGE_MARK = b"SQLite format 3\x00"

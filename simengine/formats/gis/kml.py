@@ -7,9 +7,9 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from simengine.errors import InputError, Problem
-from simengine.formats.gis.projections import WGS84
-from simengine.formats.gis.shapes import Layer, Shape, name_among, polygons
 from simengine.formats.text import decode
+from simengine.geometry.projections import WGS84
+from simengine.geometry.shapes import Layer, Shape, name_among, polygons
 
 Element = ElementTree.Element
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""")

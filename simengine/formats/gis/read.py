@@ -12,11 +12,11 @@ from shapely.geometry.base import BaseGeometry
 from simengine.errors import InputError, Problem, in_file
 from simengine.formats.archives import open_zip, read_member
 from simengine.formats.gis.gdal import GEOPACKAGE_MARK, SHAPEFILE_MARK, read_geopackage, read_shapefile
-from simengine.formats.gis.geojson import read_geojson
 from simengine.formats.gis.kml import read_kml
-from simengine.formats.gis.projections import WGS84, to_degrees
-from simengine.formats.gis.shapes import Layer, Shape, area_in_degrees, parts, polygons
 from simengine.formats.text import decode
+from simengine.geometry.geojson import read_geojson
+from simengine.geometry.projections import WGS84, to_degrees
+from simengine.geometry.shapes import Layer, Shape, area_in_degrees, parts, polygons
 
 MAX_BYTES = 200 * 2**20
 MAX_FEATURES = 100_000

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from simengine.errors import InputError
 from simengine.formats.gis.cells import zone_outline
 from simengine.formats.gis.gdal import to_geopackage, to_shapefile
-from simengine.formats.gis.geojson import to_geojson
 from simengine.formats.gis.kml import to_kml
-from simengine.formats.gis.shapes import Shape
+from simengine.geometry.geojson import to_geojson
+from simengine.geometry.shapes import Shape
 from simengine.mixed.spec import Grid, Zone
 
 

@@ -10,7 +10,7 @@ from typing import Any
 from simengine import paths
 from simengine.errors import InputError, Problem
 from simengine.formats.isisfish.database import Database, Row
-from simengine.mixed.spec.values import MONTH_NAMES
+from simengine.names import MONTH_NAMES
 from simengine.schema import Spec
 
 # Bounds what a small file can grow into through shared equations and resized matrices.

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from simengine.formula import Call
-from simengine.mixed import kernels
-from simengine.mixed.blocks import Block
-from simengine.mixed.effort import Effort
-from simengine.mixed.parameters import Target
-from simengine.mixed.rows import Row
-from simengine.mixed.rules import (
+from simengine.mixed.biology.stock import Stock
+from simengine.mixed.fishing.effort import Effort
+from simengine.mixed.rules.allocation.month import Allocation, Fishing
+from simengine.mixed.rules.allocation.plan import Planner, answers
+from simengine.mixed.rules.allocation.settling import not_converged
+from simengine.mixed.rules.allocation.terms import CatchTerms, Exemption, Obligation, Phase
+from simengine.mixed.rules.kinds import (
     access,
     behaviour,
     custom,
@@ -23,14 +24,13 @@ from simengine.mixed.rules import (
     quotas,
     technical,
 )
-from simengine.mixed.rules.allocation import Allocation, Fishing
-from simengine.mixed.rules.plan import Planner, answers
 from simengine.mixed.rules.rule import Remarks, Rule
-from simengine.mixed.rules.settling import not_converged
-from simengine.mixed.rules.terms import CatchTerms, Exemption, Obligation, Phase
-from simengine.mixed.scope import lifted, located
+from simengine.mixed.runtime import kernels
+from simengine.mixed.runtime.blocks import Block
+from simengine.mixed.runtime.parameters import Target
+from simengine.mixed.runtime.rows import Row
+from simengine.mixed.runtime.scope import lifted, located
 from simengine.mixed.spec import Fishery, Measure
-from simengine.mixed.stock import Stock
 from simengine.mixed.world import World
 from simengine.request import Array, Indices, Mask
 from simengine.schema import hints

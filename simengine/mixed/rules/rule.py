@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
 
-from simengine.mixed.effort import Effort
-from simengine.mixed.rules.allocation import Fishing
-from simengine.mixed.rules.terms import (
+from simengine.mixed.biology.stock import Stock
+from simengine.mixed.fishing.effort import Effort
+from simengine.mixed.rules.allocation.month import Fishing
+from simengine.mixed.rules.allocation.terms import (
     Allowance,
     EffortLevel,
     Exclusion,
@@ -17,11 +18,10 @@ from simengine.mixed.rules.terms import (
     Preference,
 )
 from simengine.mixed.spec import Measure
-from simengine.mixed.stock import Stock
 from simengine.request import Array, Indices, Mask
 
 if TYPE_CHECKING:
-    from simengine.mixed.rules.accounts import QuotaAccount
+    from simengine.mixed.rules.allocation.accounts import QuotaAccount
     from simengine.mixed.rules.policy import Policy
 
 Kind = TypeVar("Kind", bound=Measure)

@@ -8,6 +8,7 @@ from simengine.mixed.spec.fishing import Fleet, Gear, Metier, MetierSeason, Prac
 from simengine.mixed.spec.measures import MEASURE_KINDS, AnyMeasure, Measure
 from simengine.mixed.spec.origin import LostScript
 from simengine.mixed.spec.space import Grid, Port, Zone
+from simengine.names import COLLECTIONS
 from simengine.schema import MAX_YEARS, Document, Name, Scenario, Text, field
 
 __all__ = [
@@ -31,19 +32,6 @@ __all__ = [
     "Zone",
     "with_mixing",
 ]
-
-# Each collection with its singular. An entity refers only to collections that come before its own.
-COLLECTIONS = {
-    "zones": "zone",
-    "ports": "port",
-    "populations": "population",
-    "gears": "gear",
-    "metiers": "métier",
-    "fleets": "fleet",
-    "strategies": "strategy",
-    "measures": "measure",
-    "scenarios": "scenario",
-}
 
 MIXINGS = {
     "cell": "By cell: fishing meets only the fish of the cells that it covers",

@@ -6,11 +6,6 @@ from pydantic import ValidationError, ValidatorFunctionWrapHandler, WrapValidato
 
 from simengine.schema import Month, Name, Spec, Text, field
 
-MONTH_NAMES = (
-    *("January", "February", "March", "April", "May", "June"),
-    *("July", "August", "September", "October", "November", "December"),
-)
-
 
 def one_of(expected: str) -> WrapValidator:
     """One message for a union, where pydantic would give one for each of its members."""

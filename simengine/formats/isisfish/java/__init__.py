@@ -12,7 +12,7 @@ from simengine.formats.isisfish.java.tidy import tidied
 from simengine.formats.isisfish.java.tree import Assign, Block, Comment, If, Untranslatable
 from simengine.formula import COMMON, Evaluation, FormulaError, parse
 from simengine.formula.syntax import MAX_CHARACTERS
-from simengine.mixed.vocabulary import VOCABULARIES
+from simengine.mixed.spec.vocabulary import VOCABULARIES
 
 __all__ = ["Setting", "Translation", "translate"]
 

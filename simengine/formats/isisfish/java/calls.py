@@ -25,7 +25,7 @@ from simengine.formats.isisfish.java.tree import (
     text,
     total,
 )
-from simengine.mixed.spec.values import MONTH_NAMES
+from simengine.names import MONTH_NAMES
 
 _PAST_TABLES = {
     "matrixabundance": "opening_abundance",

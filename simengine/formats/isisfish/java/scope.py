@@ -10,7 +10,7 @@ from typing import Any
 
 from simengine.formats.isisfish.java.tree import Node, Untranslatable, name, number, text
 from simengine.formula import COMMON
-from simengine.mixed.vocabulary import VOCABULARIES
+from simengine.mixed.spec.vocabulary import VOCABULARIES
 
 # The variable that stands for the `result` matrix, in the kinds of equation that have one.
 OUTPUTS = {"births": "births", "recruitment": "recruits"}

@@ -1,0 +1,1 @@
+"""The fish: growth, movement, reproduction and recruitment."""

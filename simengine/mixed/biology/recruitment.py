@@ -1,0 +1,179 @@
+"""Reproduction and recruitment of one population."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from simengine import randomness
+from simengine.formula import Call, values
+from simengine.mixed.biology.traits import Traits
+from simengine.mixed.runtime import kernels
+from simengine.mixed.runtime.clock import Memo
+from simengine.mixed.runtime.parameters import Parameters
+from simengine.mixed.runtime.rows import Row
+from simengine.mixed.runtime.scope import Scope, gather, located
+from simengine.mixed.spec import Population
+from simengine.request import Array
+from simengine.schema import hints
+
+
+class Renewal:
+    """`numbers` is always [run, zone, class]."""
+
+    def __init__(self, traits: Traits, parameters: Parameters) -> None:
+        self._traits = traits
+        self._spec = spec = traits.population
+        self._context = context = parameters.scope.context
+        self._position = traits.zone_position
+        self._spawning_names = np.array(spec.reproduction_zones, dtype=str)
+        self._spawning_zones = np.array(
+            [self._position[zone] for zone in spec.reproduction_zones], dtype=np.int64
+        )
+
+        links = [(origin, to) for origin in spec.reproduction_zones for to in self._nurseries_of(origin)]
+        rows = [
+            Row(
+                (*traits.place, "recruitment_links", origin, to),
+                (spec.recruitment_links or {}).get(origin, {}).get(to, 1.0),
+            )
+            for origin, to in links
+        ]
+        self._link_weights = parameters.block(rows, hints(Population, "recruitment_links"))
+        among_spawning = {zone: index for index, zone in enumerate(spec.reproduction_zones)}
+        self._link_origin = np.array([among_spawning[origin] for origin, _ in links], dtype=np.int64)
+        self._link_target = np.array([self._position[to] for _, to in links], dtype=np.int64)
+
+        rows = [
+            Row((*traits.place, "larval_mortality"), spec.larval_mortality, {"zone": zone})
+            for zone in spec.reproduction_zones
+        ]
+        self._larval_mortality = parameters.block(rows, hints(Population, "larval_mortality"), traits.scope)
+        constant = None if isinstance(spec.births, str) else spec.births
+        self._constant_births = parameters.block(
+            [Row((*traits.place, "births"), constant)], hints(Population, "births")
+        )
+        constant = None if isinstance(spec.earlier_births, list) else spec.earlier_births
+        self._earlier_births = parameters.block(
+            [Row((*traits.place, "earlier_births"), constant)], hints(Population, "earlier_births")
+        )
+        self._sd = traits.number("recruitment_sd")
+        self._autocorrelation = traits.number("recruitment_autocorrelation")
+        for formula in (spec.births, spec.recruitment):
+            if isinstance(formula, str):
+                context.expect(formula)
+        self._births: dict[int, Array] = {}  # [run, reproduction zone] by step
+        self._shares_memo = Memo(context.clock)
+        self._last_deviation: Array = np.zeros(context.runs)
+        self._undrawn: list[tuple[int, Array | float]] = []  # year and autocorrelation
+
+    def _nurseries_of(self, origin: str) -> list[str]:
+        links = self._spec.recruitment_links
+        zones = self._spec.recruitment_zones if links is None else links.get(origin, {})
+        return sorted(zones, key=self._position.__getitem__)
+
+    def _births_before_the_run(self) -> dict[int, Array]:
+        """By step, from -1 back. A year's births are shared by the months' shares of spawning, and evenly
+        among the reproduction zones."""
+        spec, given = self._spec, self._spec.earlier_births
+        shares = np.zeros(12)
+        for season in reversed(spec.seasons):
+            shares[np.array(season.months) - 1] = season.spawning or 0
+        if np.isnan(yearly := self._earlier_births.value()).all() and not isinstance(given, list):
+            return {}
+        births, zones = {}, len(self._spawning_zones)
+        for step in range(1 - spec.recruitment_gap_months - len(spec.recruitment_spread), 0):
+            listed = given[min(-(step // 12), len(given)) - 1] if isinstance(given, list) else 0.0
+            if shares[step % 12] > 0:
+                in_month = np.where(np.isnan(yearly), listed, yearly) * shares[step % 12] / shares.sum()
+                births[step] = in_month / max(zones, 1) + np.zeros((self._context.runs, zones))
+        return births
+
+    def start_year(self) -> None:
+        year = self._context.clock.year
+        if year == 1:
+            self._births |= self._births_before_the_run()
+        self._undrawn.append((year, self._autocorrelation.only() if year > 1 else 0.0))
+
+    def _deviation(self) -> Array:
+        """This year's, from an AR(1) series of variance 1. Nothing is drawn until it is needed."""
+        context = self._context
+        for year, correlation in self._undrawn:
+            shock = randomness.normal(context.seed, context.replicates, *self._traits.place, year)
+            self._last_deviation = correlation * self._last_deviation + np.sqrt(1 - correlation**2) * shock
+        self._undrawn.clear()
+        return self._last_deviation
+
+    def reproduce(self, numbers: Array, spawning_share: float) -> None:
+        def eggs() -> Array:
+            return np.asarray(kernels.weigh(numbers, self._traits.fecundity())[:, self._spawning_zones])
+
+        if isinstance(self._spec.births, str):
+            zones, place = self._spec.reproduction_zones, (*self._traits.place, "births")
+            scope = self._scope(numbers, lambda by_zone: by_zone[:, self._spawning_zones]).reading(eggs=eggs)
+            scope = scope.given(zone=self._spawning_names, spawning_share=np.float64(spawning_share))
+            births = scope.checked(scope.value(self._spec.births, place, (len(zones),)), place, 0)
+        else:
+            births = spawning_share * eggs()
+        constant = self._constant_births.value()
+        births = np.where(np.isnan(constant), births, constant)
+        self._births[self._context.clock.step] = births + np.zeros((len(numbers), len(self._spawning_zones)))
+
+    def recruits(self, numbers: Array) -> Array | None:
+        """[run, zone, class], or None if no births are due. Without a formula there is only class 0."""
+        spec, step = self._spec, self._context.clock.step
+        self._births.pop(step - spec.recruitment_gap_months - len(spec.recruitment_spread), None)
+        if not self._births:
+            return None
+        due = [
+            self._births[step - delay] * share * np.exp(-self._larval_mortality.value() * delay / 12)
+            for delay, share in enumerate(spec.recruitment_spread, spec.recruitment_gap_months)
+            if step - delay in self._births
+        ]
+        if not due:
+            return None
+        shares = self._shares_memo(self._link_shares, self._link_weights.value())
+        sent = sum(due[1:], due[0]).take(self._link_origin, axis=1) * shares
+        if (sd := self._sd.only()).any():
+            sent = sent * np.exp(sd * self._deviation() - sd**2 / 2)[:, None]
+        recruits: Array = kernels.sum_into(sent, self._link_target, numbers.shape[1])[:, :, None]
+        if spec.recruitment is None:
+            return recruits
+        in_all_classes = np.zeros(numbers.shape)
+        in_all_classes[:, :, :1] = recruits
+        return self._overwritten(spec.recruitment, in_all_classes, numbers)
+
+    def _link_shares(self, weights: Array) -> Array:
+        total = kernels.sum_into(weights, self._link_origin, len(self._spawning_zones))[:, self._link_origin]
+        return np.ascontiguousarray(weights / np.where(total > 0, total, 1))
+
+    def _overwritten(self, formula: str, recruits: Array, numbers: Array) -> Array:
+        place = (*self._traits.place, "recruitment")
+        scope = self._scope(numbers, lambda by_zone: by_zone[:, :, None])
+        scope = scope.given(zone=np.array(self._spec.zones)[:, None], recruits=recruits)
+        result = scope.checked(scope.value(formula, place, numbers.shape[1:]), place) + np.zeros_like(numbers)
+        if (wrong := numbers + result < 0).any():
+            message = f"the formula gave {result.min():g} recruits, which makes a negative abundance."
+            raise self._context.failure(place, message, wrong)
+        return result
+
+    def _scope(self, numbers: Array, placed: Callable[[Array], Array]) -> Scope:
+        """`placed` lays [run, zone] out along the formula's own zone axis."""
+        traits = self._traits
+
+        def ssb() -> Array:
+            return np.asarray(kernels.weigh(numbers, traits.per_fish("ssb")))
+
+        def numbers_of(axes: int, call: Call, cls: Any, zone: Any) -> Array:
+            classes = values.positions(cls, traits.classes, call.mask, "population")
+            return gather(numbers, axes, located(zone, self._position, "zone of this population"), classes)
+
+        def trait_of(trait: Callable[[], Array], axes: int, call: Call, cls: Any) -> Array:
+            return gather(trait(), axes, values.positions(cls, traits.classes, call.mask, "population"))
+
+        functions: dict[str, Callable[..., Any]] = {"numbers": numbers_of}
+        for name in ("age", "length", "weight", "maturity", "fecundity"):
+            functions[f"{name}_of"] = partial(trait_of, getattr(traits, name))
+        scope = Scope(self._context, traits.scope.constants, traits.scope.traits, functions)
+        return scope.reading(ssb=lambda: placed(ssb()), total_ssb=lambda: ssb().sum(axis=1))

@@ -1,0 +1,1 @@
+"""The fleets: effort, selectivity, mortality, catch and economics."""

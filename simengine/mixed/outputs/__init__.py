@@ -1,0 +1,1 @@
+"""The result tables, each with its own observer, and their recording."""

@@ -1,0 +1,1 @@
+"""Each kind of measure or behaviour, in a file of its own."""

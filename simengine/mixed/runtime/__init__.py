@@ -1,0 +1,1 @@
+"""Parameters, caches, kernels and threads. Speed lives here, and not in the science."""

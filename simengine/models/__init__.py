@@ -1,0 +1,1 @@
+"""The four further models, and what they have in common."""
