@@ -155,6 +155,7 @@ else:
     CELERY_BROKER_TRANSPORT_OPTIONS = {"connect_args": {"timeout": 30}}
 # The database knows each job's state, and the sweep mends what the broker loses. So a message is
 # acknowledged as its job starts, and a long run cannot outlast Redis's visibility timeout.
+CELERY_IMPORTS = ["fisheryapp.jobs.tasks"]
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_MAX_MEMORY_PER_CHILD = MAX_JOB_BYTES // 4 // 1024  # kB; a process that grew is replaced

@@ -4,14 +4,16 @@ import json
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from simengine import __version__
-from simengine.errors import InputError, Problem, did_you_mean
+from simengine.errors import Harm, InputError, Problem, did_you_mean
+from simengine.installed import is_of_a_plugin, load_plugins, not_installed
 from simengine.paths import Parameter
 from simengine.request import Margin, Progress, RunRequest
 from simengine.schema import Document
 from simengine.tables import Table
+from simengine.unread import UnreadDocument
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -68,12 +70,45 @@ class Model:
     judge: Judge | None = None
 
 
+ADDED: dict[str, Model] = {}  # by plug-ins
+
+
+def model_names() -> list[str]:
+    load_plugins()
+    return [*MODULES, *ADDED]
+
+
 def model_named(name: object) -> Model:
+    names = model_names()
+    if isinstance(name, str) and is_of_a_plugin(name):
+        return ADDED.get(name) or _missing(name)
     if not isinstance(name, str) or name not in MODULES:
-        hint = did_you_mean(str(name), MODULES) or f" There are: {', '.join(MODULES)}."
+        hint = did_you_mean(str(name), names) or f" There are: {', '.join(names)}."
         raise InputError(Problem("/model", f"There is no model '{name}'.{hint}"))
     model: Model = import_module(MODULES[name]).MODEL
     return model
+
+
+def _missing(name: str) -> Model:
+    """In place of a model whose plug-in is not installed: its documents open whole, and do not run."""
+    problem = Problem("/model", not_installed(name, "model"), Harm.HIGH)
+
+    def refuse(*arguments: Any) -> NoReturn:
+        raise InputError(problem)
+
+    return Model(
+        name=name,
+        title=name,
+        spec=UnreadDocument,
+        tables={},
+        usual_margins=lambda document: (),
+        errors=lambda document: [],
+        warnings=lambda document: [problem],
+        parameters=lambda document: [],
+        check_request=refuse,
+        simulate=refuse,
+        with_values=refuse,
+    )
 
 
 def simulate(

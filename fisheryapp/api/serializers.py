@@ -50,6 +50,12 @@ class ImplausibilitySerializer(serializers.Serializer):
     causes = RankedProblemSerializer(many=True, help_text="Most likely first, each with the path to mend.")
 
 
+def _package_of(spec: type[BaseModel]) -> str:
+    """Such as "mixed" or "shadys". Programs know what the smaller models have in common as "plain"."""
+    package = spec.__module__.removeprefix("simengine.").removeprefix("models.").partition(".")[0]
+    return "plain" if package == "common" else package
+
+
 class SpecSchema(OpenApiSerializerExtension):
     target_class = SpecSerializer
     match_subclasses = True
@@ -58,7 +64,7 @@ class SpecSchema(OpenApiSerializerExtension):
         own = auto_schema._map_serializer(self.target, direction, bypass_extensions=True)
         variants = []
         for spec in self.target.specs():
-            prefix = spec.__module__.split(".")[1].title().replace("_", "")  # two models may share a name
+            prefix = _package_of(spec).title().replace("_", "")  # two models may share a name
             schema = spec.model_json_schema(ref_template=f"#/components/schemas/{prefix}{{model}}")
             for name, part in schema.pop("$defs", {}).items():
                 component = ResolvedComponent(prefix + name, ResolvedComponent.SCHEMA, part, prefix + name)

@@ -31,7 +31,7 @@ _SECTIONS: dict[type[Spec], dict[str, str]] = {
         "recruitment_autocorrelation",
     },
     mixed.Gear: {
-        "The gear": f"{_ABOUT} standardisation parameter_name parameter",
+        "The gear": f"{_ABOUT} standardisation parameter_name parameter category",
         "What it keeps": "selectivity",
     },
     mixed.Metier: {"The métier": f"{_ABOUT} gear operations_per_day", "Grounds and targets": "seasons"},
@@ -92,6 +92,7 @@ _OPTIONS = {
     "cell": "Of the cells it covers",
     "spread": "Fish the rest of their grounds",
     "switch_metier": "Switch to another métier",
+    "move_to_zone": "Move to another zone",
     "discard": "Fish on and discard",
     "month_start": "As each month starts",
     "within_month": "Within the month",
@@ -165,6 +166,7 @@ _PARTICULARS: dict[str, dict[str, dict[str, Any]]] = {
     "Strategy": {"metier_share": {"sheet": "listed"}},
     "Closure": {
         "rotation": {"ordered": True},
+        "to_zone": _when("response", "move_to_zone"),
         **dict.fromkeys(("max_crowding", "when_crowded"), _when("response", "spread")),
     },
     "Quota": {"stop_above_share": _when("limits", "landings")},

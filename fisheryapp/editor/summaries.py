@@ -9,15 +9,18 @@ from simengine.names import MONTH_NAMES
 NAMES_SHOWN = 3
 _KIND_GROUPS = {
     "Space and time": ("closure",),
-    "Catch limits": ("tac", "harvest_rule", "landing_obligation"),
+    "Catch limits": ("tac", "harvest_rule", "quota_effort", "landing_obligation"),
     "Effort limits": ("effort_cut", "effort_cap", "days_at_sea", "licences"),
     "Gears and sizes": ("gear_ban", "gear_change", "minimum_size", "discard_survival"),
-    "How fishers behave": ("gravity", "logit", "threshold"),
+    "How fishers behave": ("gravity", "logit", "threshold", "strategy_change"),
 }
 
 
 def kind_title(kind: str) -> str:
-    title = str(MEASURE_KINDS[kind].model_fields["kind"].description).partition(": ")[2].removesuffix(".")
+    if kind not in MEASURE_KINDS:
+        return f"{kind} (not installed)"
+    described = str(MEASURE_KINDS[kind].model_fields["kind"].description).partition(": ")[2].removesuffix(".")
+    title = described or kind.rpartition(".")[2].replace("_", " ")
     return title[:1].upper() + title[1:]
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Self
 from django.db import models, transaction
 from django.db.models import F
 from django.db.models.functions import Substr
+from django.dispatch import Signal
 from django.urls import reverse
 from django.utils import timezone
 
@@ -16,7 +17,7 @@ from fisheryapp.fields import CompressedJSONField
 from fisheryapp.fisheries.models import Fishery, Snapshot
 from fisheryapp.fisheries.models.snapshot import document_of
 from fisheryapp.fisheries.models.work import WorkQuerySet
-from fisheryapp.jobs.attempts import Attempt
+from fisheryapp.jobs.attempt import Attempt
 from fisheryapp.jobs.files import delete_files
 from fisheryapp.jobs.models import Job, Status
 from simengine.errors import InputError, did_you_mean
@@ -30,6 +31,9 @@ if TYPE_CHECKING:
     from simengine.experiments.study import Study
 
 CACHED_STUDIES = 4
+
+# A worker has claimed an experiment or a piece. `apps.py` connects what then happens.
+claimed = Signal()
 
 
 class Kind(models.TextChoices):
@@ -90,9 +94,7 @@ class Experiment(Job):
         return _study(self.snapshot_id, json.dumps(self.spec))
 
     def work(self, attempt: Attempt) -> None:
-        from fisheryapp.experiments.pieces import hand_over
-
-        hand_over(self)
+        claimed.send(Experiment, job=self, attempt=attempt)
 
     def check_version(self) -> None:
         """Its runs must all be by one version, even if Halieus is upgraded while it waits."""
@@ -172,9 +174,7 @@ class Piece(Job):
         return Members.from_bytes(bytes(content), self.runs)
 
     def work(self, attempt: Attempt) -> None:
-        from fisheryapp.experiments.pieces import carry_out
-
-        carry_out(self, attempt)
+        claimed.send(Piece, job=self, attempt=attempt)
 
 
 def _stop_pieces(sender: Any, instance: Experiment, **details: Any) -> None:

@@ -21,7 +21,8 @@ from django.db.models import F
 from django.utils import timezone
 
 from fisheryapp.experiments.models import Experiment, Piece, Round
-from fisheryapp.jobs.attempts import OUTAGE, PROGRESS_SECONDS, Attempt, Withdrawn, failure_of
+from fisheryapp.jobs.attempt import OUTAGE, PROGRESS_SECONDS, Attempt, Withdrawn
+from fisheryapp.jobs.attempts import failure_of
 from fisheryapp.jobs.models import ACTIVE, Failure, Status
 from fisheryapp.jobs.sweep import MAX_ATTEMPTS
 from simengine.experiments.members import Answers, Members, merged

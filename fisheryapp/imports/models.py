@@ -24,7 +24,7 @@ from simengine.mixed.spec import with_mixing
 from simengine.schema import Document
 
 if TYPE_CHECKING:
-    from fisheryapp.jobs.attempts import Attempt
+    from fisheryapp.jobs.attempt import Attempt
 
 
 class ImportQuerySet(models.QuerySet["Import"]):

@@ -4,31 +4,21 @@ import sqlite3
 from contextlib import closing
 
 from celery import Celery
-from django.apps import apps
 from django.conf import settings
-
-from fisheryapp.jobs.caps import time_cap
 
 app = Celery("halieus")
 app.config_from_object("django.conf:settings", namespace="CELERY")
 
+TASK = "halieus.perform"
 SQLITE = "sqla+sqlite:///"
 _ONE_MORE_TRY = {"max_retries": 1, "interval_start": 0, "interval_step": 0}  # for a connection gone stale
-
-
-@app.task(name="halieus.perform")
-def perform_task(kind: str, job_id: int) -> None:
-    from fisheryapp.jobs.attempts import perform
-
-    with time_cap():
-        perform(apps.get_model(kind), job_id)
 
 
 def send(kind: str, job_id: int) -> None:
     """Raises at once if the queue is down, where Celery would keep a request waiting while it retried."""
     with app.producer_or_acquire() as producer:
         producer.connection.ensure_connection(max_retries=0)
-        perform_task.apply_async((kind, job_id), producer=producer, retry_policy=_ONE_MORE_TRY)
+        app.send_task(TASK, (kind, job_id), ignore_result=True, producer=producer, retry_policy=_ONE_MORE_TRY)
 
 
 def waiting_messages() -> int:

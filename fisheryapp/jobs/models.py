@@ -1,7 +1,7 @@
 """What every kind of job has. A subclass adds its inputs and outputs, and defines `work`."""
 
 import logging
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 from django.conf import settings
 from django.contrib.auth.models import User
@@ -10,25 +10,11 @@ from django.utils import timezone
 
 from fisheryapp.errors import Conflict, TooManyJobs
 from fisheryapp.fields import ExactJSONField
+from fisheryapp.jobs.attempt import Attempt
 from fisheryapp.jobs.broker import send
-
-if TYPE_CHECKING:
-    from fisheryapp.jobs.attempts import Attempt
+from fisheryapp.jobs.states import Failure, Status
 
 logger = logging.getLogger(__name__)
-
-
-class Status(models.TextChoices):
-    QUEUED = "queued"
-    RUNNING = "running"
-    DONE = "done"
-    FAILED = "failed"
-    CANCELLED = "cancelled"
-
-
-class Failure(models.TextChoices):
-    INPUT = "input", "The input needs mending"
-    CRASH = "crash", "Halieus failed"
 
 
 ACTIVE = (Status.QUEUED, Status.RUNNING)
@@ -60,7 +46,7 @@ class Job(models.Model):
             )
         ]
 
-    def work(self, attempt: "Attempt") -> None:
+    def work(self, attempt: Attempt) -> None:
         """Do the job, and end with `attempt.finish`. An InputError blames the input; any other, us."""
         raise NotImplementedError
 
@@ -75,6 +61,10 @@ class Job(models.Model):
     def stored(self) -> models.QuerySet[Self]:
         """This job's row. State changes through conditional updates of it, as workers write too."""
         return type(self)._default_manager.filter(pk=self.pk)
+
+    def attempt(self) -> Attempt:
+        """The try of the worker that has just claimed it."""
+        return Attempt(self.stored().filter(attempts=self.attempts), self.log)
 
     def earlier(self) -> Self | None:
         """The job that was already queued under this one's idempotency key."""

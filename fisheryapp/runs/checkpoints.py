@@ -1,23 +1,20 @@
 """A long run's state, kept in storage so that the next attempt resumes on any worker."""
 
-from typing import TYPE_CHECKING
 from uuid import uuid4
 
 from django.core.files.base import ContentFile
+from django.db.models.fields.files import FieldFile
 
-from fisheryapp.jobs.attempts import Withdrawn
-from fisheryapp.jobs.models import Status
-
-if TYPE_CHECKING:
-    from fisheryapp.runs.models import Run
+from fisheryapp.jobs.attempt import Withdrawn
+from fisheryapp.jobs.models import Job, Status
 
 
 class StoredCheckpoints:
-    def __init__(self, run: "Run") -> None:
+    def __init__(self, run: Job, checkpoint: FieldFile) -> None:
         self._row = run.stored()
         self._claim = self._row.filter(status=Status.RUNNING, attempts=run.attempts)
-        self._storage = run.checkpoint.storage
-        self._name = run.checkpoint.name or ""
+        self._storage = checkpoint.storage
+        self._name = checkpoint.name or ""
 
     def load(self) -> bytes | None:
         if not self._name or not self._storage.exists(self._name):

@@ -14,7 +14,7 @@ from fisheryapp.fields import CompressedJSONField
 from fisheryapp.fisheries.models import Fishery, Snapshot
 from fisheryapp.fisheries.models.snapshot import document_of
 from fisheryapp.fisheries.models.work import WorkQuerySet
-from fisheryapp.jobs.attempts import Attempt, Withdrawn
+from fisheryapp.jobs.attempt import Attempt, Withdrawn
 from fisheryapp.jobs.files import delete_files
 from fisheryapp.jobs.models import Job, Status
 from fisheryapp.runs.checkpoints import StoredCheckpoints
@@ -111,7 +111,7 @@ class Run(Job):
         return self.result.storage.open(self.result.name)
 
     def work(self, attempt: Attempt) -> None:
-        checkpoints = StoredCheckpoints(self)
+        checkpoints = StoredCheckpoints(self, self.checkpoint)
         try:
             self._simulate(replace(self.request(), checkpoints=checkpoints), attempt)
         except InputError:

@@ -4,8 +4,9 @@ from simengine import paths
 from simengine.errors import InputError, Problem
 from simengine.mixed.checks.errors import structural_errors
 from simengine.mixed.checks.limits import size_errors
+from simengine.mixed.checks.notes import missing_plugins
 from simengine.mixed.checks.plausibility import JUDGED_MARGINS, causes, signs
-from simengine.mixed.checks.warnings import oddities, oddities_of_run
+from simengine.mixed.checks.warnings import fishery_warnings, warnings_of_run
 from simengine.mixed.compiling import compiled
 from simengine.mixed.editing import with_values
 from simengine.mixed.outputs.tables import TABLES
@@ -23,6 +24,8 @@ def errors(fishery: Fishery) -> list[Problem]:
 
 def _path_errors(fishery: Fishery) -> list[Problem]:
     """Which paths exist is known once the fishery is compiled, so that is done only if it names any."""
+    if missing_plugins(fishery):  # its paths are unknown, and it must open all the same
+        return []
     problems = []
     in_rules = paths_in_rules(fishery.measures)
     if in_rules or fishery.forcing:
@@ -57,10 +60,10 @@ MODEL = Model(
     tables=TABLES,
     usual_margins=usual_margins,
     errors=errors,
-    warnings=oddities,
+    warnings=lambda fishery: missing_plugins(fishery) or fishery_warnings(fishery),
     parameters=parameters,
     check_request=check_request,
     simulate=simulate,
     with_values=with_values,
-    judge=Judge(oddities_of_run, JUDGED_MARGINS, signs, causes),
+    judge=Judge(warnings_of_run, JUDGED_MARGINS, signs, causes),
 )

@@ -27,11 +27,12 @@ class Rehearsal:
         self._step = world.clock.step
         stocks = world.stocks.values()
         changing = [
+            policy.logbook,
             policy,
             *policy.rules,
             *stocks,
-            *(each.renewal for each in stocks),
-            *world.parameters._blocks,
+            *(each.recruitment for each in stocks),
+            *world.parameters.blocks,
         ]
         self._saved = [(each, _copied(vars(each))) for each in changing]
         self._history = _copied(world.context.history)

@@ -10,11 +10,11 @@ import xarray as xr
 
 from simengine import paths, results
 from simengine.errors import InputError, Problem
-from simengine.mixed.checks.notes import fishery_notes
+from simengine.mixed.checks.notes import fishery_notes, missing_plugins
 from simengine.mixed.compiling import compiled
+from simengine.mixed.compiling import measures_of as measures_of  # where 0.1.0 had it
 from simengine.mixed.month import simulate_month
 from simengine.mixed.outputs.margins import coordinates, empty_margins
-from simengine.mixed.outputs.quota_tables import QUOTA_TABLES, QuotaRecorder
 from simengine.mixed.outputs.record import Recorder, traces_catch
 from simengine.mixed.outputs.tables import MONEY, QUOTA_MARGINS, TABLES, USUAL_MARGINS
 from simengine.mixed.rehearsal import plan_year
@@ -37,6 +37,8 @@ def check_request(fishery: Fishery, request: RunRequest) -> None:
 
 
 def _check_can_start(fishery: Fishery) -> None:
+    if missing := missing_plugins(fishery):
+        raise InputError(missing)
     simulated = [population for population in fishery.populations if population.simulated]
     if not simulated:
         raise InputError(Problem("/populations", "There is no population to simulate."))
@@ -80,7 +82,7 @@ def _batch_runs(world: World, policy: Policy, request: RunRequest, trace: bool) 
     numbers = own_fishing * 4 * len(world.grounds.patch)
     for habitat in world.habitats.values():
         fishing = 3 * len(habitat.patches) + 2 * world.activities.segments
-        tracing = 2 * len(habitat.slots.site) + 2 * len(habitat.patches) + world.activities.segments
+        tracing = 2 * len(habitat.link_patch) + 2 * len(habitat.patches) + world.activities.segments
         per_class = 10 * habitat.zones + own_fishing * fishing + by_patch * tracing
         numbers += habitat.stock.traits.classes * per_class
     return min(max(BATCH_NUMBERS // numbers, 1), BATCH_RUNS)
@@ -112,8 +114,7 @@ class _Simulation:
                 world, policy = compiled(self._fishery, request, slice(0, self._batch))
         runs = world.context.runs
         arrays = {margin: array[first : first + runs] for margin, array in self.arrays.items()}
-        of_quotas = {margin: arrays.pop(margin) for margin in list(arrays) if margin.table in QUOTA_TABLES}
-        recorder, quota_recorder = Recorder(world, arrays, policy.discarded), QuotaRecorder(policy, of_quotas)
+        recorder = Recorder(world, policy, arrays)
         for stock in world.stocks.values():
             stock.start()
         for step in range(self.steps):
@@ -123,7 +124,7 @@ class _Simulation:
             fishing = simulate_month(world, policy, self._trace)
             recorder.record(fishing)
             policy.end_month(fishing)
-            quota_recorder.record()
+            recorder.record_quotas()
             self._progress((first + runs * (step + 1) / self.steps) / request.runs)
         recorder.finish()
         for event, numbers in policy.log.items():

@@ -1,6 +1,6 @@
 """A fishery compiled to arrays, for one batch of runs."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -10,9 +10,10 @@ from simengine.mixed.fishing.capture import Capture
 from simengine.mixed.fishing.economics import Economics
 from simengine.mixed.fishing.effort import Fleets, entity_field
 from simengine.mixed.fishing.habitat import Habitat
+from simengine.mixed.fishing.mortality import Mortality
 from simengine.mixed.fishing.seascape import Seascape, zones_in_use
 from simengine.mixed.runtime.blocks import otherwise
-from simengine.mixed.runtime.clock import Memo
+from simengine.mixed.runtime.caches import Memo, remembered
 from simengine.mixed.runtime.parameters import Parameters
 from simengine.mixed.runtime.rows import Row
 from simengine.mixed.runtime.scope import Context, Scope
@@ -29,7 +30,7 @@ class World:
     ) -> None:
         self.fishery = fishery
         self.context = context
-        self.clock = clock = context.clock
+        self.clock = context.clock
         self.parameters = parameters = Parameters(Scope(context))
         named = [Row(("parameters", name), value) for name, value in fishery.parameters.items()]
         context.parameter_rows = {name: row for row, name in enumerate(fishery.parameters)}
@@ -40,34 +41,37 @@ class World:
 
         self.seascape = Seascape(fishery.grid, *zones_in_use(fishery, measures))
         self.activities = activities = Activities(fishery, measures, set_paths)
-        self.grounds = Grounds(activities, self.seascape)
+        self.grounds = Grounds(activities, self.seascape, measures)
         self.fleets = Fleets(activities, self.grounds, self.seascape, parameters)
         self.economics = Economics(activities, parameters)
         self._gear_parameter = entity_field(parameters, Gear, "gears", fishery.gears, "parameter")
         self._metier_parameter = entity_field(
             parameters, Metier, "metiers", fishery.metiers, "gear_parameter"
         )
-        self._gear_parameter_memo = Memo(clock)
 
         stocks = [Stock(population, parameters) for population in fishery.populations]
-        self.captures = {stock.name: self.capture(stock, self.gear_parameter) for stock in stocks}
+        self.captures = {
+            stock.name: self.capture(stock, self.gear_parameter, activities.names) for stock in stocks
+        }
         self.stocks = {stock.name: stock for stock in stocks if stock.spec.simulated and stock.spec.zones}
         self.habitats = {
-            name: Habitat(stock, fishery.mixing, self.seascape, self.grounds, clock)
+            name: Habitat(stock, fishery.mixing, self.seascape, self.grounds)
             for name, stock in self.stocks.items()
         }
+        self.mortality = {name: Mortality(habitat) for name, habitat in self.habitats.items()}
         context.zones_of = {name: stock.traits.zone_position for name, stock in self.stocks.items()}
-        self._catches_memos = {name: Memo(clock) for name in self.stocks}
+        self._catches_memos = {name: Memo(self.clock) for name in self.stocks}
 
-    def capture(self, stock: Stock, gear_parameter: Callable[[], Array]) -> Capture:
-        return Capture(stock.traits, self.activities, self.grounds, self.parameters, gear_parameter)
+    def capture(
+        self, stock: Stock, gear_parameter: Callable[[], Array], names: Sequence[Mapping[str, str]]
+    ) -> Capture:
+        return Capture(stock.traits, self.activities, self.grounds, self.parameters, gear_parameter, names)
 
     def gear_parameter(self) -> Array:
         """[run, métier]"""
-        return self._gear_parameter_memo(
-            self._own_or_gears, self._metier_parameter.value(), self._gear_parameter.value()
-        )
+        return self._own_or_gears(self._metier_parameter.value(), self._gear_parameter.value())
 
+    @remembered
     def _own_or_gears(self, of_metier: Array, of_gear: Array) -> Array:
         return otherwise(of_metier, of_gear[:, self.activities.gear_of_metier])
 

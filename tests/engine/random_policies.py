@@ -119,6 +119,8 @@ def _closure(rng):
     }
     if rng.random() < 0.6:
         closure |= {"max_crowding": rng.uniform(1, 2.5), "when_crowded": rng.choice(STOP_OR_SWITCH)}
+    if rng.random() < 0.2:
+        closure |= {"response": "move_to_zone", "to_zone": rng.choice(["west", "east", "box 0"])}
     return closure
 
 
@@ -160,6 +162,11 @@ FIELDS = {
     "discard_survival": lambda rng: {"populations": some(rng, STOCKS), "survival": rng.uniform(0.2, 1)},
     "landing_obligation": lambda rng: _responding(rng, populations=some(rng, STOCKS, 0)),
     "custom": lambda rng: {"before": f'scale("/fleets/*/vessels", {rng.uniform(0.6, 1.2):.3f})'},
+    "strategy_change": lambda rng: {
+        "strategies": some(rng, STRATEGIES, 1, 2),
+        "to_strategy": rng.choice(STRATEGIES),
+        "share": rng.uniform(0.1, 0.9),
+    },
     "gravity": lambda rng: (
         _behaviour(rng) | {"habit": rng.choice([0, 0.4]), "concentration": rng.uniform(1, 2)}
     ),

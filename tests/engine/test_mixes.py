@@ -34,6 +34,7 @@ BY = {
     },
     "discards_weight": ("population", *FISHERS),
 }
+SET_VALUES = ("gear_change", "strategy_change")
 SEEDS = range(3 * len(FIELDS))
 
 
@@ -99,9 +100,9 @@ def test_the_order_of_the_list_does_not_matter(seed):
     fishery, measures, found = case(seed)
     shuffled = random.Random(seed).sample(measures, len(measures))
     for others in (measures[::-1], shuffled):
-        # Gear changes set the same value, so among themselves they keep their order.
-        changes = (each for each in measures if each["kind"] == "gear_change")
-        others = [next(changes) if each["kind"] == "gear_change" else each for each in others]
+        # These set the same values, so among themselves they keep their order.
+        ordered = (each for each in measures if each["kind"] in SET_VALUES)
+        others = [next(ordered) if each["kind"] in SET_VALUES else each for each in others]
         planned = any(each["kind"] == "quota_effort" for each in measures)
         assert_same(tables(fishery, others), found, rtol=1e-5 if planned else 1e-7)
 
@@ -142,7 +143,9 @@ def test_every_fully_obeyed_limit_holds_at_once(seed):
     fishery, measures = random_policy(seed)
     measures = [each | {"compliance": 1} for each in measures]
     found = tables(fishery, measures)
-    usual = tables(fishery, [each for each in measures if each["kind"] == "custom"])["days_at_sea"][0]
+    usual = tables(fishery, [each for each in measures if each["kind"] in ("custom", "strategy_change")])[
+        "days_at_sea"
+    ][0]
     inactive = np.array([each["inactive_days"] for each in fishery["strategies"]])
     per_vessel = (np.tile(DAYS, 2)[:, None] - inactive)[:, :, None]  # [month, strategy, 1]
     vessels, slack = usual.sum(axis=1) / per_vessel, 1 + 1e-9

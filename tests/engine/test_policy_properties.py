@@ -35,6 +35,7 @@ MEASURES = {
         """,
         "after": "factor *= 0.99",
     },
+    "strategy_change": {"strategies": ["trawlers"], "to_strategy": "netters", "share": 0.3},
     "gravity": {},
     "logit": {},
     "threshold": {"threshold": 4},
@@ -160,6 +161,10 @@ OTHER_VALUES = {
     "limits": "catch",
     "stop_above_share": 0,
     "rule": "max",
+    "to_zone": "cape",
+    "category": "square",
+    "to_strategy": "trawlers",
+    "for_good": True,
     "timing": "within_month",
     "shares": {"netters": 0.9},
     "carry_over": 0.5,
@@ -206,13 +211,25 @@ def test_every_field_of_every_measure_changes_some_result(kind, field):
         measure["gears"] = ["line", "net"]
     if (kind, field) == ("quota_effort", "populations"):
         value = ["hake"]
+    if field == "to_zone":
+        measure |= {"response": "move_to_zone", "to_zone": "south"}
+    if kind == "strategy_change":  # it reaches the vessels that practise any of the métiers that it names
+        measure |= {"strategies": ["trawlers", "netters"], "to_strategy": "moored"}
+        value = {"metiers": ["net box"], "gears": ["line"], "zone": "farm only"}.get(field, value)
     if field == "when_crowded":
         measure |= {"max_crowding": 1.1, "metiers": ["trawl south"]}
     if field == "carry_over":
         others = ({"kind": "effort_cut", "cut": 1, "last_year": 1},)
         measure["timing"] = "within_month"
     data = bay()
-    data["gears"][2]["selectivity"]["hake"] = "100 / (100 + gear_parameter)"
+    data["gears"][2]["selectivity"]["hake"] = (
+        "(50 if gear_category == 'square' else 100) / (100 + gear_parameter)"
+    )
+    data["zones"].append({"name": "farm only", "cells": [0]})
+    if kind == "strategy_change":
+        data["strategies"].append({"name": "moored", "metier_share": {"line cape": 0.1}})
+        if field in ("zone", "populations"):
+            data["strategies"][1]["metier_share"] = {"line cape": 1}
     assert not np.allclose(
         outcome(under(data, *others, measure)),
         outcome(under(data, *others, measure | {field: value})),

@@ -132,7 +132,7 @@ def test_lost_workers_and_lost_messages_cost_no_run(start, queue):
         let_time_pass()
         queue.deliver(2)
     with pytest.raises(pieces.Withdrawn):  # and wakes when its chunk has been done by another
-        zombie.work(pieces.Attempt(zombie))
+        zombie.work(zombie.attempt())
     queue.deliver()
     let_time_pass()  # lost messages are sent again once the queue is empty
     queue.deliver()

@@ -113,7 +113,7 @@ def test_a_full_disk_is_our_failure_and_leaks_no_detail(run, work, monkeypatch):
 
 
 def test_a_lost_worker_is_replaced_and_can_no_longer_write(run, sent, work):
-    lost = attempts.Attempt(attempts.claim(Run, run.pk))
+    lost = attempts.claim(Run, run.pk).attempt()
     sweep.sweep()
     assert sent == [], "it has not been silent for long"
     fall_silent(run)
@@ -126,8 +126,8 @@ def test_a_lost_worker_is_replaced_and_can_no_longer_write(run, sent, work):
 
 @pytest.mark.django_db(transaction=True)
 def test_a_long_step_without_progress_is_not_taken_for_lost(sent, run, monkeypatch):
-    monkeypatch.setattr(attempts, "HEARTBEAT_SECONDS", 0.05)
-    attempt = attempts.Attempt(attempts.claim(Run, run.pk))
+    monkeypatch.setattr("fisheryapp.jobs.attempt.HEARTBEAT_SECONDS", 0.05)
+    attempt = attempts.claim(Run, run.pk).attempt()
     fall_silent(run)
     with attempt.beating():
         eventually(lambda: run.stored().get().heartbeat > run.created, seconds=20)

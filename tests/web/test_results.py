@@ -10,7 +10,7 @@ from fisheryapp.compare.models import Comparison
 from fisheryapp.compare.queueing import compare_runs, queue_comparison
 from fisheryapp.fisheries import editing
 from fisheryapp.fisheries.models import Fishery
-from fisheryapp.jobs.attempts import Withdrawn
+from fisheryapp.jobs.attempt import Withdrawn
 from fisheryapp.runs import cases
 from fisheryapp.runs.checkpoints import StoredCheckpoints
 from fisheryapp.runs.models import Run

@@ -37,7 +37,9 @@ class EntitySerializer(SpecSerializer):
         if self.row_type is Measure:
             return list(MEASURE_KINDS.values())
         if self.row_type is Scenario:
-            fields = (registry.model_named(name).spec.model_fields["scenarios"] for name in registry.MODULES)
+            fields = (
+                registry.model_named(name).spec.model_fields["scenarios"] for name in registry.model_names()
+            )
             return list(dict.fromkeys(get_args(field.annotation)[0] for field in fields))
         return [self.row_type.spec]
 

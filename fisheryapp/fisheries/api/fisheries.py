@@ -28,7 +28,7 @@ from simengine.errors import Harm
 
 class DocumentSerializer(SpecSerializer):
     def specs(self) -> Sequence[type[BaseModel]]:
-        return [registry.model_named(name).spec for name in registry.MODULES]
+        return [registry.model_named(name).spec for name in registry.model_names()]
 
 
 class FisherySerializer(serializers.ModelSerializer):

@@ -121,6 +121,7 @@ class Gear(EntityRow):
     standardisation = models.FloatField(**OPTIONAL)
     parameter_name = models.TextField(**OPTIONAL)
     parameter = models.FloatField(**OPTIONAL)
+    category = models.TextField(**OPTIONAL)
     selectivity = ExactJSONField(**OPTIONAL)
 
 
@@ -129,6 +130,7 @@ class Metier(EntityRow):
 
     gear = models.ForeignKey(Gear, models.RESTRICT)
     gear_parameter = models.FloatField(**OPTIONAL)
+    gear_category = models.TextField(**OPTIONAL)
     operations_per_day = models.FloatField(**OPTIONAL)
     seasons = ExactJSONField(**OPTIONAL)
 

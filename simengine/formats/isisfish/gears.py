@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from contextlib import suppress
 
 from simengine.formats.isisfish.database import Row
 from simengine.formats.isisfish.equations import Equations
@@ -31,7 +32,7 @@ def gears_and_metiers(region: Region, equations: Equations, stocks: list[Stock])
             "name": name,
             "description": description(row, species="CAPTURABLESPECIESCOMMENT"),
             "gear": gear or no_gear,
-            "gear_parameter": _gear_parameter(region, (*place, "gear_parameter"), row),
+            **_gear_parameter(row),
             "seasons": [
                 _season(region, equations, (*place, "seasons", season.name), season, by_species)
                 for season in region.seasons(place, "METIERSEASONINFO", "METIER", row)
@@ -67,16 +68,13 @@ def _gear(region: Region, equations: Equations, row: Row, stocks: dict[str, Stoc
     return given(Gear, data)
 
 
-def _gear_parameter(region: Region, place: Place, row: Row) -> float | None:
-    if not (written := row.text("GEARPARAMETERVALUE").strip()):
-        return None
-    try:
+def _gear_parameter(row: Row) -> Data:
+    """ISIS-Fish keeps it as a text: a number, or else a category."""
+    written = row.text("GEARPARAMETERVALUE").strip()
+    with suppress(ValueError):
         if math.isfinite(value := float(written)):
-            return value
-    except ValueError:
-        pass
-    region.note(place, f"'{written[:40]}' is not a number, and is left out.")
-    return None
+            return {"gear_parameter": value}
+    return {"gear_category": written} if written else {}
 
 
 def _season(

@@ -9,8 +9,8 @@ import numpy as np
 from simengine import randomness
 from simengine.formula import Call, values
 from simengine.mixed.biology.traits import Traits
-from simengine.mixed.runtime import kernels
-from simengine.mixed.runtime.clock import Memo
+from simengine.mixed.runtime import sums
+from simengine.mixed.runtime.caches import remembered
 from simengine.mixed.runtime.parameters import Parameters
 from simengine.mixed.runtime.rows import Row
 from simengine.mixed.runtime.scope import Scope, gather, located
@@ -19,7 +19,7 @@ from simengine.request import Array
 from simengine.schema import hints
 
 
-class Renewal:
+class Recruitment:
     """`numbers` is always [run, zone, class]."""
 
     def __init__(self, traits: Traits, parameters: Parameters) -> None:
@@ -64,7 +64,7 @@ class Renewal:
             if isinstance(formula, str):
                 context.expect(formula)
         self._births: dict[int, Array] = {}  # [run, reproduction zone] by step
-        self._shares_memo = Memo(context.clock)
+        self.clock = context.clock
         self._last_deviation: Array = np.zeros(context.runs)
         self._undrawn: list[tuple[int, Array | float]] = []  # year and autocorrelation
 
@@ -107,7 +107,7 @@ class Renewal:
 
     def reproduce(self, numbers: Array, spawning_share: float) -> None:
         def eggs() -> Array:
-            return np.asarray(kernels.weigh(numbers, self._traits.fecundity())[:, self._spawning_zones])
+            return np.asarray(sums.weigh(numbers, self._traits.fecundity())[:, self._spawning_zones])
 
         if isinstance(self._spec.births, str):
             zones, place = self._spec.reproduction_zones, (*self._traits.place, "births")
@@ -133,19 +133,20 @@ class Renewal:
         ]
         if not due:
             return None
-        shares = self._shares_memo(self._link_shares, self._link_weights.value())
+        shares = self._link_shares(self._link_weights.value())
         sent = sum(due[1:], due[0]).take(self._link_origin, axis=1) * shares
         if (sd := self._sd.only()).any():
             sent = sent * np.exp(sd * self._deviation() - sd**2 / 2)[:, None]
-        recruits: Array = kernels.sum_into(sent, self._link_target, numbers.shape[1])[:, :, None]
+        recruits: Array = sums.sum_into(sent, self._link_target, numbers.shape[1])[:, :, None]
         if spec.recruitment is None:
             return recruits
         in_all_classes = np.zeros(numbers.shape)
         in_all_classes[:, :, :1] = recruits
         return self._overwritten(spec.recruitment, in_all_classes, numbers)
 
+    @remembered
     def _link_shares(self, weights: Array) -> Array:
-        total = kernels.sum_into(weights, self._link_origin, len(self._spawning_zones))[:, self._link_origin]
+        total = sums.sum_into(weights, self._link_origin, len(self._spawning_zones))[:, self._link_origin]
         return np.ascontiguousarray(weights / np.where(total > 0, total, 1))
 
     def _overwritten(self, formula: str, recruits: Array, numbers: Array) -> Array:
@@ -163,7 +164,7 @@ class Renewal:
         traits = self._traits
 
         def ssb() -> Array:
-            return np.asarray(kernels.weigh(numbers, traits.per_fish("ssb")))
+            return np.asarray(sums.weigh(numbers, traits.per_fish("ssb")))
 
         def numbers_of(axes: int, call: Call, cls: Any, zone: Any) -> Array:
             classes = values.positions(cls, traits.classes, call.mask, "population")

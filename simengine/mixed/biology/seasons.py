@@ -6,8 +6,9 @@ import numpy as np
 
 from simengine.formula import parse
 from simengine.mixed.biology.traits import Traits
-from simengine.mixed.runtime import kernels
-from simengine.mixed.runtime.clock import Memo
+from simengine.mixed.runtime import fast, sums
+from simengine.mixed.runtime.caches import remembered
+from simengine.mixed.runtime.links import summed_by
 from simengine.mixed.runtime.parameters import Parameters
 from simengine.mixed.runtime.rows import NO_NAMES, Row
 from simengine.mixed.spec import PopulationSeason
@@ -18,6 +19,19 @@ ROUNDING = 1e-9
 OLDEST_MONTHS = 2400
 
 Routes = tuple[Indices, Indices, Array]  # origin and destination of each route, and [run, route, class]
+
+
+@fast.changed_class
+def changed_class(numbers: Array, shares: Array) -> Array:
+    """Numbers [run, zone, class] after a month's growth, by the shares [run, from, to] that change class."""
+    return numbers @ shares
+
+
+@fast.migrated
+def migrated(numbers: Array, staying: Array, origin: Indices, destination: Indices, shares: Array) -> Array:
+    """Numbers [run, zone, class] after a share [run, route, class] of them has taken each route."""
+    arriving = summed_by(numbers[:, origin] * shares, destination, numbers.shape[1])
+    return numbers * staying + arriving
 
 
 class Season:
@@ -63,17 +77,16 @@ class Season:
         if spec.class_change == "growth":
             self._context.expect(str(traits.population.growth))
         self._class_change = np.array([spec.class_change]) if isinstance(spec.class_change, list) else None
-        self._growth_memo, self._routes_memo, self._staying_memo, self._arrivals_memo = (
-            Memo(self._context.clock) for _ in range(4)
-        )
+        self.clock = self._context.clock
 
     def change_class(self, numbers: Array) -> Array:
         shares = self._class_change
         if self.spec.class_change == "growth":
             names = parse(str(self._traits.population.growth)).names - {"age"}
-            shares = self._growth_memo(self._shares_from_growth, *self._traits.scope.inputs(names))
-        return numbers if shares is None else kernels.change_class(numbers, shares)
+            shares = self._shares_from_growth(*self._traits.scope.inputs(names))
+        return numbers if shares is None else changed_class(numbers, shares)
 
+    @remembered
     def _shares_from_growth(self, *inputs: Any) -> Array:
         """[run, from, to]: fish lie evenly within a class, and each grows one month along the curve."""
         population, place = self._traits.population, (*self._traits.place, "growth")
@@ -93,10 +106,10 @@ class Season:
         if isinstance(self.spec.migration, str):
             formula = parse(self.spec.migration)
             inputs = self._traits.scope.inputs(formula.names, formula.step_marks)
-            origin, destination, shares = self._routes_memo(self._routes_from_formula, *inputs)
+            origin, destination, shares = self._routes_from_formula(*inputs)
         else:
             origin, destination, shares = self._origin, self._destination, self._migration.compact()
-        staying, excess = self._staying_memo(self._staying, origin, shares, self._emigration())
+        staying, excess = self._staying(origin, shares, self._emigration())
         if excess is not None and (wrong := (excess > 0) & (numbers > 0)).any():
             _, zone, cls = np.argwhere(wrong)[0]
             excess = np.broadcast_to(excess, wrong.shape)
@@ -105,13 +118,12 @@ class Season:
                 f"({1 + excess[:, zone, cls].max():g} of them), which gives a negative abundance."
             )
             raise self._context.failure((*self._place, "migration"), message, wrong)
-        moved: Array = kernels.migrate(
-            numbers, staying, *self._arrivals_memo(self._arrivals, destination), origin, shares
-        )
+        moved = migrated(numbers, staying, origin, destination, shares)
         if (immigrants := self._immigration()) is not self._traits.nobody:
             moved += immigrants
         return moved
 
+    @remembered
     def _routes_from_formula(self, *inputs: Any) -> Routes:
         zones, place = np.array(self._traits.population.zones), (*self._place, "migration")
         scope = self._traits.scope.given(origin=zones[:, None, None], destination=zones[:, None])
@@ -121,15 +133,11 @@ class Season:
         on_routes = np.ascontiguousarray(shares[:, origin, destination])
         return origin.copy(), destination.copy(), scope.checked(on_routes, place, 0)
 
-    def _arrivals(self, destination: Indices) -> tuple[Indices, Indices]:
-        """Where each zone's arrivals start among the routes sorted by destination, and that order."""
-        order = np.argsort(destination, kind="stable")
-        return np.searchsorted(destination[order], np.arange(len(self._traits.zone_position) + 1)), order
-
+    @remembered
     def _staying(self, origin: Indices, shares: Array, emigration: Array) -> tuple[Array, Array | None]:
         """The share that stays, and by how much the shares that leave exceed 1, if anywhere."""
         routes = np.arange(len(origin))
-        leaving = kernels.transfer(shares, routes, origin, np.ones(len(origin)), emigration.shape[1])
+        leaving = sums.transfer(shares, routes, origin, np.ones(len(origin)), emigration.shape[1])
         if emigration is not self._traits.nobody:
             leaving = leaving + emigration
         excess = np.where(leaving > 1 + ROUNDING, leaving - 1, 0) if leaving.max() > 1 + ROUNDING else None

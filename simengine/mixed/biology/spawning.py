@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simengine.mixed.runtime import kernels
+from simengine.mixed.runtime import sums
 from simengine.request import Array
 
 _NONE = np.zeros((1, 1, 1))
@@ -52,4 +52,4 @@ class SpawningYear(NamedTuple):
 
     def ssb(self) -> Array:
         """[run], in kg."""
-        return np.asarray(kernels.weigh(self.spawners(), self.spawning_weight).sum(axis=1))
+        return np.asarray(sums.weigh(self.spawners(), self.spawning_weight).sum(axis=1))

@@ -5,13 +5,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from simengine.mixed.biology.recruitment import Renewal
+from simengine.mixed.biology.recruitment import Recruitment
 from simengine.mixed.biology.seasons import Season
 from simengine.mixed.biology.spawning import SpawningYear
 from simengine.mixed.biology.traits import Traits
-from simengine.mixed.runtime import kernels
+from simengine.mixed.runtime import sums
 from simengine.mixed.runtime.blocks import otherwise
-from simengine.mixed.runtime.clock import Memo
+from simengine.mixed.runtime.caches import remembered
+from simengine.mixed.runtime.lazy import read_only
 from simengine.mixed.runtime.parameters import Parameters
 from simengine.mixed.spec import Population
 from simengine.request import Array
@@ -19,19 +20,18 @@ from simengine.schema import hints
 
 
 class Stock:
-    """`numbers` and `recruits` are [run, zone, class]. An array that others keep is never changed."""
+    """`numbers` and `recruits` are [run, zone, class]. They are read-only once the fish have recruited."""
 
     def __init__(self, spec: Population, parameters: Parameters) -> None:
         self.spec = spec
         self.name = spec.name
         self._context = parameters.scope.context
-        self._clock = clock = self._context.clock
+        self.clock = self._context.clock
         self.traits = traits = Traits(spec, parameters)
         self._catchability = traits.by_class("catchability")
         self._natural = traits.by_zone_and_class("natural_mortality")
         self._other_fishing = traits.by_zone_and_class("other_fishing_mortality")
-        zone_rows = max(self._natural.shape[0], self._other_fishing.shape[0])
-        self.rates_differ_by_zone = spec.catchability_per_cell or zone_rows > 1
+        self.added_mortality: Array | None = None  # [run, zone, class] a year, from this month's rules
         place = (*traits.place, "initial_numbers")
         self._initial = traits.per_zone(
             place, spec.initial_numbers or {}, hints(Population, "initial_numbers")
@@ -39,11 +39,10 @@ class Stock:
         self._f_before_spawning = traits.by_class("f_before_spawning")
         self._m_before_spawning = traits.by_class("m_before_spawning")
         self._spawning_years: tuple[SpawningYear, ...] = ()  # last year's, if any, and this year's
-        self.renewal = Renewal(traits, parameters)
+        self.recruitment = Recruitment(traits, parameters)
         seasons = [Season(season, traits, parameters) for season in spec.seasons]
         # Where seasons overlap, the first listed holds.
         self._season_in = {month: season for season in reversed(seasons) for month in season.spec.months}
-        self._catchability_memo, self._mortality_memo = Memo(clock), Memo(clock)
         first, last = spec.mean_f_classes or (0, traits.classes - 1)
         self.mean_f_weights: Array = np.zeros((1, traits.classes))
         self.mean_f_weights[:, first : last + 1] = 1 / (last - first + 1)
@@ -57,12 +56,12 @@ class Stock:
         self.numbers = self._initial() + np.zeros((self._context.runs, 1, 1))
 
     def change_class(self) -> None:
-        if self._clock.step == 0:
+        if self.clock.step == 0:
             return
         if self.spec.structure != "age":
-            if season := self._season_in.get(self._clock.month):
+            if season := self._season_in.get(self.clock.month):
                 self.numbers = season.change_class(self.numbers)
-        elif self._clock.month in self.spec.ageing_months:
+        elif self.clock.month in self.spec.ageing_months:
             aged = np.empty_like(self.numbers)
             aged[:, :, 0] = 0
             aged[:, :, 1:] = self.numbers[:, :, :-1]
@@ -71,25 +70,26 @@ class Stock:
             self.numbers = self._unshared = aged
 
     def migrate(self) -> None:
-        season = self._season_in.get(self._clock.month)
-        if season and season.spec.first_month == self._clock.month and season.moves_fish:
+        season = self._season_in.get(self.clock.month)
+        if season and season.spec.first_month == self.clock.month and season.moves_fish:
             self.numbers = self._unshared = season.move(self.numbers)
 
     def reproduce(self) -> None:
-        season = self._season_in.get(self._clock.month)
+        season = self._season_in.get(self.clock.month)
         if season and season.spec.spawning:
-            share = season.spec.spawning[(self._clock.month - season.spec.first_month) % 12]
+            share = season.spec.spawning[(self.clock.month - season.spec.first_month) % 12]
             if share > 0:
-                self.renewal.reproduce(self.numbers, share)
+                self.recruitment.reproduce(self.numbers, share)
 
     def recruit(self) -> None:
-        if self._clock.month == 1:
-            self.renewal.start_year()
-        self.recruits = self.renewal.recruits(self.numbers)
+        if self.clock.month == 1:
+            self.recruitment.start_year()
+        self.recruits = self.recruitment.recruits(self.numbers)
         if self.recruits is not None:
             if self.numbers is not self._unshared:
                 self.numbers = self.numbers.copy()
             self.numbers[:, :, : self.recruited_classes] += self.recruits
+        read_only(self.numbers)
 
     def count_spawners(self) -> None:
         """Start the year's spawning stock from January's fish."""
@@ -112,7 +112,8 @@ class Stock:
 
     def other_deaths(self) -> tuple[Array, Array]:
         """[run, zone or 1, class]: the yearly rates of outside fishing, and of natural death."""
-        return self._other_fishing.only(), self._natural.only()
+        natural, added = self._natural.only(), self.added_mortality
+        return self._other_fishing.only(), natural if added is None else natural + added
 
     def end_month(self, survivors: Array, fishing_rate: Callable[[], Array]) -> None:
         """`fishing_rate` gives the fleets' yearly F [run, class], which is slow and seldom needed."""
@@ -122,17 +123,25 @@ class Stock:
         if not math.isfinite(survivors.sum()):
             message = "the stock has grown beyond any number."
             raise self._context.failure(self.traits.place, message, ~np.isfinite(survivors))
-        self.numbers, self._unshared = survivors, None
+        self.numbers, self._unshared = read_only(survivors), None
         self._last_weighed = self.traits.weight(), self.traits.maturity()
 
     def catchability(self) -> Array:
         """[run, class]"""
-        usual, season = self._catchability.only(), self._season_in.get(self._clock.month)
-        return self._catchability_memo(_seasonal, season.catchability.only(), usual) if season else usual
+        usual, season = self._catchability.only(), self._season_in.get(self.clock.month)
+        return self._seasonal(season.catchability.only(), usual) if season else usual
+
+    @remembered
+    def _seasonal(self, own: Array, usual: Array) -> Array:
+        return usual if np.isnan(own).all() else otherwise(own, usual)
 
     def natural_mortality(self) -> Array:
         """[run, zone or 1, class]: the month's rate of death from all but the modelled fleets."""
-        return self._mortality_memo(_per_month, self._natural.only(), self._other_fishing.only())
+        return self._per_month(*self.other_deaths())
+
+    @remembered
+    def _per_month(self, other_fishing: Array, natural: Array) -> Array:
+        return (natural + other_fishing) / 12
 
     def total(self, table: str) -> Array:
         """[run]: abundance, biomass or ssb, as of the last month's end, or the latest ssb_at_spawning."""
@@ -140,7 +149,7 @@ class Stock:
             return self.spawning_year.ssb()
         weight, maturity = self._last_weighed or (self.traits.weight(), self.traits.maturity())
         per_fish = weight * maturity if table == "ssb" else weight if table == "biomass" else self.traits.one
-        return np.asarray(kernels.weigh(self.numbers, per_fish).sum(axis=1))
+        return np.asarray(sums.weigh(self.numbers, per_fish).sum(axis=1))
 
     @property
     def remembers_catch(self) -> bool:
@@ -151,13 +160,4 @@ class Stock:
         history = self._context.history
         for table in tables:
             if table in history:
-                history[table][self.name, self._clock.step] = numbers, self.traits.per_fish(table)
-
-
-def _seasonal(own: Array, usual: Array) -> Array:
-    """The very same array if the season changes nothing, so that what follows from it is cached."""
-    return usual if np.isnan(own).all() else otherwise(own, usual)
-
-
-def _per_month(natural: Array, other_fishing: Array) -> Array:
-    return (natural + other_fishing) / 12
+                history[table][self.name, self.clock.step] = numbers, self.traits.per_fish(table)

@@ -8,7 +8,8 @@ import numpy as np
 
 from simengine.formula import parse
 from simengine.mixed.runtime.blocks import Block, otherwise
-from simengine.mixed.runtime.clock import Memo
+from simengine.mixed.runtime.caches import remembered
+from simengine.mixed.runtime.lazy import read_only
 from simengine.mixed.runtime.parameters import Parameters
 from simengine.mixed.runtime.rows import Row
 from simengine.mixed.runtime.scope import Scope
@@ -17,14 +18,14 @@ from simengine.request import Array
 from simengine.schema import Hints, hints
 
 
-class Worth(NamedTuple):
+class FishValue(NamedTuple):
     """[run, class]: what one fish fetches, and its weight where that is unknown. None is 0 throughout."""
 
     known: Array | None
     unpriced: Array | None
 
     @classmethod
-    def of(cls, weight: Array, price: Array) -> "Worth":
+    def of(cls, weight: Array, price: Array) -> "FishValue":
         unknown = np.isnan(price)
         return cls(
             None if unknown.all() else weight * otherwise(price, 0.0),
@@ -47,10 +48,10 @@ class Traits:
         self.place = ("populations", population.name)
         self.classes = count = population.class_count
         self._parameters = parameters
-        self._clock = parameters.scope.context.clock
+        self.clock = parameters.scope.context.clock
         self.zone_position = {zone: index for index, zone in enumerate(population.zones)}
-        self.nobody: Array = np.zeros((1, len(population.zones), count))
-        self.one: Array = np.ones((1, count))  # per fish, to count rather than weigh them
+        self.nobody: Array = read_only(np.zeros((1, len(population.zones), count)))
+        self.one: Array = read_only(np.ones((1, count)))  # per fish, to count rather than weigh them
         unknown = np.full(count, np.nan)
         by_length = population.structure == "length"
         lower, upper = np.array(population.length_classes).T if by_length else (unknown, unknown)
@@ -67,8 +68,8 @@ class Traits:
         if by_length:
             self.length = _constant((lower + upper) / 2)
             self.scope = self.scope.reading(length=self.length)
-            months, memo = self.by_class("age_at_length"), Memo(self._clock)
-            self.age: Callable[[], Array] = lambda: memo(_in_years, months.only())
+            months = self.by_class("age_at_length")
+            self.age: Callable[[], Array] = lambda: self._in_years(months.only())
         else:
             ages = np.array(population.ages) if population.structure == "age" else unknown
             self.age = _constant(ages)
@@ -85,16 +86,27 @@ class Traits:
         self.scope = self.scope.reading(maturity=self.maturity)
         self.fecundity = self.by_class("fecundity").only
         self.price = self.by_class("price").only
-        self._spawning_memo, self._worth_memo = Memo(self._clock), Memo(self._clock)
 
     def per_fish(self, table: str) -> Array:
         """[run, class]: what one fish adds to a table."""
         if table == "ssb":
-            return self._spawning_memo(np.multiply, self.weight(), self.maturity())
+            return self._spawning_weight(self.weight(), self.maturity())
         return self.weight() if table.endswith(("biomass", "weight")) else self.one
 
-    def worth(self) -> Worth:
-        return self._worth_memo(Worth.of, self.weight(), self.price())
+    def fish_value(self) -> FishValue:
+        return self._fish_value(self.weight(), self.price())
+
+    @remembered
+    def _spawning_weight(self, weight: Array, maturity: Array) -> Array:
+        return weight * maturity
+
+    @remembered
+    def _fish_value(self, weight: Array, price: Array) -> FishValue:
+        return FishValue.of(weight, price)
+
+    @remembered
+    def _in_years(self, months: Array) -> Array:
+        return months / 12
 
     def by_class(self, name: str) -> Block:
         return self._field(name, self.scope, (self.classes,))
@@ -128,9 +140,5 @@ class Traits:
 
 
 def _constant(values: Array) -> Callable[[], Array]:
-    with_run_axis = values[None]
+    with_run_axis = read_only(values[None])
     return lambda: with_run_axis
-
-
-def _in_years(months: Array) -> Array:
-    return months / 12

@@ -13,9 +13,9 @@ from simengine.errors import MAX_PROBLEMS, Problem, did_you_mean
 from simengine.formula import FormulaError, parse
 from simengine.mixed.spec import COLLECTIONS, Fishery, Measure, Population, PopulationSeason
 from simengine.mixed.spec.biology import MAX_CLASSES
-from simengine.mixed.spec.measures import CustomRule, HarvestRule, Quota
+from simengine.mixed.spec.measures import Closure, CustomRule, GearChange, HarvestRule, Quota
 from simengine.mixed.spec.references import Place, all_fields, leaves, references
-from simengine.mixed.spec.vocabulary import PAST_TABLES, VOCABULARIES
+from simengine.mixed.spec.vocabulary import LOGGED_TABLES, PAST_TABLES, VOCABULARIES
 from simengine.schema import Hints
 
 Findings = Iterator[tuple[Place, str]]
@@ -140,6 +140,7 @@ def _literal_error(source: str, fishery: Fishery) -> str:
         ("past", "table", PAST_TABLES),
     ]
     named += [(function, "path", None) for function in ("get", "set", "keep", "scale")]
+    named += [(function, "table", LOGGED_TABLES) for function in ("metier_total", "strategy_total")]
     for function in formula.names.intersection(_READS_A_POPULATION):
         named.append((function, "population", [population.name for population in fishery.populations]))
     for function, what, choices in named:
@@ -148,6 +149,14 @@ def _literal_error(source: str, fishery: Fishery) -> str:
                 return f"line {line}: Write the {what} of {function}() out, in quotes."
             if choices is not None and literal not in choices:
                 return f"line {line}: There is no {what} '{literal}'.{did_you_mean(literal, choices)}"
+    for function, collection in (("metier_total", "metiers"), ("strategy_total", "strategies")):
+        names = (
+            [entity.name for entity in getattr(fishery, collection)] if function in formula.names else None
+        )
+        for literal, line in formula.literals(function, 1) if names is not None else ():
+            if literal is not None and literal not in (names or ()):
+                hint = did_you_mean(literal, names or ())
+                return f"line {line}: There is no {COLLECTIONS[collection]} '{literal}'.{hint}"
     return ""
 
 
@@ -215,6 +224,10 @@ def _measure(measure: Measure) -> Findings:
         if measure.stop_above_share:
             message = "A limit on catch holds only if all who catch the population stop. Leave this empty."
             yield (*place, "stop_above_share"), message
+    if isinstance(measure, Closure) and measure.response == "move_to_zone" and not measure.to_zone:
+        yield (*place, "to_zone"), "Name the zone that the displaced effort moves to."
+    if isinstance(measure, GearChange) and measure.value is None and measure.category is None:
+        yield (*place, "value"), "Give a new value of the gear's parameter, or a new category."
     if isinstance(measure, HarvestRule) and 0 < measure.trigger_tonnes < measure.limit_tonnes:
         yield (*place, "limit_tonnes"), "The limit is above the trigger."
     if isinstance(measure, CustomRule):

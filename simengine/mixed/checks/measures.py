@@ -7,16 +7,16 @@ import numpy as np
 
 from simengine.errors import SimulationError
 from simengine.mixed.checks.errors import Findings
-from simengine.mixed.fishing.seascape import zones_named_by
 from simengine.mixed.rules.kinds.custom import paths_in_rules
 from simengine.mixed.rules.policy import Policy
 from simengine.mixed.rules.rule import Doubts, Rule
 from simengine.mixed.spec import Fishery
+from simengine.mixed.spec.measures import MissingMeasure
 from simengine.mixed.world import world_of
 from simengine.request import Mask
 
 
-def idle_measures(fishery: Fishery) -> Findings:
+def measure_warnings(fishery: Fishery) -> Findings:
     if not fishery.measures:
         return
     policy = Policy(world_of(fishery, fishery.measures, paths_in_rules(fishery.measures)), fishery.measures)
@@ -27,6 +27,8 @@ def idle_measures(fishery: Fishery) -> Findings:
         for name in scenario.measures:
             company[name][scenario.name] = listed
     for name, rule in by_name.items():
+        if isinstance(rule.measure, MissingMeasure):
+            continue
         for field, message in (*_reasons_for_no_effect(rule), *rule.doubts()):
             yield (*rule.place, field), message
         # A measure that no scenario lists yet may come to stand with any other.
@@ -66,7 +68,7 @@ def _why_untouched(rule: Rule[Any]) -> tuple[str, str] | None:
     measure, world = rule.measure, rule.world
     if not rule.named.any():
         return "metiers", "no simulated strategy practises a métier with these gears, fleets and strategies"
-    zones = zones_named_by(measure)
+    zones = rule.zones()
     patches = world.seascape.covers(*zones) if zones else None
     present = {
         month: rule.named & world.grounds.reach(month, patches)[world.activities.segment]

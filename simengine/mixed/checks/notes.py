@@ -2,9 +2,12 @@
 
 from collections.abc import Iterable, Iterator
 
+from simengine import paths
 from simengine.errors import Harm, Problem
+from simengine.installed import not_installed
 from simengine.mixed.outputs.tables import MONEY, TABLES
 from simengine.mixed.spec import Fishery
+from simengine.mixed.spec.measures import MissingMeasure
 from simengine.request import Margin
 
 
@@ -13,6 +16,17 @@ def fishery_notes(fishery: Fishery, recorded: Iterable[Margin]) -> list[str]:
     notes = [warning.message for warning in origin_warnings(fishery)]
     records_money = any(TABLES[margin.table].units == MONEY for margin in recorded)
     return notes + money_notes(fishery) if records_money else notes
+
+
+def missing_plugins(fishery: Fishery) -> list[Problem]:
+    """The measures whose plug-in is not installed. While there are any, the fishery does not run."""
+    return [
+        Problem(
+            paths.join("measures", each.name, "kind"), not_installed(each.kind, "kind of measure"), Harm.HIGH
+        )
+        for each in fishery.measures
+        if isinstance(each, MissingMeasure)
+    ]
 
 
 def origin_warnings(fishery: Fishery) -> Iterator[Problem]:

@@ -9,7 +9,7 @@ from simengine import paths, results
 from simengine.errors import Harm, Problem
 from simengine.mixed.checks.slips import impossible_days
 from simengine.mixed.checks.survey import Survey
-from simengine.mixed.checks.warnings import oddities_of_run
+from simengine.mixed.checks.warnings import warnings_of_run
 from simengine.mixed.spec import Fishery
 from simengine.plausibility import one_of_each_kind
 from simengine.request import Array, Margin, RunRequest
@@ -88,7 +88,7 @@ def _some(parts: list[str]) -> str:
 
 
 def causes(fishery: Fishery, request: RunRequest) -> list[Problem]:
-    harmful = [each for each in oddities_of_run(fishery, request) if each.harm == Harm.HIGH]
+    harmful = [each for each in warnings_of_run(fishery, request) if each.harm == Harm.HIGH]
     # Noise that is left out misleads about risk, but kills no fish.
     suspects = [each for each in harmful if not each.place.endswith("/recruitment_sd")]
     found = [*_missing_forcing(fishery, request), *one_of_each_kind(suspects)]

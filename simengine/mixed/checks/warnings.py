@@ -11,7 +11,7 @@ from simengine import paths
 from simengine.difference import describe
 from simengine.errors import Harm, Problem
 from simengine.formula import parse
-from simengine.mixed.checks.measures import idle_measures
+from simengine.mixed.checks.measures import measure_warnings
 from simengine.mixed.checks.notes import origin_warnings
 from simengine.mixed.checks.slips import PER_CENT_FROM, TOLERANCE, odd, slips
 from simengine.mixed.checks.survey import Survey
@@ -27,17 +27,17 @@ Oddities = Iterator[Problem]
 FEW_RECRUITS = 0.1
 
 
-def oddities(fishery: Fishery) -> list[Problem]:
+def fishery_warnings(fishery: Fishery) -> list[Problem]:
     """Those of the fishery as it is, and the harmful ones that each scenario's own values add."""
-    found = oddities_of_run(fishery, RunRequest())
+    found = warnings_of_run(fishery, RunRequest())
     return [*found, *_scenarios(fishery, set(found))]
 
 
-def oddities_of_run(fishery: Fishery, request: RunRequest) -> list[Problem]:
+def warnings_of_run(fishery: Fishery, request: RunRequest) -> list[Problem]:
     survey = Survey(fishery, request)
     found = [*origin_warnings(fishery), *slips(survey), *_untranslated(fishery), *_zones(fishery)]
     found += _forcing_ends(fishery, survey.months_run)
-    found += [odd(place, message) for place, message in idle_measures(fishery)]
+    found += [odd(place, message) for place, message in measure_warnings(fishery)]
     for population in fishery.populations:
         if population.simulated:
             found += _population(population)

@@ -13,7 +13,7 @@ from simengine.mixed.spec.references import Place, all_fields, entity_positions
 from simengine.schema import ForcingRow, Hints
 
 # Formulas name these kinds of entity in quotes. The others appear only inside paths.
-_QUOTED_IN_FORMULAS = ("zones", "populations", "gears", "metiers")
+_QUOTED_IN_FORMULAS = ("zones", "populations", "gears", "metiers", "strategies")
 
 
 def rename(fishery: Fishery, collection: str, old: str, new: str) -> Fishery:

@@ -13,7 +13,8 @@ import numpy as np
 
 from simengine import paths
 from simengine.mixed.fishing.seascape import Seascape
-from simengine.mixed.runtime import kernels
+from simengine.mixed.runtime import sums
+from simengine.mixed.runtime.lazy import read_only
 from simengine.mixed.runtime.parameters import folded
 from simengine.mixed.spec import Fishery, Measure
 from simengine.request import Array, Indices, Mask
@@ -45,6 +46,7 @@ class Activities:
             dimension: {entity.name: index for index, entity in enumerate(getattr(fishery, collection))}
             for dimension, collection in COLLECTION_OF.items()
         }
+        set_paths = [*set_paths, *(path for measure in measures for path in measure.paths_set(fishery))]
         split_paths = [paths.split(path) for path in set_paths if path.startswith("/")]
         self.owners = self._pairs("fleet", split_paths)  # (strategy, fleet)
         self.repertoire = self._pairs("metier", split_paths)  # (strategy, métier)
@@ -103,8 +105,12 @@ class Activities:
 
     @cached_property
     def names(self) -> list[dict[str, str]]:
-        """For each métier: what its formulas read as `metier` and `gear`."""
-        return [{"metier": metier.name, "gear": metier.gear} for metier in self.fishery.metiers]
+        """For each métier: the texts that its formulas read."""
+        usual = {gear.name: gear.category for gear in self.fishery.gears}
+        return [
+            {"metier": each.name, "gear": each.gear, "gear_category": each.gear_category or usual[each.gear]}
+            for each in self.fishery.metiers
+        ]
 
     @cached_property
     def owner_and_gear(self) -> Indices:
@@ -113,7 +119,7 @@ class Activities:
 
 
 class Grounds:
-    def __init__(self, activities: Activities, seascape: Seascape) -> None:
+    def __init__(self, activities: Activities, seascape: Seascape, measures: Sequence[Measure]) -> None:
         metiers = activities.fishery.metiers
         self.seasons = [(metier, season) for metier in metiers for season in metier.seasons]
         self.season_metier = [activities.position["metier"][metier.name] for metier, _ in self.seasons]
@@ -133,6 +139,9 @@ class Grounds:
         ever = np.zeros((self._segments, self.patches), dtype=bool)
         for rows in self._season:
             ever |= covers[rows]
+        for measure in measures:
+            if opened := measure.grounds_opened():
+                ever[activities.segment[activities.named_by(measure)]] |= seascape.covers(*opened)
         self.segment, self.patch = np.divmod(fished := np.flatnonzero(ever), max(self.patches, 1))
         self.starts: Indices = np.searchsorted(self.segment, np.arange(self._segments + 1))  # of each segment
         self.area: Array = seascape.area[self.patch]
@@ -141,7 +150,7 @@ class Grounds:
         for rows in self._season:
             area = self.area * covers[rows].ravel()[fished]
             total = np.bincount(self.segment, area, self._segments)
-            self._spread.append((area / np.where(total > 0, total, 1)[self.segment])[None])
+            self._spread.append(read_only((area / np.where(total > 0, total, 1)[self.segment])[None]))
 
     def season(self, month: int) -> Indices:
         """[segment]: its row in `seasons`."""
@@ -162,4 +171,4 @@ class Grounds:
         if patches is None:
             return self._reach[self._pattern_in[month - 1]]
         fished = self.usual_spread(month) * patches[self.patch]
-        return np.asarray(kernels.sum_spans(fished, self.starts)[0] > 0)
+        return np.asarray(sums.sum_spans(fished, self.starts)[0] > 0)

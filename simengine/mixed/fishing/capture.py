@@ -1,13 +1,13 @@
 """How well each segment catches each class of a stock: target factor times selectivity."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
 from simengine.mixed.biology.traits import Traits
 from simengine.mixed.fishing.activities import Activities, Grounds
 from simengine.mixed.fishing.effort import padded
-from simengine.mixed.runtime.clock import Memo
+from simengine.mixed.runtime.caches import Memo, remembered
 from simengine.mixed.runtime.parameters import Parameters
 from simengine.mixed.runtime.rows import Row
 from simengine.mixed.spec import Gear, MetierSeason
@@ -16,7 +16,7 @@ from simengine.schema import hints
 
 
 class Capture:
-    """`gear_parameter` gives [run, métier]."""
+    """`gear_parameter` gives [run, métier], and `names` has the texts that each métier's formulas read."""
 
     def __init__(
         self,
@@ -25,11 +25,11 @@ class Capture:
         grounds: Grounds,
         parameters: Parameters,
         gear_parameter: Callable[[], Array],
+        names: Sequence[Mapping[str, str]],
     ) -> None:
         fishery, stock, shape = activities.fishery, traits.population.name, (traits.classes,)
         self._grounds = grounds
-        self._clock = clock = parameters.scope.context.clock
-        names = activities.names
+        self.clock = clock = parameters.scope.context.clock
 
         def for_rows(metiers: list[int]) -> dict[str, Callable[[], Array]]:
             memo = Memo(clock)
@@ -63,13 +63,13 @@ class Capture:
         self._target_factor = parameters.block(
             rows, hints(MetierSeason, "target_factor"), traits.scope, shape, for_rows(grounds.season_metier)
         )
-        self._memo = Memo(clock)
 
     def value(self) -> Array:
         """[run, segment, class]"""
-        season = self._grounds.season(self._clock.month)
-        return self._memo(self._product, season, self._target_factor.value(), self._selectivity.value())
+        season = self._grounds.season(self.clock.month)
+        return self._product(season, self._target_factor.value(), self._selectivity.value())
 
+    @remembered
     def _product(self, season: Indices, target_factor: Array, selectivity: Array) -> Array:
         return np.ascontiguousarray(
             padded(target_factor, 0.0).take(season, axis=1) * selectivity.take(self._selectivity_row, axis=1)

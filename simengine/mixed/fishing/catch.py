@@ -1,18 +1,64 @@
 """What one stock loses to fishing in one month, and who caught it where."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from simengine.mixed.fishing.effort import Effort
-from simengine.mixed.fishing.mortality import Fates
-from simengine.mixed.runtime import kernels
+from simengine.mixed.fishing.habitat import Habitat
+from simengine.mixed.fishing.mortality import Chances, Mortality, fishing_pressure, yearly_fishing_mortality
+from simengine.mixed.runtime import fast, sums
 from simengine.mixed.runtime.lazy import lazy
+from simengine.mixed.runtime.links import FishedGrounds, Slots, summed_by
 from simengine.request import Array
 
-if TYPE_CHECKING:
-    from simengine.mixed.fishing.habitat import Habitat
+
+@fast.exposure
+def exposure_at_sites(catchable: Array, present_in_slot: Array, slots: Slots) -> Array:
+    """[run, site, class]: the fish caught per unit of pressure, which is catchability times the month's mean
+    numbers there. `catchable` [run, zone, class] is catchability times the numbers as the month starts."""
+    in_links = catchable[:, slots.link_zone] * slots.link_share[:, None] * present_in_slot[:, slots.link_slot]
+    return summed_by(in_links, slots.site[slots.link_slot], slots.sites)
+
+
+@fast.catch_rates
+def catch_rates(
+    working: Array, density: Array, capture: Array, exposure: Array, grounds: FishedGrounds
+) -> Array:
+    """[run, segment, class]: the fish caught per unit of standard effort, so that each takes its share of F.
+    It is left at 0 where `working` [run, segment] is."""
+    met = density[:, grounds.ground, None] * exposure[:, grounds.patch]
+    return summed_by(met, grounds.segment, capture.shape[1]) * capture * (working != 0)[:, :, None]
+
+
+def fish(
+    mortality: Mortality, effort: Effort, capture: Array, trace: bool, dying: Array | None = None
+) -> "Catch":
+    """A month's catch, leaving the stock as it is. The arguments are those of `Mortality.chances`."""
+    habitat, chances = mortality.habitat, mortality.chances(effort, capture, trace, dying)
+    return Catch(habitat, effort, capture, habitat.stock.numbers, chances, releases=dying is not None)
+
+
+def opening_rates(mortality: Mortality, effort: Effort, capture: Array) -> Array:
+    """The `catch_rates` of every segment before any fish has died this month."""
+    habitat = mortality.habitat
+    slots = habitat.slots(rates_differ_by_zone=False)
+    all_present = np.ones((1, len(slots.site), habitat.stock.traits.classes))
+    exposure = _exposure(habitat, habitat.stock.numbers * mortality.catchability(), all_present, slots)
+    return catch_rates(_all_working(effort), effort.density, capture, exposure, habitat.grounds)
+
+
+def _exposure(habitat: Habitat, catchable: Array, present_in_slot: Array, slots: Slots) -> Array:
+    at_sites = exposure_at_sites(catchable, present_in_slot, slots)
+    if habitat.by_cell:
+        return at_sites
+    return sums.transfer(
+        at_sites, habitat.link_zone, habitat.link_patch, habitat.link_area, habitat.grounds.patches
+    )
+
+
+def _all_working(effort: Effort) -> Array:
+    return np.ones((1, effort.activities.segments))
 
 
 @dataclass(eq=False)
@@ -23,43 +69,51 @@ class Catch:
     what is landed. None is all of it. `per_fish` is [run, class], such as weight.
     """
 
-    habitat: "Habitat"
+    habitat: Habitat
     effort: Effort
     capture: Array  # [run, segment, class]
     numbers: Array  # [run, zone, class], before any death
-    fates: Fates
-    releases: bool = False  # whether some of the catch goes back alive, and so is not in `fates`
+    chances: Chances
+    releases: bool = False  # whether some of the catch goes back alive, and so is not in `chances`
 
     @property
     def survivors(self) -> Array:
-        return self.numbers * self.fates.surviving
+        return self.numbers * self.chances.surviving
 
     def fishing_rate(self) -> Array:
         """[run, class]: the yearly F of the fleets."""
-        return self.habitat.fishing_rate(self.numbers, self.fates.caught, self.fates.present)
+        return yearly_fishing_mortality(self.habitat, self.numbers, self.chances.killed, self.chances.present)
 
     @lazy
     def by_zone(self) -> Array:
         """[run, zone, class]: fish caught."""
-        return self.portion_by_zone(np.ones((1, 1, 1))) if self.releases else self.numbers * self.fates.caught
+        return (
+            self.portion_by_zone(np.ones((1, 1, 1))) if self.releases else self.numbers * self.chances.killed
+        )
 
     @lazy
     def exposure(self) -> Array:
         """[run, patch + 1, class]: fish caught per unit of pressure."""
-        return self.habitat.exposure(self.numbers * self.fates.catchability, self.fates.present_in_slot)
+        chances = self.chances
+        return _exposure(
+            self.habitat, self.numbers * chances.catchability, chances.present_in_slot, chances.slots
+        )
 
     @lazy
     def rates(self) -> Array:
         """[run, segment, class]: fish caught per unit of standard effort, by those who make some."""
-        return self.habitat.rates(self.effort, self.capture, self.exposure, idle_too=False)
+        return self._rates_of(self.effort.by_segment)
+
+    def _rates_of(self, working: Array) -> Array:
+        return catch_rates(working, self.effort.density, self.capture, self.exposure, self.habitat.grounds)
 
     def per_day(self, per_fish: Array, portion: Array | None) -> Array:
         """[run, activity]: what a day at sea catches, whether or not any is spent."""
-        rates = self.habitat.rates(self.effort, self.capture, self.exposure, idle_too=True)
+        rates = self._rates_of(_all_working(self.effort))
         segment, power = self.effort.activities.segment, self.effort.power
         if portion is not None and portion.shape[2] > 1:
-            return np.asarray(kernels.weigh(rates.take(segment, axis=1) * portion, per_fish) * power)
-        caught: Array = kernels.weigh_by_activity(rates, per_fish, segment, power)
+            return np.asarray(sums.weigh(rates.take(segment, axis=1) * portion, per_fish) * power)
+        caught: Array = sums.weigh_by_activity(rates, per_fish, segment, power)
         return caught if portion is None else caught * portion[:, :, 0]
 
     def within(self, zone: int) -> "Catch":
@@ -72,8 +126,8 @@ class Catch:
         """[run, activity]"""
         segment = self.effort.activities.segment
         if portion is not None and portion.shape[2] > 1:
-            return np.asarray(kernels.weigh(self.by_activity_and_class(portion), per_fish))
-        caught: Array = kernels.weigh_by_activity(self.rates, per_fish, segment, self.effort.standard)
+            return np.asarray(sums.weigh(self.by_activity_and_class(portion), per_fish))
+        caught: Array = sums.weigh_by_activity(self.rates, per_fish, segment, self.effort.standard)
         return caught if portion is None else caught * portion[:, :, 0]
 
     def by_activity_and_class(self, portion: Array | None = None) -> Array:
@@ -85,12 +139,13 @@ class Catch:
 
     def pressure_of(self, portion: Array | None) -> Array:
         """The part of the pressure that catches this portion."""
+        effort, grounds = self.effort, self.habitat.grounds
         if portion is not None:
-            return self.habitat.pressure_of(self.effort, self.capture, portion)
+            return fishing_pressure(effort.density, self.capture * effort.catching(portion), grounds)
         return (
-            self.habitat.pressure(self.effort.intensity, self.capture)
+            fishing_pressure(effort.intensity, self.capture, grounds)
             if self.releases
-            else self.fates.pressure
+            else self.chances.pressure
         )
 
     def by_patch(self, portion: Array | None = None) -> Array:
@@ -100,7 +155,7 @@ class Catch:
     def by_activity_and_patch(self, portion: Array | None = None) -> tuple[Array, Array]:
         """Two factors of [run, activity, patch, class], apart from `exposure`: [run, activity, patch] and
         [run, activity, class]."""
-        effort, (_, grounds, patch) = self.effort, self.habitat.grounds
+        effort, (_, grounds, patch, _) = self.effort, self.habitat.grounds
         density = np.zeros((len(effort.density), effort.activities.segments, len(self.habitat.patches)))
         density[:, effort.grounds.segment[grounds], patch] = effort.density[:, grounds]
         capture = self.capture[:, effort.activities.segment] * effort.standard[:, :, None]
@@ -111,11 +166,9 @@ class Catch:
         habitat = self.habitat
         if habitat.zones == 1 or len(habitat.link_patch) > len(habitat.patches):
             zones = (self.within(zone) if habitat.zones > 1 else self for zone in range(habitat.zones))
-            return np.stack(
-                [kernels.pooled(zone.by_segment_and_class(portion))[:, 0] for zone in zones], axis=1
-            )
+            return np.stack([sums.pooled(zone.by_segment_and_class(portion))[:, 0] for zone in zones], axis=1)
         # Zones that do not overlap each own the catch of their patches.
         by_patch, whole = np.ascontiguousarray(self.by_patch(portion)), np.ones(len(habitat.link_patch))
         return np.asarray(
-            kernels.transfer(by_patch, habitat.link_patch, habitat.link_zone, whole, habitat.zones)
+            sums.transfer(by_patch, habitat.link_patch, habitat.link_zone, whole, habitat.zones)
         )

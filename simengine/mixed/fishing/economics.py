@@ -7,9 +7,9 @@ import numpy as np
 
 from simengine.mixed.fishing.activities import Activities
 from simengine.mixed.fishing.effort import HOURS_PER_DAY, Effort, Practised, entity_field
-from simengine.mixed.runtime import kernels
+from simengine.mixed.runtime import sums
 from simengine.mixed.runtime.blocks import Block, otherwise
-from simengine.mixed.runtime.clock import Memo
+from simengine.mixed.runtime.caches import remembered
 from simengine.mixed.runtime.parameters import Parameters
 from simengine.mixed.runtime.rows import Row
 from simengine.mixed.spec import Fishery, Fleet
@@ -49,22 +49,22 @@ class Terms(NamedTuple):
 
     def accounts(self, activities: Activities, revenues: Iterable[Array]) -> dict[str, Array]:
         """Each of ACCOUNTS, from each stock's revenue [run, activity]. The first four are [run, activity],
-        and the others [run, owner]."""
+        and the others [run, owner]. There is also the `margin` [run, activity]: profit before fixed costs."""
         outlay, revenue = self.outlay, sum(revenues, np.zeros((1, activities.count)))
         landing = _share_of(revenue, self.landing_cost_rate)
         to_share = revenue - landing - outlay.shared
         crew = _share_of(np.maximum(to_share, 0), self.crew_share_rate) + outlay.wages
         margin = np.ascontiguousarray(to_share - outlay.unshared - crew)
-        profit = kernels.sum_into(margin, activities.owner, len(activities.owners)) - outlay.fixed
+        profit = sums.sum_into(margin, activities.owner, len(activities.owners)) - outlay.fixed
         accounts = (outlay.fuel, outlay.running, landing, crew, outlay.fixed, profit, profit / self.discount)
-        return dict(zip(ACCOUNTS, accounts, strict=True))
+        return dict(zip(ACCOUNTS, accounts, strict=True)) | {"margin": margin}
 
 
 class Economics:
     def __init__(self, activities: Activities, parameters: Parameters) -> None:
         fishery = activities.fishery
         self._activities = activities
-        self._clock = parameters.scope.context.clock
+        self.clock = parameters.scope.context.clock
         self._of_fleet: dict[str, Block] = {
             name: entity_field(parameters, Fleet, "fleets", fishery.fleets, name)
             for name in (*VariableCosts.model_fields, "fuel_cost_per_travel_hour", "fixed_cost_per_year")
@@ -76,8 +76,8 @@ class Economics:
             [Row(("discount_rate",), fishery.discount_rate)], hints(Fishery, "discount_rate")
         )
         self._blocks = (*self._of_fleet.values(), *(each.block for each in self._of_practice.values()))
-        self._rates_memo, self._outlay_memo = Memo(self._clock), Memo(self._clock)
 
+    @remembered
     def _rates(self, *values: Array) -> dict[str, Array]:
         """[run, activity] for each cost, but [run, owner] for the fixed one."""
         activities = self._activities
@@ -89,6 +89,7 @@ class Economics:
                 rates[name] = np.ascontiguousarray(practice.over(practice.block.value(), rates[name]))
         return rates
 
+    @remembered
     def _outlay(
         self,
         days: Array,
@@ -111,10 +112,10 @@ class Economics:
         return Outlay(fuel, running + gear, fuel + running, gear, wages, fixed)
 
     def terms(self, effort: Effort) -> Terms:
-        rate = self._rates_memo(self._rates, *[block.value() for block in self._blocks])
+        rate = self._rates(*[block.value() for block in self._blocks])
         at_sea = (effort.days, effort.fishing_share, effort.operations_per_day, effort.days_per_vessel)
-        outlay = self._outlay_memo(self._outlay, *at_sea, effort.vessels, *rate.values())
-        discount = (1 + self._discount_rate.value()) ** (self._clock.year - 1)
+        outlay = self._outlay(*at_sea, effort.vessels, *rate.values())
+        discount = (1 + self._discount_rate.value()) ** (self.clock.year - 1)
         return Terms(outlay, rate["landing_cost_rate"], rate["crew_share_rate"], discount)
 
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from simengine.mixed.fishing.activities import Activities, Grounds
 from simengine.mixed.fishing.seascape import Seascape
-from simengine.mixed.runtime import kernels
+from simengine.mixed.runtime import sums
 from simengine.mixed.runtime.blocks import Block, otherwise
-from simengine.mixed.runtime.clock import Memo
+from simengine.mixed.runtime.caches import remembered
 from simengine.mixed.runtime.lazy import lazy
 from simengine.mixed.runtime.parameters import Parameters
 from simengine.mixed.runtime.rows import Row
@@ -30,6 +30,7 @@ class Effort:
     spread: Array  # [run, ground]: its share of the segment's effort
     vessels: Array  # [run, owner]
     days_per_vessel: Array  # [run, owner]: at sea in a usual month
+    days_per_trip: Array
     fishing_share: Array  # of the time at sea; the rest is travel
     operations_per_day: Array
     power: Array  # standard effort per day at sea
@@ -57,22 +58,20 @@ class Effort:
     def by_patch(self) -> Array:
         """[run, patch]: standard effort."""
         grounds = self.grounds
-        return np.asarray(kernels.sum_into(self.intensity * grounds.area, grounds.patch, grounds.patches))
+        return np.asarray(sums.sum_into(self.intensity * grounds.area, grounds.patch, grounds.patches))
 
     def segment_totals(self, by_activity: Array) -> Array:
-        return np.asarray(kernels.sum_into(by_activity, self.activities.segment, self.activities.segments))
+        return np.asarray(sums.sum_into(by_activity, self.activities.segment, self.activities.segments))
 
     def catching(self, portion: Array) -> Array:
         """[run, segment, class or 1]: the standard effort that catches a portion, as `Catch` defines it."""
         segment, counted = self.activities.segment, np.ascontiguousarray(self.standard[:, :, None] * portion)
         each = np.arange(len(segment))
-        return np.asarray(
-            kernels.transfer(counted, each, segment, np.ones(len(each)), self.activities.segments)
-        )
+        return np.asarray(sums.transfer(counted, each, segment, np.ones(len(each)), self.activities.segments))
 
     def over_grounds(self, by_ground: Array) -> Array:
         """[run, ground] summed to [run, segment]."""
-        return np.asarray(kernels.sum_spans(np.ascontiguousarray(by_ground), self.grounds.starts))
+        return np.asarray(sums.sum_spans(np.ascontiguousarray(by_ground), self.grounds.starts))
 
 
 class Practised:
@@ -115,7 +114,7 @@ class Fleets:
     ) -> None:
         self.activities, self.grounds = activities, grounds
         self._fishery = fishery = activities.fishery
-        self._clock = clock = parameters.scope.context.clock
+        self.clock = parameters.scope.context.clock
 
         def of_fleets(name: str) -> Block:
             return entity_field(parameters, Fleet, "fleets", fishery.fleets, name)
@@ -170,26 +169,26 @@ class Fleets:
         self._port = np.array(
             [ports.get(fleet.port or "", len(ports)) for fleet in fishery.fleets], dtype=np.int64
         )
-        self._memo, self._distance_memo = Memo(clock), Memo(clock)
 
     def usual_effort(self) -> Effort:
-        month = self._clock.month
+        month = self.clock.month
         values = (block.value() for block in self._blocks.values())
-        return self._memo(
-            self._effort,
-            self._clock.days_in_month,
+        return self._effort(
+            self.clock.days_in_month,
             self.grounds.season(month),
             self.grounds.usual_spread(month),
             *values,
         )
 
+    @remembered
     def _distance_km(self, spread: Array) -> Array:
         """[activity]: from the port to the métier's cells, on average."""
         activities, grounds = self.activities, self.grounds
         weighted = self._port_distance.take(grounds.patch, axis=1) * spread
-        by_port = kernels.sum_spans(weighted, grounds.starts)
+        by_port = sums.sum_spans(weighted, grounds.starts)
         return np.asarray(by_port[self._port[activities.of["fleet"]], activities.segment])
 
+    @remembered
     def _effort(self, days_in_month: int, season: Indices, spread: Array, *values: Array) -> Effort:
         given = dict(zip(self._blocks, values, strict=True))
         activities = self.activities
@@ -200,7 +199,7 @@ class Fleets:
         trip_days = otherwise(given["trip_days"][:, strategy], given["fleet_trip_days"][:, fleet])
         active_days = np.maximum(days_in_month - given["inactive_days"][:, strategy], 0)
         days_per_vessel = otherwise(given["trips"][:, fleet] * trip_days, active_days) * (trip_days > 0)
-        has_ground = self.grounds.reach(self._clock.month)[activities.segment]
+        has_ground = self.grounds.reach(self.clock.month)[activities.segment]
         days = (
             (vessels * days_per_vessel)[:, owner]
             * given["metier_share"][:, activities.repertoire_item]
@@ -209,7 +208,7 @@ class Fleets:
 
         trip_hours = HOURS_PER_DAY * trip_days[:, owner]
         with np.errstate(divide="ignore", invalid="ignore"):
-            steaming = 2 * self._distance_memo(self._distance_km, spread) / given["speed"][:, of["fleet"]]
+            steaming = 2 * self._distance_km(spread) / given["speed"][:, of["fleet"]]
             stated = padded(given["travel_hours"], np.nan)[:, season[activities.segment]]
             travel_hours = otherwise(stated, otherwise(steaming, 0.0))
             fishing_share = np.where(travel_hours < trip_hours, 1 - travel_hours / trip_hours, 0)
@@ -229,6 +228,7 @@ class Fleets:
             spread=spread,
             vessels=np.ascontiguousarray(vessels),
             days_per_vessel=days_per_vessel,
+            days_per_trip=trip_days[:, owner],
             fishing_share=fishing_share,
             operations_per_day=operations,
             power=np.ascontiguousarray(power),

@@ -1,51 +1,84 @@
-"""Fishing and natural death together: the chances of one fish in one month."""
+"""Fishing and natural death together: the chances of one fish in one month.
 
-from typing import TYPE_CHECKING, Any
+Fishing mortality is catchability times pressure, and pressure is effort per cell times target factor times
+selectivity, summed over all who fish there. Rates are per month unless they are called yearly.
+"""
 
 import numpy as np
 
-from simengine.mixed.runtime import kernels
+from simengine.mixed.fishing.effort import Effort
+from simengine.mixed.fishing.habitat import Habitat
+from simengine.mixed.runtime import fast, sums
+from simengine.mixed.runtime.caches import remembered
 from simengine.mixed.runtime.lazy import lazy
-from simengine.mixed.runtime.threads import over_runs
+from simengine.mixed.runtime.links import FishedGrounds, Slots, summed_by
 from simengine.request import Array
 
-if TYPE_CHECKING:
-    from simengine.mixed.fishing.habitat import Habitat
+
+@fast.pressure
+def fishing_pressure(effort_per_cell: Array, capture: Array, grounds: FishedGrounds) -> Array:
+    """[run, patch + 1, class], from effort [run, ground] and target factor × selectivity [run, segment, class]."""
+    on_each_ground = effort_per_cell[:, grounds.ground, None] * capture[:, grounds.segment]
+    return summed_by(on_each_ground, grounds.patch, grounds.patches)
 
 
-class Fates:
-    """`surviving`, `caught` and `present` (alive, on average over the month) are [run, zone, class]. They do
-    not depend on how many fish there are, so they serve every year and replicate with the same fishing.
+@fast.chances
+def baranov(
+    natural: Array, catchability: Array, pressure: Array, slots: Slots, by_slot: bool
+) -> tuple[Array, ...]:
+    """Baranov's catch equation, for one fish of each zone and class: the chance that it survives, the share
+    of the month for which it is present, and the chance that fishing kills it. These are [run, zone, class];
+    the fourth result is its presence by slot, which may be left out unless `by_slot`.
 
-    `natural` and `catchability` are [run, zone or 1, class], and `pressure` is [run, patch + 1, class].
-    `trace` says that the catch will be asked for by segment or by patch, which saves a second pass.
+    `natural` and `catchability` are [run, zone or 1, class], and `pressure` is [run, site, class].
+    """
+    fishing = catchability.take(slots.zone, axis=1, mode="clip") * pressure[:, slots.site]
+    total = fishing + natural.take(slots.zone, axis=1, mode="clip")
+
+    surviving = np.exp(-total)
+    present = np.divide(-np.expm1(-total), total, out=np.ones_like(total), where=total > 0)
+    killed = fishing * present
+
+    def pooled(in_slots: Array) -> Array:
+        return summed_by(
+            in_slots[:, slots.link_slot] * slots.link_share[:, None], slots.link_zone, slots.zones
+        )
+
+    return pooled(surviving), pooled(present), pooled(killed), present
+
+
+def yearly_fishing_mortality(habitat: Habitat, numbers: Array, killed: Array, present: Array) -> Array:
+    """[run, class]: the fish killed over the month's mean numbers, as a yearly rate. A class with no fish has
+    the rate that it would meet, spread evenly over the zones."""
+    evenly = habitat.zone_area if habitat.zone_area.any() else np.ones(habitat.zones)
+    numbers = np.where(sums.pooled(numbers) > 0, numbers, evenly[:, None])
+    mean_numbers = sums.pooled(numbers * present)
+    return np.asarray(12 * sums.pooled(numbers * killed) / (mean_numbers + (mean_numbers == 0)))[:, 0]
+
+
+class Chances:
+    """The results of `baranov` for a stock: `surviving`, `present` and `killed`. They do not depend on how many
+    fish there are, so they serve every year and replicate with the same fishing.
+
+    `pressure` is [run, patch + 1, class]. `trace` says that the catch will be asked for by segment or by
+    patch, which saves a second pass.
     """
 
     def __init__(
-        self, habitat: "Habitat", natural: Array, catchability: Array, pressure: Array, trace: bool
+        self, habitat: Habitat, natural: Array, catchability: Array, pressure: Array, trace: bool
     ) -> None:
         self._habitat, self._natural = habitat, natural
         self.catchability, self.pressure = catchability, pressure
-        self.surviving, self.present, self.caught, self.traced = self._worked_out(trace)
+        self.slots = habitat.slots(rates_differ_by_zone=max(natural.shape[1], catchability.shape[1]) > 1)
+        self.surviving, self.present, self.killed, self.traced = self._worked_out(trace)
 
-    def _worked_out(self, trace: bool) -> list[Array]:
+    def _worked_out(self, trace: bool) -> tuple[Array, ...]:
         habitat, pressure = self._habitat, self.pressure
-        if not habitat.by_cell:
-            pressure = kernels.transfer(
+        if not habitat.by_cell:  # the effort in all of a zone's cells meets all of its fish
+            pressure = sums.transfer(
                 pressure, habitat.link_patch, habitat.link_zone, habitat.link_area, habitat.zones
             )
-        rates = (self._natural, self.catchability, pressure)
-        runs, slots, classes = max(map(len, rates)), len(habitat.slots.site), pressure.shape[2]
-        sizes = (habitat.zones, habitat.zones, habitat.zones, slots if trace else 0)
-        results: list[Array] = [np.empty((runs, size, classes)) for size in sizes]
-
-        def work_out(part: slice) -> None:
-            arguments: list[Any] = [each[part] if len(each) > 1 else each for each in rates]
-            arguments += [*habitat.slots, *(each[part] for each in results)]
-            kernels.fates(*arguments)
-
-        over_runs(work_out, runs, slots * classes)
-        return results
+        return baranov(self._natural, self.catchability, pressure, self.slots, trace)
 
     @lazy
     def present_in_slot(self) -> Array:
@@ -57,12 +90,46 @@ class Fates:
         """[run, patch, class]: the yearly F of a fish that stays in a patch."""
         habitat = self._habitat
         by_zone, patches = self.catchability + np.zeros((habitat.zones, 1)), len(habitat.patches)
-        local: Array = kernels.transfer(
-            by_zone, habitat.link_zone, habitat.link_patch, habitat.link_strength, patches
-        )
+        local = sums.transfer(by_zone, habitat.link_zone, habitat.link_patch, habitat.link_strength, patches)
         return local * self.pressure[:, :-1]
 
     @lazy
     def mean_local_mortality(self) -> Array:
         """[run, patch, 1]"""
-        return np.asarray(kernels.weigh(self.local_mortality, self._habitat.stock.mean_f_weights))[:, :, None]
+        return sums.weigh(self.local_mortality, self._habitat.stock.mean_f_weights)[:, :, None]
+
+
+class Mortality:
+    """One stock's deaths under any effort."""
+
+    def __init__(self, habitat: Habitat) -> None:
+        self.habitat, self.clock = habitat, habitat.stock.clock
+
+    def chances(self, effort: Effort, capture: Array, trace: bool, dying: Array | None) -> Chances:
+        """`dying` [run, activity, class or 1] is the share of the catch that dies, if some goes back alive."""
+        if dying is None:
+            pressure = self._pressure(effort.intensity, capture)
+        else:
+            pressure = fishing_pressure(
+                effort.density, capture * effort.catching(dying), self.habitat.grounds
+            )
+        return self._chances(self.habitat.stock.natural_mortality(), self.catchability(), pressure, trace)
+
+    def catchability(self) -> Array:
+        """[run, zone or 1, class]"""
+        return self._by_zone(self.habitat.stock.catchability())
+
+    @remembered
+    def _pressure(self, effort_per_cell: Array, capture: Array) -> Array:
+        return fishing_pressure(effort_per_cell, capture, self.habitat.grounds)
+
+    @remembered
+    def _chances(self, natural: Array, catchability: Array, pressure: Array, trace: bool) -> Chances:
+        return Chances(self.habitat, natural, catchability, pressure, trace)
+
+    @remembered
+    def _by_zone(self, catchability: Array) -> Array:
+        if self.habitat.stock.spec.catchability_per_cell:
+            cells = self.habitat.zone_area
+            return catchability[:, None] / np.where(cells > 0, cells, 1)[:, None]
+        return catchability[:, None].copy()

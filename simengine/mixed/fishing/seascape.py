@@ -30,6 +30,7 @@ def zones_in_use(fishery: Fishery, measures: Sequence[Measure]) -> tuple[list[Zo
     """Those that hold fish or fishing, and those that only the measures name."""
     inhabited = {zone for population in fishery.populations for zone in population.zones}
     inhabited |= {zone for metier in fishery.metiers for season in metier.seasons for zone in season.zones}
+    inhabited |= {zone for each in measures for zone in each.grounds_opened()}
     managed = {zone for each in measures for zone in zones_named_by(each)}
     return (
         [zone for zone in fishery.zones if zone.name in inhabited],

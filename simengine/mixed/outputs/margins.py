@@ -8,10 +8,10 @@ import numpy as np
 
 from simengine.errors import InputError
 from simengine.mixed.fishing.activities import COLLECTION_OF
-from simengine.mixed.outputs.observe import BY_OWNER, Grain
-from simengine.mixed.outputs.tables import FLEET_DIMENSIONS, TABLES
+from simengine.mixed.outputs.observe import Grain
+from simengine.mixed.outputs.tables import FLEET_DIMENSIONS, TABLES, FleetsTable
 from simengine.mixed.rules import quota_names
-from simengine.mixed.runtime import kernels
+from simengine.mixed.runtime import sums
 from simengine.mixed.world import World
 from simengine.request import Array, Indices, Margin
 
@@ -81,7 +81,7 @@ class Fold(NamedTuple):
         flat = np.ascontiguousarray(values).reshape(
             math.prod(before), values.shape[self.axis], math.prod(after)
         )
-        folded: Array = kernels.transfer(flat, self.source, self.target, self.share, self.targets)
+        folded: Array = sums.transfer(flat, self.source, self.target, self.share, self.targets)
         return folded.reshape(*before, self.targets, *after)
 
 
@@ -89,14 +89,15 @@ class Share:
     """One stock's part of a margin's array [run, time, *margin.by], or all of it for a table of fleets."""
 
     def __init__(self, world: World, margin: Margin, array: Array, stock: str | None) -> None:
-        by, grain = margin.by, grain_of(margin)
+        by, grain, table = margin.by, grain_of(margin), TABLES[margin.table]
         self.fleet_dimensions = fleet_dimensions = tuple(name for name in by if name in FLEET_DIMENSIONS)
         self._fleet_sizes = [len(world.activities.position[dimension]) for dimension in fleet_dimensions]
         self._folds = []
         if grain.fishers:
-            self._folds.append(self._onto_fleets(world, margin.table in BY_OWNER, fleet_dimensions))
+            by_owner = isinstance(table, FleetsTable) and table.by_owner
+            self._folds.append(self._onto_fleets(world, by_owner, fleet_dimensions))
         if grain.patch:
-            self._folds.append(_onto_cells(world, stock, TABLES[margin.table].additive))
+            self._folds.append(_onto_cells(world, stock, table.additive))
 
         # A view with its axes in the order of an observation's, and the missing ones as length 1.
         if stock is not None and "population" in by:

@@ -1,21 +1,22 @@
 """Keep the months for a while, then add their tables to the margins of a result."""
 
 from collections import deque
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache
+from operator import attrgetter
+from typing import Any
 
 import numpy as np
 
 from simengine.mixed.biology.spawning import SpawningYear
 from simengine.mixed.biology.stock import Stock
-from simengine.mixed.fishing.economics import ACCOUNTS
-from simengine.mixed.outputs import observe
+from simengine.mixed.outputs import observers
 from simengine.mixed.outputs.margins import Share, add_to, grain_of
-from simengine.mixed.outputs.observe import FleetsMonth, Grain, Observation, Probe, StockMonth
-from simengine.mixed.outputs.quota_tables import QUOTA_TABLES
-from simengine.mixed.outputs.tables import TABLES
-from simengine.mixed.rules import Fishing
+from simengine.mixed.outputs.observe import FleetsMonth, Observation, Probe, StockMonth
+from simengine.mixed.outputs.quota_tables import QuotaBooks
+from simengine.mixed.outputs.tables import TABLES, FleetsTable, ObservedTable, QuotaTable, StockTable
+from simengine.mixed.rules import Fishing, Policy
 from simengine.mixed.world import World
 from simengine.request import Array, Margin
 
@@ -24,45 +25,36 @@ MAX_MONTHS = 120
 MAX_WAITING = 4_000_000  # numbers
 LARGE_MONTH = 20_000  # runs × zones × classes. It does not wait, as copying it would cost more.
 
-_UNTRACED = (
-    "effort",
-    "days_at_sea",
-    "displaced_effort",
-    "fishing_mortality",
-    *observe.STANDING,
-    *QUOTA_TABLES,
-)
+_VESSELS = observers.by_fishers(attrgetter("effort.vessels"))
+
+
+def _observed(margin: Margin) -> ObservedTable:
+    if not isinstance(table := TABLES[margin.table], StockTable | FleetsTable | QuotaTable):
+        raise TypeError(f"The table '{margin.table}' has no observer that a run can use.")
+    return table
 
 
 def traces_catch(margins: Iterable[Margin]) -> bool:
     """Whether they ask who caught the fish, or where."""
-    grains = (grain_of(margin) for margin in margins if margin.table not in _UNTRACED)
+    grains = (grain_of(margin) for margin in margins if "who caught it" in _observed(margin).reads)
     return any(grain.fishers or grain.patch for grain in grains)
 
 
 class Recorder:
-    """Fills `arrays`, which are [run, time, *margin.by] for this batch of runs and start as zeros.
+    """Fills `arrays`, which are [run, time, *margin.by] for this batch of runs and start as zeros."""
 
-    `discarded` names the stocks whose catch may not all be landed.
-    """
-
-    def __init__(self, world: World, arrays: dict[Margin, Array], discarded: Collection[str]) -> None:
-        self._world = world
-        self._fleets = _Ledger(observe.of_fleets)
-        self._stocks = {
-            name: _Ledger(partial(observe.of_stock, each)) for name, each in world.habitats.items()
-        }
+    def __init__(self, world: World, policy: Policy, arrays: dict[Margin, Array]) -> None:
+        self._world, self._policy = world, policy
+        self._fleets = _Ledger()
+        self._stocks = {name: _Ledger() for name in world.stocks}
         # A year's spawning stock is known only once the year's deaths are.
-        self._spawners = {
-            name: _Ledger(partial(observe.of_stock, each)) for name, each in world.habitats.items()
-        }
+        self._spawners = {name: _Ledger() for name in world.stocks}
+        self._quotas: list[tuple[QuotaTable, Margin, Array]] = []
         self._per_vessel: list[tuple[Array, Array]] = []
         for margin, array in arrays.items():
-            self._enter(margin, array, discarded)
-        tables = {margin.table for margin in arrays}
-        self._reads_accounts = not tables.isdisjoint((*ACCOUNTS, "profit_per_vessel"))
-        self._reads_worth = self._reads_accounts or "revenue" in tables
-        self._reads_length = "mean_length" in tables
+            self._enter(margin, array)
+        self._reads = {extra for margin in arrays for extra in _observed(margin).reads}
+        self._reads_accounts = "accounts" in self._reads
         numbers = sum(stock.traits.nobody.size for stock in world.stocks.values())
         self._is_large = numbers * world.context.runs > LARGE_MONTH
         self._fleets_months: deque[FleetsMonth] = deque()
@@ -70,23 +62,34 @@ class Recorder:
         self._held: set[int] = set()  # the large arrays that waiting months hold, and often share
         self._held_numbers = 0
 
-    def _enter(self, margin: Margin, array: Array, discarded: Collection[str]) -> None:
-        world, table, grain = self._world, margin.table, grain_of(margin)
-        if table == "profit_per_vessel":
-            self._per_vessel.append((array, vessels := np.zeros_like(array)))
-            for name, part in (("profit", array), ("vessels", vessels)):
-                self._fleets.feed(name, grain, Share(world, Margin("profit", margin.by), part, None))
-        elif "population" not in TABLES[table].dimensions:
-            self._fleets.feed(table, grain, Share(world, margin, array, None))
-        elif table == "ssb_at_spawning":
-            for stock, ledger in self._spawners.items():
-                ledger.feed(table, grain, Share(world, margin, array, stock))
-        else:
-            for stock, ledger in self._stocks.items():
-                if stock in discarded:
-                    ledger.feed(table, grain, Share(world, margin, array, stock))
-                elif not table.startswith("discards"):
-                    ledger.feed(table.replace("landings", "catch"), grain, Share(world, margin, array, stock))
+    def _enter(self, margin: Margin, array: Array) -> None:
+        world, table, grain = self._world, _observed(margin), grain_of(margin)
+        if isinstance(table, QuotaTable):
+            self._quotas.append((table, margin, array))
+        elif isinstance(table, FleetsTable):
+            self._fleets.feed(table.observer, (grain,), Share(world, margin, array, None))
+            if table.per_vessel:
+                self._per_vessel.append((array, vessels := np.zeros_like(array)))
+                self._fleets.feed(_VESSELS, (grain,), Share(world, margin, vessels, None))
+        elif isinstance(table, StockTable):
+            for stock, ledger in (self._spawners if table.yearly else self._stocks).items():
+                same = (
+                    table
+                    if stock in self._policy.discarded or table.if_all_landed is None
+                    else TABLES.get(table.if_all_landed)
+                )
+                if isinstance(same, StockTable):
+                    ledger.feed(
+                        same.observer, (world.habitats[stock], grain), Share(world, margin, array, stock)
+                    )
+
+    def record_quotas(self) -> None:
+        """Once the rules have ended the month."""
+        if self._quotas:
+            books = QuotaBooks(self._policy)
+            for table, margin, array in self._quotas:
+                month = array[:, self._world.clock.step]
+                month[...] = table.observer(books, margin.by).reshape(month.shape)
 
     def record(self, fishing: Fishing) -> None:
         terms = self._world.economics.terms(fishing.effort) if self._reads_accounts else None
@@ -109,7 +112,7 @@ class Recorder:
 
     def _month_of(self, stock: Stock, fishing: Fishing) -> StockMonth:
         traits, catch, landed = stock.traits, fishing.catch(stock.name), fishing.landed(stock.name)
-        self._hold(stock.numbers, catch.numbers, catch.capture, catch.fates.pressure, catch.fates.traced)
+        self._hold(stock.numbers, catch.numbers, catch.capture, catch.chances.pressure, catch.chances.traced)
         if landed is not None:
             self._hold(landed)
         if not self._is_large:  # a copy does not keep alive what the measures work out from the catch
@@ -122,8 +125,9 @@ class Recorder:
             traits.one,
             traits.weight(),
             traits.per_fish("ssb"),
-            traits.length() if self._reads_length else None,
-            traits.worth() if self._reads_worth else None,
+            *stock.other_deaths(),
+            traits.length() if "length" in self._reads else None,
+            traits.fish_value() if "value" in self._reads else None,
         )
 
     def _hold(self, *arrays: Array) -> None:
@@ -156,18 +160,17 @@ class Recorder:
 class _Ledger:
     """The tables of one stock, or of the fleets, and the shares of margins that each of them feeds."""
 
-    def __init__(self, observation_of: Callable[[str, Grain], Observation]) -> None:
-        self._observation_of = observation_of
-        self._feeds: dict[tuple[str, Grain], tuple[Observation, list[Share]]] = {}
+    def __init__(self) -> None:
+        self._feeds: dict[tuple[Any, ...], tuple[Observation, list[Share]]] = {}
         self._notes: dict[Probe, list[Array]] = {}  # by month
         self._months_added = 0
 
-    def feed(self, table: str, grain: Grain, share: Share) -> None:
-        if (table, grain) not in self._feeds:
-            observation = self._observation_of(table, grain)
-            self._feeds[table, grain] = observation, []
+    def feed(self, observer: Callable[..., Observation], arguments: tuple[Any, ...], share: Share) -> None:
+        if (key := (observer, *arguments)) not in self._feeds:
+            observation = observer(*arguments)
+            self._feeds[key] = observation, []
             self._notes |= {probe: [] for probe in observation.probes}
-        self._feeds[table, grain][1].append(share)
+        self._feeds[key][1].append(share)
 
     def add(self, months: Iterable[StockMonth | FleetsMonth | SpawningYear]) -> None:
         noted = size = 0

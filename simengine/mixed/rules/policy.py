@@ -1,6 +1,6 @@
 """A scenario's measures together, as the month step calls on them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -9,23 +9,18 @@ import numpy as np
 
 from simengine.formula import Call
 from simengine.mixed.biology.stock import Stock
+from simengine.mixed.fishing.catch import Catch
 from simengine.mixed.fishing.effort import Effort
-from simengine.mixed.rules.allocation.month import Allocation, Fishing
-from simengine.mixed.rules.allocation.plan import Planner, answers
+from simengine.mixed.rules.allocation.fishing import Fishing
+from simengine.mixed.rules.allocation.month import Allocation
 from simengine.mixed.rules.allocation.settling import not_converged
 from simengine.mixed.rules.allocation.terms import CatchTerms, Exemption, Obligation, Phase
 from simengine.mixed.rules.kinds import (
-    access,
-    behaviour,
     custom,
-    effort_limits,
-    harvest_rule,
-    quota_effort,
-    quotas,
-    technical,
 )
-from simengine.mixed.rules.rule import Remarks, Rule
-from simengine.mixed.runtime import kernels
+from simengine.mixed.rules.logbook import Logbook
+from simengine.mixed.rules.planner import Planner
+from simengine.mixed.rules.rule import RULES, Remarks, Rule, answers
 from simengine.mixed.runtime.blocks import Block
 from simengine.mixed.runtime.parameters import Target
 from simengine.mixed.runtime.rows import Row
@@ -35,25 +30,6 @@ from simengine.mixed.world import World
 from simengine.request import Array, Indices, Mask
 from simengine.schema import hints
 
-RULES: dict[str, type[Rule[Any]]] = {
-    "closure": access.Closure,
-    "gear_ban": access.GearBan,
-    "tac": quotas.Tac,
-    "harvest_rule": harvest_rule.HarvestRule,
-    "quota_effort": quota_effort.QuotaEffort,
-    "effort_cap": effort_limits.EffortCap,
-    "effort_cut": effort_limits.EffortCut,
-    "days_at_sea": effort_limits.DaysAtSea,
-    "licences": effort_limits.Licences,
-    "gear_change": technical.GearChange,
-    "minimum_size": technical.MinimumSize,
-    "discard_survival": technical.DiscardSurvival,
-    "landing_obligation": technical.LandingObligation,
-    "custom": custom.CustomRule,
-    "gravity": behaviour.Gravity,
-    "logit": behaviour.Logit,
-    "threshold": behaviour.Threshold,
-}
 # These give a measure its structure, so they cannot differ between runs.
 _FIXED_FIELDS = ("rotation_years", "lag_years")
 _NUMERIC = (float, int, float | None, int | None)
@@ -61,7 +37,7 @@ _STOCK_SIZES = ("abundance", "biomass", "ssb", "ssb_at_spawning")
 
 
 def has_quota(measure: Measure) -> bool:
-    return RULES[measure.kind].has_quota(measure)
+    return RULES.get(measure.kind, Rule).has_quota(measure)
 
 
 def quota_names(fishery: Fishery) -> list[str]:
@@ -84,23 +60,22 @@ class Policy:
             for measure in world.fishery.measures
             for name, block in self._blocks_of(measure)
         }
-        functions = {name: partial(self._stock_total, name) for name in _STOCK_SIZES}
-        functions |= {f"{fate}_this_year": partial(self._so_far, fate) for fate in ("catch", "landings")}
-        self.scope = replace(world.parameters.scope, functions={**functions, "get": self._get})
-        self._counts_catch = any(
-            "_this_year" in source for each in measures for source in custom.formulas_of(each).values()
-        )
-        self._this_year = {
-            (fate, name): np.zeros(1) for fate in ("catch", "landings") for name in world.stocks
+        functions: dict[str, Callable[..., Any]] = {
+            name: partial(self._stock_total, name) for name in _STOCK_SIZES
         }
+        self.logbook = Logbook(world, custom.tables_read_by(measures))
+        functions |= self.logbook.functions()
+        self.scope = replace(world.parameters.scope, functions={**functions, "get": self._get})
         self._ruled_blocks: set[Block] = set()
         self._unsettled: Mask = np.zeros(1, dtype=bool)
         self._planner = Planner(world.clock)
         self.rules: list[Rule[Any]] = []
         for measure in measures:
-            self.rules.append(RULES[measure.kind](measure, self))
+            self.rules.append(RULES.get(measure.kind, Rule)(measure, self))
         self.acting: list[Rule[Any]] = []
         self.has_rules = bool(self.rules)
+        killing = [rule for rule in self.rules if rule.overrides("added_mortality")]
+        self._with_added_mortality = list(dict.fromkeys(stock for rule in killing for stock in rule.stocks))
         self._without_measures = {name: self._usual_sorting(stock) for name, stock in world.stocks.items()}
         self.discarded = {name for name, (wanted, _) in self._without_measures.items() if wanted is not None}
         for measure in measures:
@@ -123,7 +98,7 @@ class Policy:
         if not any(rule.may_discard(stock) for rule in self.rules):
             return None, None
         own = [rule for rule in self.rules if stock in rule.stocks]
-        classes = stock.traits.classes if any(rule.overrides("landed_share") for rule in own) else 1
+        classes = stock.traits.classes if any(rule.sorts_catch for rule in own) else 1
         survives = any(rule.overrides("discard_survival") for rule in own)
         return np.ones((1, self.world.activities.count, classes)), np.zeros((1, 1)) if survives else None
 
@@ -137,6 +112,8 @@ class Policy:
         world, acting = self.world, self.acting
         for rule in self.rules:
             rule.before_fishing(usual)
+        for stock in self._with_added_mortality:
+            stock.added_mortality = self._added_mortality(stock)
         obligations = answers(acting, lambda rule: rule.obligation())
         terms = {name: self._catch_terms(stock, obligations) for name, stock in world.stocks.items()}
         if not acting:
@@ -154,6 +131,17 @@ class Policy:
             exempt = Exemption(*map(np.maximum, exempt, each))
         return exempt
 
+    def _added_mortality(self, stock: Stock) -> Array:
+        added = answers(
+            self.acting, lambda rule: rule.added_mortality(stock) if stock in rule.stocks else None
+        )
+        total = sum(added, stock.traits.nobody)
+        if not (total >= 0).all():
+            raise self.world.context.failure(
+                stock.traits.place, "a measure added a negative or unknown mortality."
+            )
+        return total
+
     def _catch_terms(self, stock: Stock, obligations: Sequence[Obligation]) -> CatchTerms:
         capture = self.world.captures[stock.name].value()
         wanted, survival = self._without_measures[stock.name]
@@ -164,15 +152,26 @@ class Policy:
                     wanted = wanted * share
                 if survival is not None and (share := rule.discard_survival(stock)) is not None:
                     survival = np.maximum(survival, share)
-        if wanted is not None and (
-            obliged := [each.obeying for each in obligations if stock.name in each.stocks]
-        ):
-            wanted = wanted + (1 - wanted) * np.max(np.broadcast_arrays(*obliged), axis=0)[:, :, None]
-        return CatchTerms(capture, wanted, survival)
+        if wanted is None:
+            return CatchTerms(capture, None, None)
+        obeying = [each.obeying for each in obligations if stock.name in each.stocks]
+        obliged = np.max(np.broadcast_arrays(np.zeros((1, 1)), *obeying), axis=0)[:, :, None]
+        sorting = [
+            rule for rule in self.rules if stock in rule.stocks and rule.overrides("landed_share_of_catch")
+        ]
+
+        def sorted_by_catch(catch: Catch, portion: Array) -> Array:
+            shares = answers(
+                sorting, lambda rule: rule.landed_share_of_catch(stock, catch, portion) if rule.acts else None
+            )
+            least = np.min(np.broadcast_arrays(np.ones((1, 1, 1)), *shares), axis=0)
+            return np.asarray(least + (1 - least) * obliged)
+
+        wanted = wanted + (1 - wanted) * obliged if obeying else wanted
+        return CatchTerms(capture, wanted, survival, sorted_by_catch if sorting else None)
 
     def end_month(self, fishing: Fishing) -> None:
-        if self._counts_catch:
-            self._count_catch(fishing)
+        self.logbook.end_month(fishing)
         for rule in self.rules:
             if not rule.sets_parameters:
                 rule.end_month(fishing)
@@ -183,17 +182,9 @@ class Policy:
             if rule.sets_parameters:
                 rule.end_month(fishing)
         if self.world.clock.month == 12:
-            self._this_year = dict.fromkeys(self._this_year, np.zeros(1))
+            self.logbook.end_year()
             for rule in self.rules:
                 rule.end_year()
-
-    def _count_catch(self, fishing: Fishing) -> None:
-        for name, stock in self.world.stocks.items():
-            catch, landed, weight = fishing.catch(name), fishing.landed(name), stock.traits.weight()
-            caught = kernels.weigh(catch.by_zone, weight).sum(axis=1)
-            landings = caught if landed is None else catch.by_activity(weight, landed).sum(axis=1)
-            for fate, amount in (("catch", caught), ("landings", landings)):
-                self._this_year[fate, name] = self._this_year[fate, name] + amount
 
     def remarks(self) -> Remarks:
         """Once the runs have ended: why measures did less than one may think, and what was not solved."""
@@ -227,9 +218,6 @@ class Policy:
 
     def _stock_total(self, table: str, axes: int, call: Call, name: str) -> Array:
         return lifted(self.world.stocks[self._simulated(name)].total(table), axes)
-
-    def _so_far(self, fate: str, axes: int, call: Call, name: str) -> Array:
-        return lifted(self._this_year[fate, self._simulated(name)], axes)
 
     def _get(self, axes: int, call: Call, path: str) -> Array:
         return lifted(custom.current(self.world.parameters.resolve(path)[0])[:, 0], axes)

@@ -1,13 +1,15 @@
 """What all measures share: when they are in force, whom they touch, and the hooks through which they act."""
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, Generic, Protocol, TypeVar, get_args
 
 import numpy as np
 
 from simengine.mixed.biology.stock import Stock
+from simengine.mixed.fishing.catch import Catch
 from simengine.mixed.fishing.effort import Effort
-from simengine.mixed.rules.allocation.month import Fishing
+from simengine.mixed.rules.allocation.accounts import QuotaAccount
+from simengine.mixed.rules.allocation.fishing import Fishing
 from simengine.mixed.rules.allocation.terms import (
     Allowance,
     EffortLevel,
@@ -17,16 +19,33 @@ from simengine.mixed.rules.allocation.terms import (
     Obligation,
     Preference,
 )
+from simengine.mixed.runtime.blocks import Block
+from simengine.mixed.runtime.parameters import Target
+from simengine.mixed.runtime.scope import Scope
 from simengine.mixed.spec import Measure
+from simengine.mixed.world import World
 from simengine.request import Array, Indices, Mask
 
-if TYPE_CHECKING:
-    from simengine.mixed.rules.allocation.accounts import QuotaAccount
-    from simengine.mixed.rules.policy import Policy
-
+Term = TypeVar("Term")
+RuleType = TypeVar("RuleType", bound="type[Rule[Any]]")
 Kind = TypeVar("Kind", bound=Measure)
 Doubts = Iterator[tuple[str, str]]  # a field of the measure, and what is wrong with it
 Remarks = Iterator[tuple[str, Mask]]  # a sentence about the measure, and the runs [run] of which it is true
+
+
+class PolicyView(Protocol):
+    """What a rule may use of the policy that it belongs to."""
+
+    world: World
+    scope: Scope
+    rules: "list[Rule[Any]]"
+    numbers: dict[tuple[str, str], Block]  # by measure and field
+
+    def report(self, measure: str, text: str, runs: Mask) -> None: ...
+
+    def apply(self, changes: list[tuple[Target, Array, Mask]], keep: bool) -> None: ...
+
+    def exemption_from(self, limit: "Rule[Any]", pool: Indices) -> Exemption: ...
 
 
 class Rule(Generic[Kind]):
@@ -46,7 +65,7 @@ class Rule(Generic[Kind]):
     # Such rules start a month before the others, which then meet what they set, and end it after them.
     sets_parameters = False
 
-    def __init__(self, measure: Kind, policy: "Policy") -> None:
+    def __init__(self, measure: Kind, policy: PolicyView) -> None:
         self.measure = measure
         self.policy = policy
         self.world = world = policy.world
@@ -123,6 +142,10 @@ class Rule(Generic[Kind]):
     def zone(self) -> str | None:
         return self.measure.zone
 
+    def zones(self) -> list[str]:
+        """Every `zone` that it may come to have."""
+        return [self.measure.zone] if self.measure.zone else []
+
     def variables(self) -> dict[str, Array]:
         """What the measure's own formulas can read besides the model's names."""
         return {}
@@ -131,9 +154,13 @@ class Rule(Generic[Kind]):
         """Whether this kind of rule uses a hook: the one way to know, before a run, what it can do."""
         return getattr(type(self), hook) is not getattr(Rule, hook)
 
+    @property
+    def sorts_catch(self) -> bool:
+        return self.overrides("landed_share") or self.overrides("landed_share_of_catch")
+
     def may_discard(self, stock: Stock) -> bool:
         by_quota = self.has_quota(self.measure)
-        return stock in self.stocks and (by_quota or self.overrides("landed_share"))
+        return stock in self.stocks and (by_quota or self.sorts_catch)
 
     @classmethod
     def has_quota(cls, measure: Measure) -> bool:
@@ -158,7 +185,7 @@ class Rule(Generic[Kind]):
         """Who fishes on when another rule's allowance, drawn on in these pools [activity], has run out."""
         return None
 
-    def quota_account(self) -> "QuotaAccount | None":
+    def quota_account(self) -> QuotaAccount | None:
         """The year's quota and its use so far."""
         return None
 
@@ -203,8 +230,18 @@ class Rule(Generic[Kind]):
         """[run, segment, class]: target factor times selectivity, as the rule changes it."""
         return capture
 
+    def added_mortality(self, stock: Stock) -> Array | None:
+        """[run, zone, class] or any that broadcasts to it, for each of its `stocks`: a yearly rate of death,
+        which counts as natural mortality."""
+        return None
+
     def landed_share(self, stock: Stock) -> Array | None:
         """[run, activity, class or 1], for each of its `stocks`. A landing obligation overrules it."""
+        return None
+
+    def landed_share_of_catch(self, stock: Stock, catch: Catch, wanted: Array) -> Array | None:
+        """The same, where it depends on what is caught: a share of what other rules let be landed, which is
+        the portion `wanted`. Of several, the lowest holds."""
         return None
 
     def discard_survival(self, stock: Stock) -> Array | None:
@@ -224,3 +261,21 @@ class Rule(Generic[Kind]):
     def remarks(self) -> Remarks:
         """What the runs have shown, once they have ended."""
         return iter(())
+
+
+RULES: dict[str, type[Rule[Any]]] = {}  # by kind
+
+
+def rule_for(spec: type[Measure]) -> Callable[[RuleType], RuleType]:
+    """Decorate the rule that carries out a kind of measure."""
+
+    def register(rule: RuleType) -> RuleType:
+        RULES[get_args(spec.model_fields["kind"].annotation)[0]] = rule
+        return rule
+
+    return register
+
+
+def answers(rules: Iterable[Rule[Any]], ask: Callable[[Rule[Any]], Term | None]) -> list[Term]:
+    """What the rules that have something to say answer to one hook."""
+    return [answer for rule in rules if (answer := ask(rule)) is not None]

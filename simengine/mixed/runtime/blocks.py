@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from simengine.errors import SimulationError
-from simengine.mixed.runtime.clock import Memo, is_wide
+from simengine.mixed.runtime.caches import Memo, is_wide
 from simengine.mixed.runtime.rows import Row, RowFormulas
 from simengine.mixed.runtime.scope import Scope, lifted
 from simengine.request import Array, Mask

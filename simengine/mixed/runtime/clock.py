@@ -1,20 +1,8 @@
-"""The month being simulated, and a cache that follows the calendar."""
-
-from collections.abc import Callable, Iterator
-from operator import is_
-from typing import Any, TypeVar
-
-import numpy as np
+"""The month being simulated."""
 
 from simengine.names import MONTH_NAMES
 
 DAYS_IN_MONTH = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
-
-# Keeping twelve months of an array pays only in a small batch, and while the array is small.
-MAX_RUNS_KEPT = 8
-MAX_NUMBERS_KEPT = 2_000_000
-
-Result = TypeVar("Result")
 
 
 class Clock:
@@ -31,79 +19,3 @@ class Clock:
 
     def __str__(self) -> str:
         return f"{MONTH_NAMES[self.month - 1]} of year {self.year}"
-
-
-class Memo:
-    """Calls a function only if its inputs differ from last time's and from the same month's last year.
-
-    Inputs are compared by identity, so nothing may write into an array that it did not just make. As
-    a hit returns the very same array, whatever is computed from it hits in turn.
-    """
-
-    def __init__(self, clock: Clock) -> None:
-        self._clock = clock
-        self._last: tuple[tuple[Any, ...], Any] | None = None
-        self._by_month: dict[int, tuple[tuple[Any, ...], Any]] = {}
-
-    def __call__(self, function: Callable[..., Result], *inputs: Any) -> Result:
-        month = self._clock.month
-        known = self._by_month.get(month)
-        if known is None or not all(map(is_, known[0], inputs)):
-            # A month that comes for the first time may be like any earlier one.
-            others = self._by_month.values() if known is None else ()
-            for known in (self._last, *others):
-                if known is not None and all(map(is_, known[0], inputs)):
-                    break
-            else:
-                known = inputs, function(*inputs)
-            if not any(map(is_wide, inputs)):
-                self._by_month[month] = known
-        self._last = known
-        result: Result = known[1]
-        return result
-
-
-class EqualMemo:
-    """As `Memo`, for terms made anew each month: arrays, also in lists and tuples, count by value."""
-
-    def __init__(self, clock: Clock) -> None:
-        self._clock = clock
-        self._last: tuple[list[Any], Any] | None = None
-        self._by_month: dict[int, tuple[list[Any], Any]] = {}
-
-    def __call__(self, function: Callable[[], Result], *terms: Any) -> Result:
-        leaves = list(_leaves(terms))
-        for known in (self._by_month.get(self._clock.month), self._last):
-            if known is not None and len(known[0]) == len(leaves) and all(map(_equal, known[0], leaves)):
-                break
-        else:
-            known = leaves, function()
-        if not any(map(is_wide, leaves)):
-            self._by_month[self._clock.month] = known
-        self._last = known
-        result: Result = known[1]
-        return result
-
-
-def _leaves(value: Any) -> Iterator[Any]:
-    if isinstance(value, list | tuple):
-        yield len(value)
-        for item in value:
-            yield from _leaves(item)
-    else:
-        yield value
-
-
-def _equal(first: Any, second: Any) -> bool:
-    if first is second:
-        return True
-    if type(first) is np.ndarray and type(second) is np.ndarray:
-        return np.array_equal(first, second, equal_nan=first.dtype.kind == "f")
-    return type(first) is type(second) and bool(first == second)
-
-
-def is_wide(value: Any) -> bool:
-    """Whether this is an array with a row for each of many runs, or with very many numbers."""
-    if type(value) is not np.ndarray or value.ndim < 2:
-        return False
-    return len(value) > MAX_RUNS_KEPT or value.size > MAX_NUMBERS_KEPT

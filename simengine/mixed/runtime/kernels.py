@@ -1,24 +1,11 @@
-"""The hot loops. tests/engine/twin.py holds their plain NumPy twin.
-
-Every array has a run axis first, of length 1 where the runs do not differ, and classes last. Each run's
-arithmetic is done in a fixed order, so its result does not depend on the other runs in the batch.
-"""
+"""The hot loops behind `fast`. Arrays and the order of arithmetic are as in `sums`."""
 
 import math
 
 import numpy as np
-from numba import njit
-from numpy.typing import NDArray
 
+from simengine.mixed.runtime.native import Filled, Unsigned, helper, inlined, kernel, of_run, summing_kernel
 from simengine.request import Array, Indices
-
-# Indices that need no test for counting from the end, and take half the cache.
-Unsigned = NDArray[np.uint32]
-
-kernel = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
-inlined = njit(inline="always")
-# Sums over classes may be taken in several lanes: still a fixed order, but one that the compiler picks.
-summing_kernel = njit(cache=True, nogil=True, fastmath={"contract", "reassoc"})
 
 # (1 - exp(-z)) / z = 1 - z/2! + z²/3! - ..., which with these terms is exact to rounding for z <= 1.
 _SERIES = tuple((-1.0) ** power / math.factorial(power + 1) for power in range(18))
@@ -27,131 +14,11 @@ _PIECE = 512  # values worked on together, so that they stay in the fastest cach
 
 
 @kernel
-def _run(array: Array, run: int) -> Array:
-    return array[run if array.shape[0] > 1 else 0]
-
-
-@kernel
-def sum_into(values: Array, group: Indices, groups: int) -> Array:
-    """[run, item] to [run, group]."""
-    totals = np.zeros((values.shape[0], groups))
-    for run in range(values.shape[0]):
-        for item in range(values.shape[1]):
-            totals[run, group[item]] += values[run, item]
-    return totals
-
-
-@summing_kernel
-def sum_spans(values: Array, starts: Indices) -> Array:
-    """[run, item] to [run, group], where a group is the items starts[group]:starts[group + 1]."""
-    totals = np.empty((values.shape[0], len(starts) - 1))
-    for run in range(values.shape[0]):
-        for group in range(len(starts) - 1):
-            total = 0.0
-            for item in range(np.uint64(starts[group]), np.uint64(starts[group + 1])):
-                total += values[run, item]
-            totals[run, group] = total
-    return totals
-
-
-@kernel
-def max_into(values: Array, group: Indices, groups: int) -> Array:
-    """[run, item] to [run, group], for values that are not negative."""
-    largest = np.zeros((values.shape[0], groups))
-    for run in range(values.shape[0]):
-        for item in range(values.shape[1]):
-            largest[run, group[item]] = max(largest[run, group[item]], values[run, item])
-    return largest
-
-
-@kernel
-def min_into(values: Array, group: Indices, groups: int) -> Array:
-    """[run, item] to [run, group]. An empty group gives infinity."""
-    least = np.full((values.shape[0], groups), np.inf)
-    for run in range(values.shape[0]):
-        for item in range(values.shape[1]):
-            least[run, group[item]] = min(least[run, group[item]], values[run, item])
-    return least
-
-
-@kernel
-def transfer(values: Array, source: Indices, target: Indices, share: Array, targets: int) -> Array:
-    """[run, source, class] to [run, target, class], along links that each carry share[link]."""
-    result = np.zeros((values.shape[0], targets, values.shape[2]))
-    for run in range(values.shape[0]):
-        if values.shape[2] == 1:
-            for link in range(len(source)):
-                result[run, target[link], 0] += share[link] * values[run, source[link], 0]
-            continue
-        for link in range(len(source)):
-            given, received, part = source[link], target[link], share[link]
-            for cls in range(values.shape[2]):
-                result[run, received, cls] += part * values[run, given, cls]
-    return result
-
-
-@summing_kernel
-def weigh(values: Array, per_fish: Array) -> Array:
-    """[run, item, class] times [run, class], summed over classes."""
-    totals = np.empty((max(values.shape[0], per_fish.shape[0]), values.shape[1]))
-    for run in range(totals.shape[0]):
-        rows, weights = _run(values, run), _run(per_fish, run)
-        for item in range(rows.shape[0]):
-            total = 0.0
-            for cls in range(rows.shape[1]):
-                total += rows[item, cls] * weights[cls]
-            totals[run, item] = total
-    return totals
-
-
-@summing_kernel
-def weigh_by_activity(rates: Array, per_fish: Array, segment: Indices, effort: Array) -> Array:
-    """[run, activity]: its effort times `weigh` of its segment's rates, which have every run."""
-    totals = np.zeros((rates.shape[0], len(segment)))
-    for run in range(totals.shape[0]):
-        weights, working = _run(per_fish, run), _run(effort, run)
-        for activity in range(len(segment)):
-            if working[activity] != 0:
-                row, total = segment[activity], 0.0
-                for cls in range(rates.shape[2]):
-                    total += rates[run, row, cls] * weights[cls]
-                totals[run, activity] = total * working[activity]
-    return totals
-
-
-@summing_kernel
-def weigh_product(first: Array, second: Array, per_fish: Array) -> Array:
-    """As `weigh`, for the product of two arrays. The second has every run."""
-    totals = np.empty((second.shape[0], second.shape[1]))
-    for run in range(totals.shape[0]):
-        rows, weights = _run(first, run), _run(per_fish, run)
-        for item in range(rows.shape[0]):
-            total = 0.0
-            for cls in range(rows.shape[1]):
-                total += rows[item, cls] * second[run, item, cls] * weights[cls]
-            totals[run, item] = total
-    return totals
-
-
-@kernel
-def pooled(values: Array) -> Array:
-    """[run, item, class] to [run, 1, class]."""
-    totals = np.zeros((values.shape[0], 1, values.shape[2]))
-    for run in range(values.shape[0]):
-        total = totals[run, 0]
-        for item in range(values.shape[1]):
-            row = values[run, item]
-            for cls in range(len(row)):
-                total[cls] += row[cls]
-    return totals
-
-
-@kernel
 def change_class(numbers: Array, shares: Array) -> Array:
     """numbers [run, zone, class] through shares [run, from, to]."""
     changed = np.zeros_like(numbers)
     for run in range(numbers.shape[0]):
-        matrix = _run(shares, run)
+        matrix = of_run(shares, run)
         for zone in range(numbers.shape[1]):
             after = changed[run, zone]
             for origin in range(numbers.shape[2]):
@@ -163,14 +30,11 @@ def change_class(numbers: Array, shares: Array) -> Array:
 
 
 @kernel
-def migrate(
-    numbers: Array, staying: Array, starts: Indices, routes: Indices, origin: Indices, shares: Array
-) -> Array:
-    """numbers [run, zone, class]; staying [run, zone, class or 1] and shares [run, route, class or 1], of the
-    numbers before. The routes that reach a zone are routes[starts[zone]:starts[zone + 1]]."""
+def migrate(numbers: Array, staying: Array, origin: Indices, destination: Indices, shares: Array) -> Array:
+    """numbers [run, zone, class]; staying [run, zone, class or 1] and shares [run, route, class or 1]."""
     moved, classes = np.empty_like(numbers), numbers.shape[2]
     for run in range(numbers.shape[0]):
-        kept, moving, before, after = _run(staying, run), _run(shares, run), numbers[run], moved[run]
+        kept, moving, before, after = of_run(staying, run), of_run(shares, run), numbers[run], moved[run]
         for zone in range(numbers.shape[1]):
             if kept.shape[1] == 1:
                 share = kept[zone, 0]
@@ -179,15 +43,14 @@ def migrate(
             else:
                 for cls in range(classes):
                     after[zone, cls] = before[zone, cls] * kept[zone, cls]
-            for link in range(starts[zone], starts[zone + 1]):
-                route = routes[link]
-                left, share = origin[route], moving[route, 0]
-                if moving.shape[1] == 1:
-                    for cls in range(classes):
-                        after[zone, cls] += before[left, cls] * share
-                else:
-                    for cls in range(classes):
-                        after[zone, cls] += before[left, cls] * moving[route, cls]
+        for route in range(len(origin)):
+            left, zone, share = origin[route], destination[route], moving[route, 0]
+            if moving.shape[1] == 1:
+                for cls in range(classes):
+                    after[zone, cls] += before[left, cls] * share
+            else:
+                for cls in range(classes):
+                    after[zone, cls] += before[left, cls] * moving[route, cls]
     return moved
 
 
@@ -202,7 +65,7 @@ def pressure(
     """
     total = np.zeros((max(intensity.shape[0], capture.shape[0]), patches, capture.shape[2]))
     for run in range(total.shape[0]):
-        effort, caught, local = _run(intensity, run), _run(capture, run), total[run]
+        effort, caught, local = of_run(intensity, run), of_run(capture, run), total[run]
         for segment in range(len(starts) - 1):
             if starts[segment] < starts[segment + 1] and _any_in_row(caught, segment):
                 for link in range(starts[segment], starts[segment + 1]):
@@ -230,7 +93,7 @@ def catch_rates(
     classes = capture.shape[2]
     rates = np.zeros((exposure.shape[0], capture.shape[1], classes))
     for run in range(rates.shape[0]):
-        working, spread, caught = _run(effort, run), _run(density, run), _run(capture, run)
+        working, spread, caught = of_run(effort, run), of_run(density, run), of_run(capture, run)
         exposed, rate = exposure[run], rates[run]
         for segment in range(len(starts) - 1):
             first, end = starts[segment], starts[segment + 1]
@@ -307,11 +170,11 @@ def _sum_short_rows(
 
 @summing_kernel
 def add_ground_rates(
-    rates: Array, capture: Array, exposure: Array, starts: Indices, grounds: Unsigned, patch: Unsigned
+    rates: Filled, capture: Array, exposure: Array, starts: Indices, grounds: Unsigned, patch: Unsigned
 ) -> None:
     """Add to rates [run, ground] the catch of all classes per unit of intensity on each ground."""
     for run in range(rates.shape[0]):
-        caught, exposed, rate = _run(capture, run), exposure[run], rates[run]
+        caught, exposed, rate = of_run(capture, run), exposure[run], rates[run]
         for segment in range(len(starts) - 1):
             first, last = starts[segment], starts[segment + 1] - 1
             if first > last or not _any_in_row(caught, segment):
@@ -336,7 +199,7 @@ def add_ground_rates(
                 )
 
 
-@kernel
+@helper
 def _decay(rate: Array, mean: Array, survival: Array) -> None:
     """For each total rate z: the share alive on average over the month, and at its end.
 
@@ -362,7 +225,7 @@ def _decay(rate: Array, mean: Array, survival: Array) -> None:
 
 
 @kernel
-def fates(
+def chances(
     natural: Array,
     catchability: Array,
     site_pressure: Array,
@@ -371,10 +234,10 @@ def fates(
     link_starts: Indices,
     link_zone: Indices,
     link_share: Array,
-    surviving: Array,
-    present: Array,
-    caught: Array,
-    present_in_slot: Array,
+    surviving: Filled,
+    present: Filled,
+    caught: Filled,
+    present_in_slot: Filled,
 ) -> None:
     """Baranov's equation, for one fish of each zone and class. It fills the last four arrays.
 
@@ -388,7 +251,7 @@ def fates(
     # Indexed in full, as a view of each row would cost more than a short row's arithmetic.
     z, g, s = total.reshape(-1, classes), mean.reshape(-1, classes), survival.reshape(-1, classes)
     for run in range(surviving.shape[0]):
-        m, q, pressures = _run(natural, run), _run(catchability, run), _run(site_pressure, run)
+        m, q, pressures = of_run(natural, run), of_run(catchability, run), of_run(site_pressure, run)
         surviving[run], present[run], caught[run] = 0, 0, 0
         for first in range(0, slots, piece):
             count = min(piece, slots - first)
@@ -427,10 +290,10 @@ def exposure(
     sites: int,
 ) -> Array:
     """Fish caught per unit of pressure, [run, site, class], from catchability times numbers [run, zone,
-    class]. The slots and links are those of `fates`."""
+    class]. The slots and links are those of `chances`."""
     result = np.zeros((catchable.shape[0], sites, catchable.shape[2]))
     for run in range(catchable.shape[0]):
-        present = _run(present_in_slot, run)
+        present = of_run(present_in_slot, run)
         for slot in range(len(slot_site)):
             for link in range(link_starts[slot], link_starts[slot + 1]):
                 zone, site, share = link_zone[link], slot_site[slot], link_share[link]

@@ -1,9 +1,23 @@
-"""An attribute that is worked out when it is first read."""
+"""An attribute that is worked out when it is first read, and arrays that cannot be changed."""
 
 from collections.abc import Callable
 from typing import Any, Generic, TypeVar
 
+import numpy as np
+
 Value = TypeVar("Value")
+
+
+def read_only(value: Value) -> Value:
+    """The same array, tuple or object, with its arrays locked: `array += 1` then raises, and corrupts nothing."""
+    if type(value) is np.ndarray:
+        value.setflags(write=False)
+        return value
+    holder: Any = getattr(value, "__dict__", value)
+    for part in holder.values() if type(holder) is dict else value if isinstance(value, tuple) else ():
+        if type(part) is np.ndarray:
+            part.setflags(write=False)
+    return value
 
 
 class lazy(Generic[Value]):
@@ -15,5 +29,5 @@ class lazy(Generic[Value]):
         self.__doc__ = compute.__doc__
 
     def __get__(self, instance: Any, owner: type | None = None) -> Value:
-        value = instance.__dict__[self._compute.__name__] = self._compute(instance)
+        value = instance.__dict__[self._compute.__name__] = read_only(self._compute(instance))
         return value

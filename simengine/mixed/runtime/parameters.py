@@ -196,6 +196,10 @@ class Parameters:
         """The single numbers that a path sets, to tell whether two paths overlap."""
         return {(block, at) for block, row, column in self.resolve(path) for at in block.entries(row, column)}
 
+    @property
+    def blocks(self) -> Sequence[Block]:
+        return self._blocks
+
     def blocks_of(self, field: str) -> list[Block]:
         """The blocks that hold this field of some entities."""
         return [block for block in self._blocks if block.rows and field_of(block.rows[0].place) == field]

@@ -11,6 +11,11 @@ class Gear(Entity):
     standardisation: float = field(1.0, "Fishing power, relative to the standard gear.", ge=0)
     parameter_name: Text = field("", "What can be regulated on this gear, such as 'mesh size (mm)'.")
     parameter: float = field(0.0, "Its usual value. Selectivity formulas read it as gear_parameter.")
+    category: Text = field(
+        "",
+        "What can be regulated and is no number, such as 'diamond mesh'. Formulas read it as gear_category.",
+        advanced=True,
+    )
     selectivity: dict[str, ByClass] = by_class(
         {},
         "The share of each class that the gear keeps. It catches only the populations listed.",
@@ -44,6 +49,7 @@ class MetierSeason(Season):
 class Metier(Entity):
     gear: str = field(..., "The gear it uses.", refers_to="gears")
     gear_parameter: float | None = field(None, "Its own value of the gear's parameter.", advanced=True)
+    gear_category: Text | None = field(None, "Its own category of the gear.", advanced=True)
     operations_per_day: float = field(1.0, "Fishing operations per fishing day.", ge=0)
     seasons: list[MetierSeason] = field([], "Where and what it fishes through the year.")
 

@@ -2,8 +2,10 @@
 
 from typing import Annotated, Any, ClassVar, Literal, get_args
 
-from pydantic import Field
+from pydantic import ConfigDict, Field, SerializeAsAny, ValidatorFunctionWrapHandler, WrapValidator
 
+from simengine import paths
+from simengine.installed import is_of_a_plugin
 from simengine.mixed.spec.values import Months
 from simengine.schema import Entity, Name, Text, field
 
@@ -56,6 +58,20 @@ class Measure(Months, Entity):
         None, "It applies only in months in which this formula is true.", formula="condition", advanced=True
     )
 
+    def grounds_opened(self) -> list[str]:
+        """The zones in which it may make its métiers fish, though they do not usually."""
+        return []
+
+    def paths_set(self, fishery: Any) -> list[str]:
+        """The shares that it sets, which may give a strategy a fleet or a métier that it does not list."""
+        return []
+
+
+class MissingMeasure(Measure):
+    """A measure whose plug-in is not installed. It keeps its fields as they were given."""
+
+    model_config = ConfigDict(extra="allow")
+
 
 class Closure(Measure):
     """Close an area: for good, for a season, in rotation, to some gears, or on a condition."""
@@ -70,7 +86,10 @@ class Closure(Measure):
     rotation_years: int = field(
         1, "How long each area stays closed in a rotation.", unit="years", ge=1, advanced=True
     )
-    response: Literal["spread", "stay_in_port", "switch_metier"] = _response("spread")
+    response: Literal["spread", "stay_in_port", "switch_metier", "move_to_zone"] = _response("spread")
+    to_zone: str | None = field(
+        None, "Where the displaced effort goes.", refers_to="zones", title="Zone moved to"
+    )
     max_crowding: float | None = field(
         None,
         "The most that effort on the grounds left open may become, as a multiple of the usual. Empty means "
@@ -81,6 +100,9 @@ class Closure(Measure):
     when_crowded: StopOrSwitch = field(
         "switch_metier", "What fishers do with the time that the limit on crowding turns away."
     )
+
+    def grounds_opened(self) -> list[str]:
+        return [self.to_zone] if self.to_zone and self.response == "move_to_zone" else []
 
 
 class Quota(Measure):
@@ -214,11 +236,12 @@ class GearBan(EffortMeasure):
 
 
 class GearChange(Measure):
-    """Change a gear's parameter, such as its mesh size."""
+    """Change a gear's parameter, such as its mesh size, or its category."""
 
     kind: Literal["gear_change"] = _kind("gear change")
     gears: list[str] = field(..., "The gears that change.", refers_to="gears", min_length=1)
-    value: float = field(..., "The new value of the gear's parameter.")
+    value: float | None = field(None, "The new value of the gear's parameter. Empty leaves it.")
+    category: Text | None = field(None, "The gear's new category, such as 'square mesh'. Empty leaves it.")
 
 
 class MinimumSize(Measure):
@@ -242,6 +265,44 @@ class LandingObligation(EffortMeasure):
 
     kind: Literal["landing_obligation"] = _kind("landing obligation")
     populations: list[str] = _populations("The populations that must be landed. Empty means all.")
+
+
+class StrategyChange(Measure):
+    """Move a share of some strategies' vessels to another strategy."""
+
+    kind: Literal["strategy_change"] = _kind("change of strategy")
+    strategies: list[str] = field(
+        ..., "The strategies that vessels leave.", refers_to="strategies", min_length=1
+    )
+    to_strategy: str = field(
+        ..., "The strategy that they join.", refers_to="strategies", title="Strategy joined"
+    )
+    share: float = field(..., "The share of the vessels that moves.", ge=0, le=1)
+    for_good: bool = field(
+        False,
+        "That share moves in each month in force, and stays. Otherwise it is away only while it is in force.",
+    )
+
+    def leaving(self, fishery: Any) -> list[tuple[str, str]]:
+        """Each strategy that vessels leave, with each of its fleets that the measure names."""
+        left = (
+            each
+            for each in fishery.strategies
+            if each.name in self.strategies and each.name != self.to_strategy
+        )
+        return [
+            (each.name, fleet)
+            for each in left
+            for fleet in each.fleet_share
+            if fleet in (self.fleets or [fleet])
+        ]
+
+    @staticmethod
+    def share_path(strategy: str, fleet: str) -> str:
+        return paths.join("strategies", strategy, "fleet_share", fleet)
+
+    def paths_set(self, fishery: Any) -> list[str]:
+        return [self.share_path(self.to_strategy, fleet) for _, fleet in self.leaving(fishery)]
 
 
 class CustomRule(Measure):
@@ -300,9 +361,21 @@ class Threshold(Behaviour):
 _Kinds = (
     Closure | Tac | HarvestRule | QuotaEffort | EffortCap | EffortCut | DaysAtSea | Licences | GearBan
     | GearChange | MinimumSize | DiscardSurvival | LandingObligation | CustomRule | Gravity | Logit
-    | Threshold
+    | Threshold | StrategyChange
 )  # fmt: skip
-AnyMeasure = Annotated[_Kinds, Field(discriminator="kind")]
+# Plug-ins add to it.
 MEASURE_KINDS: dict[str, type[Measure]] = {
     get_args(spec.model_fields["kind"].annotation)[0]: spec for spec in get_args(_Kinds)
 }
+
+
+def _of_any_kind(value: Any, own_kinds: ValidatorFunctionWrapHandler) -> Any:
+    kind = (
+        value.kind if isinstance(value, Measure) else value.get("kind") if isinstance(value, dict) else None
+    )
+    if not is_of_a_plugin(kind):
+        return own_kinds(value)
+    return MEASURE_KINDS.get(str(kind), MissingMeasure).model_validate(value)
+
+
+AnyMeasure = Annotated[_Kinds, Field(discriminator="kind"), WrapValidator(_of_any_kind), SerializeAsAny()]

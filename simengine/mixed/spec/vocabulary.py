@@ -15,6 +15,10 @@ PAST_TABLES = {
     "catch_weight": "the month's catch (kg)",
 }
 
+# What `metier_total` and `strategy_total` can read.
+LOGGED_TABLES = ("effort", "days_at_sea", "catch_weight", "landings_weight", "revenue", "profit")
+LOGGED_PERIODS = ("last_month", "this_year", "last_year")
+
 _TIME = Vocabulary(
     values={
         "month": "The month, from 1 for January.",
@@ -78,6 +82,10 @@ _RULE = _TIME + Vocabulary(
         "ssb_at_spawning(population)": "The latest spawning biomass as assessments give it (kg).",
         "catch_this_year(population)": "The catch since January (kg).",
         "landings_this_year(population)": "The landings since January (kg).",
+        "metier_total(table, metier, period, population=)": (
+            f"A métier's {', '.join(LOGGED_TABLES)}, over {', '.join(LOGGED_PERIODS)}."
+        ),
+        "strategy_total(table, strategy, period, population=)": "The same for a strategy.",
         "get(path)": "A parameter's value this month.",
     }
 )
@@ -98,7 +106,12 @@ VOCABULARIES = {
     ),
     "capture": _CLASS
     + _GEAR
-    + Vocabulary(values={"gear_parameter": "The gear's parameter, such as mesh size."}),
+    + Vocabulary(
+        values={
+            "gear_parameter": "The gear's parameter, such as mesh size.",
+            "gear_category": "The gear's category.",
+        }
+    ),
     "births": _POPULATION
     + _ZONE
     + _STOCK

@@ -38,7 +38,24 @@ class Month:
         for rule in self.of_kind("custom"):
             factor = float(re.fullmatch(r'scale\("/fleets/\*/vessels", (.*)\)', rule["before"])[1])
             fleet_size *= 1 + rule.get("compliance", 1) * (factor - 1)
-        self.vessels = {each: sea.vessels(each) * fleet_size for each in sea.activities}
+        shares = {
+            each.owner: sea.strategies[each.strategy]["fleet_share"].get(each.fleet, 0)
+            for each in sea.activities
+        }
+        for change in self.of_kind("strategy_change"):
+            for strategy, fleet in sea.leaving(change):
+                own = [each for each in sea.activities if each.owner == (strategy, fleet)]
+                moving = (
+                    shares[strategy, fleet]
+                    * change["share"]
+                    * max(self.obeying(change, each) for each in own)
+                )
+                shares[strategy, fleet] -= moving
+                shares[change["to_strategy"], fleet] += moving
+        self.vessels = {
+            each: sea.fleets[each.fleet]["vessels"] * shares[each.owner] * fleet_size
+            for each in sea.activities
+        }
         self.usual = {
             each: self.vessels[each]
             * sea.days_per_vessel(each, month)
@@ -100,9 +117,10 @@ class Month:
             (
                 np.isin(range(self.sea.size), self.sea.cells[each["zone"]]),
                 self.obeying(each, activity),
-                each["response"],
-                each.get("max_crowding", np.inf),
+                "spread" if "to_zone" in each else each["response"],
+                np.inf if "to_zone" in each else each.get("max_crowding", np.inf),
                 each.get("when_crowded", SWITCH),
+                np.isin(range(self.sea.size), self.sea.cells[each["to_zone"]]) if "to_zone" in each else None,
             )
             for each in self.of_kind("closure")
         ]
@@ -111,7 +129,7 @@ class Month:
         for measure, remembered in self._behaviours("cells", "threshold"):
             good = remembered[activity] >= measure["threshold"]
             if (spread * good).any() or not (usual * good).any():
-                poor.append((~good, self.obeying(measure, activity), "spread", np.inf, PORT))
+                poor.append((~good, self.obeying(measure, activity), "spread", np.inf, PORT, None))
         spread, deserted, still_room = leave_cells(spread, poor)
         choices = [
             self._choice(measure, self.obeying(measure, activity) + 0 * spread, remembered[activity])

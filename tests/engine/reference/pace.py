@@ -32,8 +32,9 @@ def split(losses):
 
 
 def leave_cells(spread, closures):
-    """From (closed cells, obeying, response, limit, when crowded): the new spread, the shares of the time by
+    """From (closed cells, obeying, response, limit, when crowded, cells moved to): the new spread, the shares of the time by
     response, and the room for newcomers."""
+    everywhere = closures
     closures = [each for each in closures if each[1] > 0 and (spread * each[0]).any()]
     if not closures:
         return spread, {None: 1.0, PORT: 0.0, SWITCH: 0.0}, 1.0
@@ -48,10 +49,18 @@ def leave_cells(spread, closures):
         if blame.any():
             moving += effort * shares[SPREAD] * blame / blame.sum()
     full = lost[SWITCH] > 0
+    after = stay.copy()
+    for index, closure in enumerate(closures):
+        if closure[5] is not None:
+            area = closure[5] * ~closure[0] * np.prod([1 - each[1] * each[0] for each in everywhere], axis=0)
+            if area.any():
+                after += moving[index] * area / area.sum()
+            else:
+                lost[PORT] += moving[index]
+            moving[index] = 0
     refuges = [stay * ~each[0] for each in closures]
     wished = sum(share / refuge.sum() for share, refuge in zip(moving, refuges, strict=True) if refuge.any())
     admitted = min(1, (limit - 1) / wished) if wished else 1
-    after = stay.copy()
     for closure, share, refuge in zip(closures, moving, refuges, strict=True):
         placed = share * admitted * refuge.any()
         if placed:

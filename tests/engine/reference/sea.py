@@ -25,10 +25,13 @@ class Sea:
             setattr(self, collection, {each["name"]: each for each in data[collection]})
         self.cells = {zone["name"]: zone["cells"] for zone in data["zones"]}
         self.size = len(self.cells["all"])
+        changes = [each for each in data["measures"] if each["kind"] == "strategy_change"]
+        joined = {(each["to_strategy"], fleet) for each in changes for _, fleet in self.leaving(each)}
         self.activities = [
             Activity(name, fleet, metier, self.metiers[metier]["gear"])
             for name, strategy in self.strategies.items()
-            for fleet in strategy["fleet_share"]
+            for fleet in self.fleets
+            if fleet in strategy["fleet_share"] or (name, fleet) in joined
             for metier in strategy["metier_share"]
         ]
         # [zone, cell]: 1 where the zone has the cell.
@@ -47,9 +50,15 @@ class Sea:
     def power(self, activity):
         return self.metiers[activity.metier]["operations_per_day"]
 
-    def vessels(self, activity):
-        share = self.strategies[activity.strategy]["fleet_share"][activity.fleet]
-        return self.fleets[activity.fleet]["vessels"] * share
+    def leaving(self, change):
+        return [
+            (name, fleet)
+            for name, strategy in self.strategies.items()
+            for fleet in strategy["fleet_share"]
+            if name in change["strategies"]
+            and name != change["to_strategy"]
+            and fleet in change.get("fleets", [fleet])
+        ]
 
     def days_per_vessel(self, activity, month):
         return DAYS[month - 1] - self.strategies[activity.strategy]["inactive_days"]

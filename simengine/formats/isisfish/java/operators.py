@@ -100,7 +100,12 @@ def compared(symbol: str, left: Typed, right: Typed) -> Typed:
     if left.type == "String" and right.type == "gear parameter":
         left, right = right, left
     if left.type == "gear parameter" and right.type == "String":
-        left, right = Typed(left.node, "double"), parsed_number(right)
+        try:
+            left, right = Typed(left.node, "double"), parsed_number(right)
+        except Untranslatable:
+            if not (isinstance(right.known, str) and right.known.strip()):
+                raise
+            left = Typed(name("gear_category"), "String")
     java_type = common_type(left, right)
     if java_type.endswith("[]") or (symbol not in ("==", "!=") and java_type in ("String", "Zone")):
         raise Untranslatable(f"{java_type} cannot be compared with {symbol}")

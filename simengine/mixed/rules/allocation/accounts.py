@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simengine.mixed.rules.allocation.terms import ratio
-from simengine.mixed.runtime import kernels
+from simengine.mixed.runtime import sums
 from simengine.request import Array, Indices, Mask
 
 
@@ -28,7 +28,7 @@ class QuotaAccount(NamedTuple):
         return cls(pool, by_run > 0, by_pool, by_strategy, used_kg, by_pool + np.inf, by_strategy > 0)
 
     def by_pool(self, by_strategy: Array) -> Array:
-        return np.asarray(kernels.sum_into(by_strategy, self.pool, self.allowed.shape[1]))
+        return np.asarray(sums.sum_into(by_strategy, self.pool, self.allowed.shape[1]))
 
     def allowed_by_strategy(self) -> Array:
         """[run, strategy]. Those who share a pool have parts in proportion to their use, or even ones."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from simengine.mixed.rules.allocation.switching import CutGroups
 from simengine.mixed.rules.allocation.terms import Preference, ratio
-from simengine.mixed.runtime import kernels
+from simengine.mixed.runtime import sums
 from simengine.request import Array, Indices
 
 
@@ -20,7 +20,7 @@ def reshared(amount: Array, size: Array, group: Indices, preferences: Sequence[P
     groups = int(group.max()) + 1
 
     def total(values: Array) -> Array:
-        return np.asarray(kernels.sum_into(values, group, groups))
+        return np.asarray(sums.sum_into(values, group, groups))
 
     claimed = np.maximum(sum(each.moving for each in preferences), 1)
     moved: Array = np.zeros((1, 1))
@@ -28,7 +28,7 @@ def reshared(amount: Array, size: Array, group: Indices, preferences: Sequence[P
     for each in preferences:
         offered = size * each.choosing
         rates = each.rates * (offered > 0)
-        best = kernels.max_into(rates, group, groups).take(group, axis=1)
+        best = sums.max_into(rates, group, groups).take(group, axis=1)
         mean = ratio(total(rates * offered), total(offered)).take(group, axis=1)
         weight = offered * each.attraction(rates, best, mean)
         moving = each.moving / claimed * (best > 0)
@@ -48,7 +48,7 @@ def within_cuts(chosen: Array, before: Array, cuts: CutGroups, owner: Indices) -
     owners = int(owner.max()) + 1
 
     def total(values: Array) -> Array:
-        return np.asarray(kernels.sum_into(values, owner, owners).take(owner, axis=1))
+        return np.asarray(sums.sum_into(values, owner, owners).take(owner, axis=1))
 
     refused: Array = np.zeros((1, 1))
     vacated: Array = np.zeros((1, 1))

@@ -1,5 +1,6 @@
 """Where effort goes when grounds are closed or given up."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -45,6 +46,15 @@ def leave_grounds(effort: Effort, exclusions: Sequence[Exclusion]) -> GroundsLef
     # Those who spread avoid their own exclusion wholly, and the others as far as those are obeyed.
     spreading = [each for each in exclusions if each.response == "spread"]
     per_exclusion = ratio(in_metier - in_place, sum(map(leaving, spreading), np.zeros((1, 1))))
+    arrivals: Array = np.zeros((1, 1))
+    for each in spreading:
+        if each.destination is not None:
+            moving = effort.over_grounds(per_exclusion * leaving(each))
+            area = math.prod(unmoved.values(), start=each.destination * ~each.closed)
+            whole = effort.over_grounds(area)
+            arrivals = arrivals + area * ratio(moving, whole).take(ground_segment, axis=1)
+            to_port = to_port + moving * (whole == 0)
+    spreading = [each for each in spreading if each.destination is None]
     movers = [effort.over_grounds(per_exclusion * leaving(each)) for each in spreading]
     refuges = [effort.over_grounds(in_place * ~each.closed) for each in spreading]
     rises = list(map(ratio, movers, refuges))
@@ -57,7 +67,7 @@ def leave_grounds(effort: Effort, exclusions: Sequence[Exclusion]) -> GroundsLef
         switching, to_port = switching + turned_away * switches, to_port + turned_away * ~switches
         shunned = shunned | (turned_away > 0)
 
-    spread = in_place * crowding
+    spread = in_place * crowding + arrivals
     remaining, displaced = effort.over_grounds(spread), effort.over_grounds(usual - in_place)
     kept = np.where(to_port + switching > 0, remaining, 1.0)
     room = _room(effort.over_grounds(in_place), kept, limit) * ((remaining > 0) & ~shunned)

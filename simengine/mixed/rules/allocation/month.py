@@ -5,62 +5,21 @@ from functools import cache
 
 import numpy as np
 
-from simengine.mixed.fishing.catch import Catch
+from simengine.mixed.fishing.catch import opening_rates
+from simengine.mixed.rules.allocation.fishing import Fishing
 from simengine.mixed.rules.allocation.plan import Plan
 from simengine.mixed.rules.allocation.settling import settle
-from simengine.mixed.rules.allocation.terms import Allowance, CatchAllowance, CatchTerms, Obligation, Phase
+from simengine.mixed.rules.allocation.terms import (
+    MARGIN,
+    Allowance,
+    CatchAllowance,
+    CatchTerms,
+    Obligation,
+)
 from simengine.mixed.rules.allocation.timeline import Timeline, Yields
-from simengine.mixed.runtime import kernels
+from simengine.mixed.runtime import sums
 from simengine.mixed.world import World
 from simengine.request import Array, Mask
-
-# A quota stops fishing this far (relative) below itself, so that rounding never passes it.
-MARGIN = 1e-9
-
-
-class Fishing:
-    """One month's effort, and each stock's catch and landings, worked out as they are asked for.
-
-    `ran_out` has, by measure, the share of the month [run, pool] that had gone by when its allowance did.
-    `trace` says that the catch will be asked for by métier or by cell.
-    """
-
-    def __init__(self, world: World, terms: Mapping[str, CatchTerms], month: Phase, trace: bool) -> None:
-        self._world, self._terms, self._trace = world, terms, trace
-        self.effort, self._over_quota = month
-        self.ran_out: dict[str, Array] = {}
-        self._catches: dict[str, Catch] = {}
-
-    def wanted(self, stock: str) -> Array | None:
-        """[run, activity, class or 1]: the share of the catch that would be landed if quota never ran out."""
-        return self._terms[stock].wanted
-
-    def landed(self, stock: str) -> Array | None:
-        """[run, activity, class or 1]: the share of the catch that is landed. None is all."""
-        wanted = self.wanted(stock)
-        if wanted is None or stock not in self._over_quota:
-            return wanted
-        return wanted * (1 - self._over_quota[stock][:, :, None])
-
-    def catch(self, stock: str) -> Catch:
-        if stock not in self._catches:
-            capture, _, survival = self._terms[stock]
-            killed, landed = None, self.landed(stock)
-            if survival is not None and landed is not None:
-                killed = 1 - (1 - landed) * survival[:, :, None]
-            self._catches[stock] = self._world.habitats[stock].fish(self.effort, capture, self._trace, killed)
-        return self._catches[stock]
-
-    def per_fish(self, stock: str, in_numbers: bool) -> Array:
-        traits = self._world.stocks[stock].traits
-        return traits.one if in_numbers else traits.weight()
-
-    def total(self, stocks: Sequence[str], in_numbers: bool, portions: Sequence[Array | None]) -> Array:
-        """[run, activity]: a portion of each of the stocks' catches, in fish or kg."""
-        total: Array = np.zeros((1, 1))
-        for stock, portion in zip(stocks, portions, strict=True):
-            total = total + self.catch(stock).by_activity(self.per_fish(stock, in_numbers), portion)
-        return total
 
 
 class Allocation:
@@ -90,8 +49,8 @@ class Allocation:
 
     def _opening_rate(self, stock: str) -> Array:
         effort, habitat = self._plan.effort, self._world.habitats[stock]
-        rates = habitat.opening_rates(effort, self._terms[stock].capture)
-        by_segment: Array = kernels.weigh(rates, habitat.stock.traits.weight())
+        rates = opening_rates(self._world.mortality[stock], effort, self._terms[stock].capture)
+        by_segment: Array = sums.weigh(rates, habitat.stock.traits.weight())
         return by_segment.take(effort.activities.segment, axis=1) * effort.power
 
     def _fish(self, yields: Yields) -> None:
@@ -105,7 +64,7 @@ class Allocation:
         fishing = self.fishing
         portions = [None if quota.counts_discards else fishing.landed(stock) for stock in quota.stocks]
         used = fishing.total(quota.stocks, quota.in_numbers, portions) * quota.counted
-        by_pool = kernels.sum_into(used, quota.pool, quota.left.shape[1])
+        by_pool = sums.sum_into(used, quota.pool, quota.left.shape[1])
         return bool(((by_pool > quota.left) & (quota.left > 0)).any())
 
     def _yields(self) -> Array:

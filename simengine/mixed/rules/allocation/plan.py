@@ -1,30 +1,18 @@
 """A month's effort under everything that holds for the whole month: cuts, closures, bans and behaviour."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
 from simengine.mixed.fishing.effort import Effort
 from simengine.mixed.rules.allocation.choice import reshared, within_cuts
-from simengine.mixed.rules.allocation.grounds import GroundsLeft, leave_grounds
+from simengine.mixed.rules.allocation.grounds import GroundsLeft
 from simengine.mixed.rules.allocation.switching import CutGroups, switched
 from simengine.mixed.rules.allocation.terms import EffortLevel, Loss, Preference
-from simengine.mixed.runtime.clock import Clock, EqualMemo
 from simengine.mixed.runtime.lazy import lazy
 from simengine.request import Array
-
-if TYPE_CHECKING:
-    from simengine.mixed.rules.rule import Rule
-
-Term = TypeVar("Term")
-
-
-def answers(rules: Iterable["Rule[Any]"], ask: Callable[["Rule[Any]"], Term | None]) -> list[Term]:
-    """What the rules that have something to say answer to one hook."""
-    return [answer for rule in rules if (answer := ask(rule)) is not None]
 
 
 class Plan:
@@ -90,37 +78,3 @@ def _rise(levels: Sequence[EffortLevel]) -> Array:
         if level.unchecked:
             lowest = np.where(np.isfinite(level.multiple), level.multiple, lowest)
     return np.where(np.isfinite(lowest), np.maximum(lowest, 1), 1)
-
-
-class Planner:
-    """Makes each month's plan. The same terms give the very same plan, so what follows is cached too."""
-
-    def __init__(self, clock: Clock) -> None:
-        self._grounds_memo, self._spread_memo, self._plan_memo = (EqualMemo(clock) for _ in range(3))
-
-    def plan(self, usual: Effort, rules: Sequence["Rule[Any]"]) -> Plan:
-        effort, closed, deserted = usual, None, None
-        if exclusions := answers(rules, lambda rule: rule.closed_grounds()):
-            closed = self._grounds_memo(lambda: leave_grounds(usual, exclusions), usual.spread, exclusions)
-            spread = closed.spread
-            effort = self._spread_memo(lambda: replace(usual, spread=spread), usual, usual.days, spread)
-
-        # Fishers choose their grounds among those left open, and then their métiers by those grounds.
-        if poor := answers(rules, lambda rule: rule.poor_grounds(effort)):
-            deserted = leave_grounds(effort, poor)
-            effort = replace(effort, spread=deserted.spread)
-        if liked := answers(rules, lambda rule: rule.preferred_grounds(effort)):
-            spread = reshared(effort.spread, effort.spread, effort.grounds.segment, liked)
-            effort = replace(effort, spread=spread)
-        given_up = answers(rules, lambda rule: rule.poor_metiers(effort))
-        preferences = answers(rules, lambda rule: rule.preferred_metiers(effort))
-
-        levels = answers(rules, lambda rule: rule.effort_level(usual))
-        bans = answers(rules, lambda rule: rule.ban())
-
-        def planned() -> Plan:
-            return Plan(effort, levels, closed, deserted, bans, given_up, preferences)
-
-        if poor or liked or given_up or preferences:
-            return planned()
-        return self._plan_memo(planned, effort, effort.days, effort.power, levels, bans)

@@ -9,7 +9,7 @@ from simengine.request import Array, Mask
 MAX_TURNS = 60
 MAX_CAUTIOUS_TURNS = 40
 TURNS_REMEMBERED = 3
-LONGEST_LEAP = 1.0  # beyond the plain step. Guesses are logarithms, so this is a factor of e.
+LONGEST_LEAP = 1.0  # beyond the plain step. Guesses are shares or logarithms.
 
 
 def settle(

@@ -6,7 +6,7 @@ import numpy as np
 
 from simengine.mixed.fishing.activities import Activities
 from simengine.mixed.rules.allocation.terms import ratio
-from simengine.mixed.runtime import kernels
+from simengine.mixed.runtime import sums
 from simengine.request import Array, Mask
 
 
@@ -44,9 +44,9 @@ def switched(activities: Activities, leaving: Array, days: Array, room: Array) -
             if not leaving.any():
                 return gained
             groups = int(group.max()) + 1
-            admitted = kernels.max_into(room * (weight > 0), group, groups)
-            arriving = kernels.sum_into(leaving, group, groups) * admitted
-            per_weight = ratio(arriving, kernels.sum_into(weight, group, groups))
+            admitted = sums.max_into(room * (weight > 0), group, groups)
+            arriving = sums.sum_into(leaving, group, groups) * admitted
+            per_weight = ratio(arriving, sums.sum_into(weight, group, groups))
             gained = gained + weight * per_weight.take(group, axis=1)
             leaving = leaving * (1 - admitted.take(group, axis=1))
     return gained

@@ -6,8 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simengine.mixed.fishing.catch import Catch
 from simengine.mixed.fishing.effort import Effort
 from simengine.request import Array, Indices, Mask
+
+# A quota stops fishing this far (relative) below itself, so that rounding never passes it.
+MARGIN = 1e-9
 
 
 def ratio(part: Array | float, whole: Array, otherwise: float = 0.0) -> Array:
@@ -62,7 +66,8 @@ class EffortLevel(NamedTuple):
 class Exclusion(NamedTuple):
     """A share `obeying` [run, segment] of the effort leaves the grounds `closed` [run, ground].
 
-    `max_crowding` [run, 1] is NaN where there is no limit.
+    `max_crowding` [run, 1] is NaN where there is no limit. With a `destination` [1, ground], the effort
+    spreads over that area, to which the limit does not apply, and not over the rest of its own grounds.
     """
 
     closed: Mask
@@ -70,6 +75,7 @@ class Exclusion(NamedTuple):
     response: str
     max_crowding: Array = np.full((1, 1), np.nan)
     when_crowded: str = "stay_in_port"
+    destination: Array | None = None
 
 
 class Preference(NamedTuple):
@@ -146,6 +152,8 @@ class CatchTerms(NamedTuple):
     capture: Array  # [run, segment, class]
     wanted: Array | None
     survival: Array | None
+    # The further share that is landed, given the catch and `wanted`, if some rule sorts by what is caught.
+    sorted_by_catch: Callable[[Catch, Array], Array] | None = None
 
 
 class Phase(NamedTuple):

@@ -18,7 +18,7 @@ from simengine.mixed.rules.allocation.terms import (
     Phase,
     ratio,
 )
-from simengine.mixed.runtime import kernels
+from simengine.mixed.runtime import sums
 from simengine.request import Array, Indices, Mask
 
 SAME_MOMENT = 1e-13  # of a month
@@ -83,7 +83,7 @@ class Timeline:
             phase = self._phase(np.isfinite(ran_out))
             uses = [_use(each, phase, yields) for each in self._allowances]
             lasts = np.where(timed & np.isinf(ran_out), ratio(left, self._by_pool(uses), np.inf), np.inf)
-            soonest = kernels.min_into(lasts, clock_of_pool, clocks)
+            soonest = sums.min_into(lasts, clock_of_pool, clocks)
             ends = soonest >= 1 - elapsed - SAME_MOMENT
             length = np.where(ends, 1 - elapsed, np.maximum(soonest, 0))
             elapsed = np.where(ends, 1.0, elapsed + length)
@@ -100,7 +100,7 @@ class Timeline:
         totals = np.empty_like(self._left)
         for allowance, use in zip(self._allowances, uses, strict=True):
             pools = self.pools_of[allowance.measure]
-            totals[:, pools] = kernels.sum_into(use, allowance.pool, pools.stop - pools.start)
+            totals[:, pools] = sums.sum_into(use, allowance.pool, pools.stop - pools.start)
         return totals
 
     def _phase(self, spent: Mask) -> Phase:

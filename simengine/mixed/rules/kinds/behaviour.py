@@ -1,20 +1,17 @@
 """What fishers do of their own accord, from the catch rates that they remember."""
 
 from collections import deque
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
 from simengine.mixed.fishing.effort import Effort
-from simengine.mixed.rules.allocation.month import Fishing
-from simengine.mixed.rules.allocation.terms import Exclusion, Loss, Preference
-from simengine.mixed.rules.rule import Doubts, Rule
+from simengine.mixed.rules.allocation.fishing import Fishing
+from simengine.mixed.rules.allocation.terms import Preference
+from simengine.mixed.rules.rule import Doubts, PolicyView, Rule
 from simengine.mixed.runtime import kernels
 from simengine.mixed.spec import measures
 from simengine.request import Array, Mask
-
-if TYPE_CHECKING:
-    from simengine.mixed.rules.policy import Policy
 
 BehaviourKind = TypeVar("BehaviourKind", bound=measures.Behaviour)
 ChoiceKind = TypeVar("ChoiceKind", bound=measures.Choice)
@@ -25,7 +22,7 @@ class Behaviour(Rule[BehaviourKind]):
 
     announcement = "began to steer effort"
 
-    def __init__(self, measure: BehaviourKind, policy: "Policy") -> None:
+    def __init__(self, measure: BehaviourKind, policy: PolicyView) -> None:
         super().__init__(measure, policy)
         # Rates [run, ground], and which segments were in season to know them.
         self._memory: deque[tuple[Array, Mask]] = deque(maxlen=1 if measure.recall == "last_month" else 12)
@@ -34,11 +31,13 @@ class Behaviour(Rule[BehaviourKind]):
         grounds = self.world.grounds
         rates = np.zeros((self.world.context.runs, len(grounds.patch)))
         for name, stock in self.world.stocks.items():
-            worth = stock.traits.worth().known if self.measure.by == "value" else stock.traits.weight()
-            if worth is not None:
+            per_fish = (
+                stock.traits.fish_value().known if self.measure.by == "value" else stock.traits.weight()
+            )
+            if per_fish is not None:
                 catch = fishing.catch(name)
                 kernels.add_ground_rates(
-                    rates, catch.capture, catch.exposure * worth[:, None], *catch.habitat.grounds
+                    rates, catch.capture, catch.exposure * per_fish[:, None], *catch.habitat.grounds[:3]
                 )
         self._memory.append((rates / grounds.area, grounds.reach(self.clock.month)))
 
@@ -80,35 +79,3 @@ class Choice(Behaviour[ChoiceKind]):
     def attraction(self, rates: Array, best: Array, mean: Array) -> Array:
         """From 0 to 1 for the best."""
         raise NotImplementedError
-
-
-class Gravity(Choice[measures.Gravity]):
-    def attraction(self, rates: Array, best: Array, mean: Array) -> Array:
-        relative = rates / np.where(best > 0, best, 1)
-        # One exponent per element: NumPy's shortcuts for a lone exponent round differently.
-        return np.power(relative, self.number("concentration") + np.zeros_like(relative))
-
-
-class Logit(Choice[measures.Logit]):
-    def attraction(self, rates: Array, best: Array, mean: Array) -> Array:
-        return np.exp(-self.number("sensitivity") * (best - rates) / np.where(mean > 0, mean, 1))
-
-
-class Threshold(Behaviour[measures.Threshold]):
-    def poor_grounds(self, effort: Effort) -> Exclusion | None:
-        if not self.chooses("cells"):
-            return None
-        rates, following = self.by_ground()
-        good = rates >= self.number("threshold")
-        # Those whose good grounds are all closed have gone where the closure's response sent them.
-        had_good = effort.over_grounds(effort.grounds.usual_spread(self.clock.month) * good) > 0
-        shut_out = had_good & (effort.over_grounds(effort.spread * good) == 0)
-        return Exclusion(~good, following * ~shut_out, "spread")
-
-    def poor_metiers(self, effort: Effort) -> Loss | None:
-        if not self.chooses("metiers"):
-            return None
-        rates, following = self.by_activity(effort)
-        # A métier with no ground left has no rate to judge: the closure says what its vessels do.
-        is_open = effort.over_grounds(effort.spread).take(effort.activities.segment, axis=1) > 0
-        return Loss.of(following * (is_open & (rates < self.number("threshold"))), "switch_metier")

@@ -3,15 +3,15 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from simengine.errors import InputError, Problem
 from simengine.formula import Call, FormulaError, parse, values
 from simengine.mixed.fishing.activities import COLLECTION_OF
-from simengine.mixed.rules.allocation.month import Fishing
-from simengine.mixed.rules.rule import Doubts, Rule
+from simengine.mixed.rules.allocation.fishing import Fishing
+from simengine.mixed.rules.rule import Doubts, PolicyView, Rule, rule_for
 from simengine.mixed.runtime.blocks import otherwise
 from simengine.mixed.runtime.parameters import Target, out_of_range
 from simengine.mixed.spec import Measure, measures
@@ -19,9 +19,6 @@ from simengine.mixed.spec.references import entity_positions
 from simengine.paths import join
 from simengine.request import Array, Mask
 from simengine.schema import hints
-
-if TYPE_CHECKING:
-    from simengine.mixed.rules.policy import Policy
 
 SETTERS = ("set", "keep", "scale")
 
@@ -45,7 +42,18 @@ def paths_in_rules(rules: Iterable[Measure]) -> set[str]:
     return {path for measure in rules for _, _, path, _ in _paths_of(measure)}
 
 
-def check_paths(measure: Measure, policy: "Policy") -> None:
+def tables_read_by(rules: Iterable[Measure]) -> set[str]:
+    """What the logbook must keep for these measures' formulas."""
+    tables = set()
+    for formula in (parse(source) for measure in rules for source in formulas_of(measure).values()):
+        tables |= {f"{fate}_weight" for fate in ("catch", "landings") if f"{fate}_this_year" in formula.names}
+        tables |= {
+            str(table) for each in ("metier_total", "strategy_total") for table, _ in formula.literals(each)
+        }
+    return tables
+
+
+def check_paths(measure: Measure, policy: PolicyView) -> None:
     parameters = policy.world.parameters
     for field, function, path, line in _paths_of(measure):
         try:
@@ -67,11 +75,12 @@ def current(target: Target) -> Array:
     return value if column is None else value[:, column : column + 1]
 
 
+@rule_for(measures.CustomRule)
 class CustomRule(Rule[measures.CustomRule]):
     selects_fishers_by_stock = False
     sets_parameters = True
 
-    def __init__(self, measure: measures.CustomRule, policy: "Policy") -> None:
+    def __init__(self, measure: measures.CustomRule, policy: PolicyView) -> None:
         super().__init__(measure, policy)
         self._memory: dict[str, Array] = {name: np.array([value]) for name, value in measure.memory.items()}
         functions = {name: partial(self._set, name) for name in SETTERS} | {"report": self._report}

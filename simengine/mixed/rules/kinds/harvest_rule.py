@@ -1,28 +1,27 @@
 """Harvest control rules: each year's TAC or effort, from the size of the stock."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from simengine import randomness
 from simengine.mixed.biology.stock import Stock
+from simengine.mixed.fishing.catch import fish
 from simengine.mixed.fishing.effort import Effort
 from simengine.mixed.rules.allocation.accounts import QuotaAccount
-from simengine.mixed.rules.allocation.month import Fishing
+from simengine.mixed.rules.allocation.fishing import Fishing
 from simengine.mixed.rules.allocation.terms import Allowance, EffortLevel, ratio
 from simengine.mixed.rules.kinds.quotas import KG_PER_TONNE, Quota
-from simengine.mixed.rules.rule import Doubts, Remarks, Rule
-from simengine.mixed.runtime import kernels
+from simengine.mixed.rules.rule import Doubts, PolicyView, Remarks, Rule, rule_for
+from simengine.mixed.runtime import sums
 from simengine.mixed.spec import Measure, measures
 from simengine.request import Array
 
-if TYPE_CHECKING:
-    from simengine.mixed.rules.policy import Policy
 
-
+@rule_for(measures.HarvestRule)
 class HarvestRule(Quota[measures.HarvestRule]):
-    def __init__(self, measure: measures.HarvestRule, policy: "Policy") -> None:
+    def __init__(self, measure: measures.HarvestRule, policy: PolicyView) -> None:
         super().__init__(measure, policy)
         self._sets_tac = self.has_quota(measure)
         self.selects_fishers_by_stock = not self._sets_tac
@@ -54,14 +53,13 @@ class HarvestRule(Quota[measures.HarvestRule]):
         """[run], in January after ageing and recruitment. Deaths before spawning are foreseen from last
         year's or, in the first year, from a January of the usual effort."""
         if self.measure.indicator == "biomass":
-            return np.asarray(kernels.weigh(stock.numbers, stock.traits.weight()).sum(axis=1))
+            return np.asarray(sums.weigh(stock.numbers, stock.traits.weight()).sum(axis=1))
         year = stock.spawning_year
         if year.has_early_deaths and (last := stock.last_spawning_year):
             year = year.with_deaths_of(last)
         elif year.has_early_deaths:
-            catch = self.world.habitats[stock.name].fish(
-                usual, self.world.captures[stock.name].value(), False
-            )
+            capture = self.world.captures[stock.name].value()
+            catch = fish(self.world.mortality[stock.name], usual, capture, trace=False)
             year = year.after_month(catch.fishing_rate(), *stock.other_deaths())
         return year.ssb()
 

@@ -1,29 +1,27 @@
 """Effort that follows quotas, as in ICES's mixed-fisheries scenarios `min` and `max`."""
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from simengine.mixed.fishing.effort import Effort
-from simengine.mixed.rules.allocation.month import Fishing
+from simengine.mixed.rules.allocation.fishing import Fishing
 from simengine.mixed.rules.allocation.settling import not_converged, settle
 from simengine.mixed.rules.allocation.terms import EffortLevel, Exemption, ratio
 from simengine.mixed.rules.kinds.quota_levels import Demand, levels_that_use
 from simengine.mixed.rules.kinds.quotas import USED_UP, Quota
-from simengine.mixed.rules.rule import Doubts, Remarks, Rule
-from simengine.mixed.runtime import kernels
+from simengine.mixed.rules.rule import Doubts, PolicyView, Remarks, Rule, rule_for
+from simengine.mixed.runtime import sums
 from simengine.mixed.spec import measures
 from simengine.request import Array, Indices, Mask
-
-if TYPE_CHECKING:
-    from simengine.mixed.rules.policy import Policy
 
 TOLERANCE = USED_UP / 4
 NEARLY_ALL = 0.99  # of a quota
 LEAST_LEVEL = 1e-9  # a rehearsal needs some effort, to learn what effort catches
 
 
+@rule_for(measures.QuotaEffort)
 class QuotaEffort(Rule[measures.QuotaEffort]):
     """A scenario's rules of this kind share one `YearPlan`, as the strategies of each thin the others' fish.
     The first of them speaks for all."""
@@ -31,7 +29,7 @@ class QuotaEffort(Rule[measures.QuotaEffort]):
     selects_fishers_by_stock = False
     announcement = "began to set effort"
 
-    def __init__(self, measure: measures.QuotaEffort, policy: "Policy") -> None:
+    def __init__(self, measure: measures.QuotaEffort, policy: PolicyView) -> None:
         super().__init__(measure, policy)
         earlier = next((rule for rule in policy.rules if isinstance(rule, QuotaEffort)), None)
         self._plan: YearPlan = earlier._plan if earlier else YearPlan(policy)
@@ -104,7 +102,7 @@ class YearPlan:
     rise. Those limits then hold all the same, and may leave quota unused. Rehearsals do not undo the plan.
     """
 
-    def __init__(self, policy: "Policy") -> None:
+    def __init__(self, policy: PolicyView) -> None:
         self._policy, self._world = policy, policy.world
         self.rules: list[QuotaEffort] = []
         activities = self._world.activities
@@ -124,7 +122,7 @@ class YearPlan:
         self._to_first_quota: Mask = np.zeros(self._shape, dtype=bool)
 
     def _by_strategy(self, by_activity: Array) -> Array:
-        return np.asarray(kernels.sum_into(by_activity, self._strategy, self._shape[1]))
+        return np.asarray(sums.sum_into(by_activity, self._strategy, self._shape[1]))
 
     @property
     def to_last_quota(self) -> Mask:
@@ -135,12 +133,12 @@ class YearPlan:
         obeying = np.max(np.broadcast_arrays(*(rule.obeying for rule in self.rules)), axis=0)
         scaled, owner = obeying > 0, usual.activities.owner
         owners = usual.vessels.shape[1]
-        spare = usual.vessels * self._world.clock.days_in_month - kernels.sum_into(usual.days, owner, owners)
-        scaled_days = kernels.sum_into(usual.days * scaled, owner, owners)
+        spare = usual.vessels * self._world.clock.days_in_month - sums.sum_into(usual.days, owner, owners)
+        scaled_days = sums.sum_into(usual.days * scaled, owner, owners)
         every_day = 1 + ratio(np.maximum(spare, 0), scaled_days).take(owner, axis=1)
         multiple = np.minimum(self.level.take(self._strategy, axis=1), every_day)
         if self.is_rehearsing:
-            highest = kernels.max_into(every_day, self._strategy, self._shape[1])
+            highest = sums.max_into(every_day, self._strategy, self._shape[1])
             self._highest = np.maximum(self._highest, highest)
             return EffortLevel.obeyed(multiple, scaled * 1.0, "stay_in_port")._replace(unchecked=True)
         return EffortLevel.obeyed(multiple, obeying, "stay_in_port")

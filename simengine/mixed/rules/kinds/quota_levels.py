@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simengine.mixed.rules.allocation.terms import ratio
-from simengine.mixed.runtime import kernels
+from simengine.mixed.runtime import sums
 from simengine.request import Array, Indices, Mask
 
 
@@ -39,7 +39,7 @@ def levels_that_use(demands: Sequence[Demand], to_first_quota: Mask, highest: Ar
 
     def by_pool(level: Array | Mask) -> Array:
         taken = (usual * level[:, None]).reshape(len(usual), -1)
-        return np.asarray(kernels.sum_into(taken, pool.ravel(), int(starts[-1])))
+        return np.asarray(sums.sum_into(taken, pool.ravel(), int(starts[-1])))
 
     uses = usual > 0
     rising = has_quota = np.asarray(uses.any(axis=1))

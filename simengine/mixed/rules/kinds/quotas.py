@@ -1,21 +1,18 @@
-"""Total allowable catches."""
+"""What TACs and harvest rules share: a year's quota, its books, and who stops when it runs out."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from simengine.mixed.fishing.effort import Effort
 from simengine.mixed.rules.allocation.accounts import QuotaAccount
-from simengine.mixed.rules.allocation.month import MARGIN, Fishing
-from simengine.mixed.rules.allocation.terms import Allowance, CatchAllowance, CatchRates, ratio
-from simengine.mixed.rules.rule import Doubts, Remarks, Rule
-from simengine.mixed.runtime import kernels
+from simengine.mixed.rules.allocation.fishing import Fishing
+from simengine.mixed.rules.allocation.terms import MARGIN, Allowance, CatchAllowance, CatchRates, ratio
+from simengine.mixed.rules.rule import Doubts, PolicyView, Remarks, Rule
+from simengine.mixed.runtime import sums
 from simengine.mixed.spec import Measure, measures
 from simengine.request import Array, Mask
-
-if TYPE_CHECKING:
-    from simengine.mixed.rules.policy import Policy
 
 KG_PER_TONNE = 1000
 USED_UP = 1e-6  # a quota with less than this share left has run out
@@ -29,7 +26,7 @@ class Quota(Rule[QuotaKind]):
 
     selects_fishers_by_stock = False
 
-    def __init__(self, measure: QuotaKind, policy: "Policy") -> None:
+    def __init__(self, measure: QuotaKind, policy: PolicyView) -> None:
         super().__init__(measure, policy)
         activities, runs = self.world.activities, self.world.context.runs
         self._sharers = sorted(measure.shares)
@@ -130,7 +127,7 @@ class Quota(Rule[QuotaKind]):
         used = self._counted(fishing, self.in_numbers, landed)
         if (used_kg := before.used_kg) is not None:
             used_kg = used_kg + self._counted(fishing, False, landed).sum(axis=1, keepdims=True)
-        by_strategy = kernels.sum_into(used, self.world.activities.of["strategy"], len(before.pool))
+        by_strategy = sums.sum_into(used, self.world.activities.of["strategy"], len(before.pool))
         self.account = account = before._replace(
             in_force=before.in_force | in_force,
             allowed=np.where(in_force, self._yearly() + self._carried, before.allowed),
@@ -200,12 +197,3 @@ class Quota(Rule[QuotaKind]):
             yield late, self._was_passed
         else:
             yield "The TAC was passed, by effort that does not obey it or stop for it.", self._was_passed
-
-
-class Tac(Quota[measures.Tac]):
-    @property
-    def in_numbers(self) -> bool:
-        return self.measure.unit == "fish"
-
-    def amount(self) -> Array:
-        return self.number("amount") * (KG_PER_TONNE if self.measure.unit == "tonnes" else 1)

@@ -1,26 +1,17 @@
-"""Measures that shut fishers out: closures and gear bans."""
-
-from typing import TYPE_CHECKING
+"""Closures: no fishing in an area."""
 
 import numpy as np
 
-from simengine.mixed.rules.allocation.terms import Exclusion, Loss, ratio
-from simengine.mixed.rules.rule import Doubts, Remarks, Rule
-from simengine.mixed.runtime import kernels
+from simengine.mixed.rules.allocation.terms import Exclusion, ratio
+from simengine.mixed.rules.rule import Doubts, PolicyView, Remarks, Rule, rule_for
+from simengine.mixed.runtime import sums
 from simengine.mixed.spec import measures
 from simengine.request import Mask
 
-if TYPE_CHECKING:
-    from simengine.mixed.rules.policy import Policy
 
-
-class GearBan(Rule[measures.GearBan]):
-    def ban(self) -> Loss:
-        return Loss.of(self.obeying, self.measure.response)
-
-
+@rule_for(measures.Closure)
 class Closure(Rule[measures.Closure]):
-    def __init__(self, measure: measures.Closure, policy: "Policy") -> None:
+    def __init__(self, measure: measures.Closure, policy: PolicyView) -> None:
         super().__init__(measure, policy)
         self._turns = [measure.zone, *measure.rotation]
         self._last_zone = ""
@@ -29,6 +20,9 @@ class Closure(Rule[measures.Closure]):
     def zone(self) -> str:
         turn = (self.clock.year - self.measure.first_year) // self.measure.rotation_years
         return self._turns[turn % len(self._turns)]
+
+    def zones(self) -> list[str]:
+        return self._turns
 
     def announce(self, runs: Mask) -> None:
         self.report(f"{self.zone()} closed", runs)
@@ -45,12 +39,16 @@ class Closure(Rule[measures.Closure]):
         return self._closed[zone]
 
     def closed_grounds(self) -> Exclusion:
+        measure, destination = self.measure, None
+        for zone in measure.grounds_opened():
+            destination = self._grounds_in(zone) * self.world.grounds.area
         return Exclusion(
             self._grounds_in(self.zone()),
             self.obeying_by_segment(),
-            self.measure.response,
-            self.number("max_crowding"),
-            self.measure.when_crowded,
+            measure.response if destination is None else "spread",
+            self.number("max_crowding") if destination is None else np.full((1, 1), np.nan),
+            measure.when_crowded,
+            destination,
         )
 
     def doubts(self) -> Doubts:
@@ -87,7 +85,7 @@ class Closure(Rule[measures.Closure]):
         worst, whose = 1.0, 0
         for zone in self._turns:
             for spread in grounds.usual_spreads(self.measure.months):
-                still_open = kernels.sum_spans(spread * ~self._grounds_in(zone), grounds.starts)[0]
+                still_open = sums.sum_spans(spread * ~self._grounds_in(zone), grounds.starts)[0]
                 crowding = ratio(1.0, still_open) * self._named_segments()
                 if crowding.max(initial=0) > worst:
                     worst, whose = float(crowding.max()), int(activities.segment_metier[crowding.argmax()])

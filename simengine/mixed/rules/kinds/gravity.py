@@ -1,0 +1,16 @@
+"""Effort in proportion to catch rates."""
+
+import numpy as np
+
+from simengine.mixed.rules.kinds.behaviour import Choice
+from simengine.mixed.rules.rule import rule_for
+from simengine.mixed.spec import measures
+from simengine.request import Array
+
+
+@rule_for(measures.Gravity)
+class Gravity(Choice[measures.Gravity]):
+    def attraction(self, rates: Array, best: Array, mean: Array) -> Array:
+        relative = rates / np.where(best > 0, best, 1)
+        # One exponent per element: NumPy's shortcuts for a lone exponent round differently.
+        return np.power(relative, self.number("concentration") + np.zeros_like(relative))

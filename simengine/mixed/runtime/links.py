@@ -1,0 +1,45 @@
+"""The index arrays along which the equations of mortality and catch are summed."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from simengine.mixed.runtime.native import Unsigned
+from simengine.request import Array, Indices
+
+
+class FishedGrounds(NamedTuple):
+    """The grounds that touch one stock, by segment: a segment's are those from `starts[segment]` on."""
+
+    starts: Indices  # [segment + 1]
+    ground: Unsigned
+    patch: Unsigned  # among the stock's own
+    patches: int  # with a last one that nobody fishes
+
+    @property
+    def segment(self) -> Indices:
+        return np.repeat(np.arange(len(self.starts) - 1), np.diff(self.starts))
+
+
+class Slots(NamedTuple):
+    """The places where death is worked out: each site once if its zones share their rates, and otherwise
+    once for each zone. A slot's links say what share of which zones' fish it holds."""
+
+    zone: Indices  # [slot]: whose rates it takes
+    site: Indices  # [slot]
+    link_starts: Indices  # [slot + 1]
+    link_zone: Indices
+    link_share: Array
+    zones: int
+    sites: int
+
+    @property
+    def link_slot(self) -> Indices:
+        return np.repeat(np.arange(len(self.site)), np.diff(self.link_starts))
+
+
+def summed_by(values: Array, group: Indices | Unsigned, groups: int) -> Array:
+    """[run, item, class] to [run, group, class]."""
+    totals = np.zeros((len(values), groups, values.shape[2]))
+    np.add.at(totals, (slice(None), group), values)
+    return totals

@@ -1,0 +1,81 @@
+"""Compile a loop to machine code, once, for arrays that it can only read."""
+
+import inspect
+import threading
+from collections.abc import Callable
+from functools import wraps
+from typing import Annotated, Any, ParamSpec, TypeVar
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from simengine.request import Array, Indices
+
+# Indices that need no test for counting from the end, and take half the cache.
+Unsigned = NDArray[np.uint32]
+Filled = Annotated[Array, "the kernel writes into it"]
+
+_DTYPES: list[tuple[Any, type]] = [
+    (Filled, np.float64),
+    (Array, np.float64),
+    (Indices, np.int64),
+    (Unsigned, np.uint32),
+]
+_OPTIONS: dict[str, Any] = {"cache": True, "nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+# For the functions that only kernels call.
+helper = numba.njit(**_OPTIONS)
+inlined = numba.njit(inline="always")
+
+
+def kernel(function: Callable[Arguments, Result], **options: Any) -> Callable[Arguments, Result]:
+    """Left to itself, Numba would compile anew for each mix of writable and read-only (cached) arrays. So the
+    first call compiles for read-only ones, which writable ones fit too, and any other array is converted."""
+    dispatcher: Any = numba.njit(**_OPTIONS | options)(function)
+    annotations = [each.annotation for each in inspect.signature(function).parameters.values()]
+    first_call = threading.Lock()
+    ready = False
+
+    def fitted(arguments: tuple[Any, ...]) -> list[Any]:
+        dtypes = (next((dtype for kind, dtype in _DTYPES if kind == each), None) for each in annotations)
+        return [
+            int(value) if dtype is None else value if kind == Filled else np.ascontiguousarray(value, dtype)
+            for value, dtype, kind in zip(arguments, dtypes, annotations, strict=True)
+        ]
+
+    @wraps(function)
+    def call(*arguments: Any) -> Any:
+        nonlocal ready
+        if not ready:
+            with first_call:
+                if not ready:
+                    dispatcher.compile(tuple(map(_type_of, fitted(arguments), annotations)))
+                    dispatcher.disable_compile()
+                    ready = True
+        try:
+            return dispatcher(*arguments)
+        except TypeError:
+            return dispatcher(*fitted(arguments))
+
+    return call  # type: ignore[return-value]
+
+
+def summing_kernel(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """A kernel whose sums may be taken in several lanes: still a fixed order, but one that the compiler picks."""
+    return kernel(function, error_model="python", fastmath={"contract", "reassoc"})
+
+
+def _type_of(value: Any, annotation: Any) -> Any:
+    if not isinstance(value, np.ndarray):
+        return numba.int64
+    return numba.types.Array(numba.from_dtype(value.dtype), value.ndim, "C", readonly=annotation != Filled)
+
+
+@helper
+def of_run(array: Array, run: int) -> Array:
+    """One run's part of an array whose run axis has length 1 where the runs do not differ."""
+    return array[run if array.shape[0] > 1 else 0]

@@ -1,0 +1,92 @@
+"""Caches and kernels change no number, and cannot hide a change to the science."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from simengine.documents import validate
+from simengine.mixed.biology import seasons
+from simengine.mixed.biology.stock import Stock
+from simengine.mixed.fishing import catch, mortality
+from simengine.mixed.outputs.tables import TABLES
+from simengine.mixed.runtime import fast
+from simengine.mixed.world import world_of
+from simengine.tables import Table
+from tests.engine.fisheries import bay, pond, run, table, under
+
+EQUATIONS = [
+    (mortality, "fishing_pressure", fast.pressure),
+    (mortality, "baranov", fast.chances),
+    (catch, "exposure_at_sites", fast.exposure),
+    (catch, "catch_rates", fast.catch_rates),
+    (seasons, "changed_class", fast.changed_class),
+    (seasons, "migrated", fast.migrated),
+]
+
+
+@pytest.mark.parametrize(("module", "name", "stand_in"), EQUATIONS)
+def test_each_kernel_agrees_with_its_equation(module, name, stand_in):
+    assert all(stand_in.agrees_with(getattr(module, name).__wrapped__, seed) for seed in range(20))
+
+
+@pytest.mark.parametrize("mixing", ["cell", "zone"])
+def test_the_plain_equations_alone_give_the_same_run(mixing, monkeypatch):
+    tac = {"kind": "tac", "populations": ["sole"], "amount": 5, "timing": "within_month"}
+    data = under(
+        bay(1, mixing),
+        tac,
+        {"kind": "closure", "zone": "farm"},
+        {"kind": "discard_survival", "survival": 0.5},
+    )
+    with_kernels = run(data)
+    for module, name, _ in EQUATIONS:
+        monkeypatch.setattr(module, name, getattr(module, name).__wrapped__)
+    for name, values in run(data).data_vars.items():
+        assert_allclose(values, with_kernels[name], rtol=1e-7, atol=1e-6, err_msg=name)
+
+
+def test_an_equation_that_is_changed_takes_effect_and_says_that_it_is_slow():
+    changed = fast.changed_class(lambda numbers, shares: 0.9 * numbers @ shares)
+    with pytest.warns(UserWarning, match="differs from its kernel"):
+        assert_allclose(changed(np.ones((1, 1, 2)), np.eye(2)[None]), 0.9)
+
+
+def test_writing_into_a_cached_array_raises(monkeypatch):
+    usual = Stock.natural_mortality
+
+    def with_more(self):
+        m = usual(self)
+        m += 0.05
+        return m
+
+    monkeypatch.setattr(Stock, "natural_mortality", with_more)
+    with pytest.raises(ValueError, match="read-only"):
+        run(pond())
+
+
+def test_what_a_rule_can_reach_is_read_only():
+    world = world_of(validate(bay()), [])
+    stock, effort = world.stocks["hake"], world.fleets.usual_effort()
+    traits = stock.traits
+    arrays = [
+        traits.weight(),
+        traits.maturity(),
+        traits.length(),
+        traits.age(),
+        traits.one,
+        stock.catchability(),
+    ]
+    arrays += [
+        *stock.other_deaths(),
+        effort.days,
+        effort.spread,
+        effort.standard,
+        world.captures["hake"].value(),
+    ]
+    assert not any(each.flags.writeable for each in arrays)
+
+
+def test_a_table_without_an_observer_raises(monkeypatch):
+    monkeypatch.setitem(TABLES, "natural_deaths", Table("Natural deaths", "fish", "sum", ("population",)))
+    with pytest.raises(TypeError, match="'natural_deaths' has no observer"):
+        table(pond(), "natural_deaths")
