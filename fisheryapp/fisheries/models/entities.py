@@ -112,6 +112,7 @@ class Population(EntityRow):
     recruitment = models.TextField(**OPTIONAL)
     recruitment_sd = models.FloatField(**OPTIONAL)
     recruitment_autocorrelation = models.FloatField(**OPTIONAL)
+    reference_points = ExactJSONField(**OPTIONAL)
     mean_f_classes = ExactJSONField(**OPTIONAL)
 
 

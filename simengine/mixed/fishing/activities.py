@@ -139,10 +139,12 @@ class Grounds:
         ever = np.zeros((self._segments, self.patches), dtype=bool)
         for rows in self._season:
             ever |= covers[rows]
+        opened_to = np.zeros_like(ever)
         for measure in measures:
             if opened := measure.grounds_opened():
-                ever[activities.segment[activities.named_by(measure)]] |= seascape.covers(*opened)
-        self.segment, self.patch = np.divmod(fished := np.flatnonzero(ever), max(self.patches, 1))
+                opened_to[activities.segment[activities.named_by(measure)]] |= seascape.covers(*opened)
+        self.segment, self.patch = np.divmod(fished := np.flatnonzero(ever | opened_to), max(self.patches, 1))
+        self.is_opened: Mask = opened_to.ravel()[fished]  # [ground]: a measure may send effort there
         self.starts: Indices = np.searchsorted(self.segment, np.arange(self._segments + 1))  # of each segment
         self.area: Array = seascape.area[self.patch]
         self._reach: list[Mask] = [np.any(covers[rows], axis=1) for rows in self._season]

@@ -117,11 +117,14 @@ class Rule(Generic[Kind]):
         world = self.world
         touched = self.named[None]
         if zone := self.zone():
-            reach = world.grounds.reach(self.clock.month, world.seascape.covers(zone))
-            touched = touched & reach[world.activities.segment]
+            touched = touched & self.fishing_in(zone)[world.activities.segment]
         if self.measure.populations and self.selects_fishers_by_stock:
             touched = touched & self.catching(self.stocks)
         return touched
+
+    def fishing_in(self, zone: str) -> Mask:
+        """[segment]: whether it usually fishes some of the zone this month."""
+        return self.world.grounds.reach(self.clock.month, self.world.seascape.covers(zone))
 
     def catching(self, stocks: list[Stock]) -> Mask:
         """[run, activity]: whether it can catch any of the stocks."""

@@ -4,6 +4,7 @@ from typing import Literal
 
 from simengine.errors import InputError, Problem
 from simengine.mixed.spec.biology import Population, PopulationSeason
+from simengine.mixed.spec.evidence import ObservedSeries
 from simengine.mixed.spec.fishing import Fleet, Gear, Metier, MetierSeason, Practice, Strategy
 from simengine.mixed.spec.measures import MEASURE_KINDS, AnyMeasure, Measure
 from simengine.mixed.spec.origin import LostScript
@@ -54,6 +55,13 @@ class Fishery(Document):
     months: int = field(
         120, "The length of a run, unless the run says otherwise.", unit="months", ge=1, le=12 * MAX_YEARS
     )
+    start_year: int | None = field(
+        None,
+        "The calendar year of a run's year 1. Empty means that years only count from 1.",
+        ge=1800,
+        le=3000,
+    )
+    observations: list[ObservedSeries] = field([], "Series that a hindcast is drawn over.")
     currency: Text = field("EUR", "The unit of prices and costs.", max_length=20, advanced=True)
     discount_rate: float = field(0.0, "For net present value.", unit="per year", ge=0, le=1, advanced=True)
     parameters: dict[Name, float] = field(

@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
+from simengine.mixed.spec.evidence import ReferencePoints
 from simengine.mixed.spec.values import ByClass, NumberOrFormula, Season, one_of
 from simengine.schema import Entity, Month, Name, Text, field
 
@@ -185,6 +186,9 @@ class Population(Entity):
     )
     recruitment_autocorrelation: float = field(
         0.0, "Correlation of that noise from one year to the next.", ge=-1, le=1, advanced=True
+    )
+    reference_points: ReferencePoints | None = field(
+        None, "Limits and targets to judge it by.", advanced=True
     )
     mean_f_classes: tuple[int, int] | None = field(
         None,

@@ -38,6 +38,12 @@ class Closure(Rule[measures.Closure]):
             self._closed[zone] = self.world.seascape.covers(zone)[self.world.grounds.patch][None]
         return self._closed[zone]
 
+    def fishing_in(self, zone: str) -> Mask:
+        """A closure also meets those whom another measure may send there."""
+        grounds, fishing = self.world.grounds, super().fishing_in(zone)
+        fishing[grounds.segment[grounds.is_opened & self._grounds_in(zone)[0]]] = True
+        return fishing
+
     def closed_grounds(self) -> Exclusion:
         measure, destination = self.measure, None
         for zone in measure.grounds_opened():
