@@ -7,6 +7,7 @@ import xarray as xr
 
 from simengine import paths, results
 from simengine.errors import Harm, Problem
+from simengine.mixed.notes import origin_warnings
 from simengine.mixed.oddities import oddities_of_run
 from simengine.mixed.slips import impossible_days
 from simengine.mixed.spec import Fishery
@@ -92,7 +93,10 @@ def causes(fishery: Fishery, request: RunRequest) -> list[Problem]:
     # Noise that is left out misleads about risk, but kills no fish.
     suspects = [each for each in harmful if not each.place.endswith("/recruitment_sd")]
     found = [*_missing_forcing(fishery, request), *one_of_each_kind(suspects)]
-    return found or list(_usual_suspects(fishery))
+    # What an import left unsettled may be the cause, but does not point to a value.
+    if set(found) <= set(origin_warnings(fishery)):
+        found += _usual_suspects(fishery)
+    return found
 
 
 def _missing_forcing(fishery: Fishery, request: RunRequest) -> Iterator[Problem]:
@@ -114,7 +118,7 @@ def _missing_forcing(fishery: Fishery, request: RunRequest) -> Iterator[Problem]
 
 
 def _usual_suspects(fishery: Fishery) -> Iterator[Problem]:
-    if fishery.mixing == "zone":
+    if fishery.mixing == "zone" and not fishery.mixing_is_assumed:
         message = (
             "Under mixing by zone, effort meets all the fish of a zone. If catchability was fitted by cell, "
             "that gives far too much fishing: set mixing to cell."
