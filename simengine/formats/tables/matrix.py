@@ -18,7 +18,15 @@ from simengine.formats.tables.layout import (
 )
 from simengine.formats.tables.numbers import is_number
 from simengine.formats.tables.read import TableOptions, read_sheet
-from simengine.formats.tables.sheet import MAX_CELLS, MAX_TITLE_ROWS, Row, Sheet, quoted, too_many_cells
+from simengine.formats.tables.sheet import (
+    MAX_CELLS,
+    MAX_TITLE_ROWS,
+    Row,
+    Sheet,
+    listed,
+    quoted,
+    too_many_cells,
+)
 from simengine.request import Array
 
 # For each row or column of the file, the text that may be its label and the place of that text.
@@ -160,7 +168,7 @@ def _in_order(by_index: _Cells, labels: Labels, kind: str) -> _Axis:
     cells = list(by_index.values())
     problems, warnings = [], []
     if len(cells) != len(labels):
-        expected = f"needs {len(labels)} ({_listed(labels.names)})"
+        expected = f"needs {len(labels)} ({listed(labels.names)})"
         problems.append(
             Problem(
                 "", f"The table has {len(cells)} {kind}{'s' * (len(cells) != 1)} of numbers, but {expected}."
@@ -170,7 +178,7 @@ def _in_order(by_index: _Cells, labels: Labels, kind: str) -> _Axis:
         message = f"These look like the {kind} labels, which leaves too few numbers. Label both directions."
         problems.append(Problem(cells[0][1], message))
     elif len(labels) > 1:
-        warnings.append(Problem("", f"The {kind}s have no labels, and were read as {_listed(labels.names)}."))
+        warnings.append(Problem("", f"The {kind}s have no labels, and were read as {listed(labels.names)}."))
     return _Axis(list(by_index), 0, problems, warnings)
 
 
@@ -194,16 +202,12 @@ def _by_name(by_index: _Cells, labels: Labels, kind: str) -> _Axis:
             warnings.append(Problem(place, f"The {kind} {quoted(text)} was left out, as a total."))
         else:
             hint = did_you_mean(text, labels.names) if len(problems) < 10 else ""
-            hint = hint or f" The {kind}s are: {_listed(labels.names)}."
+            hint = hint or f" The {kind}s are: {listed(labels.names)}."
             problems.append(Problem(place, f"There is no {kind} {quoted(text)}.{hint}"))
         if len(problems) == MAX_PROBLEMS:
             break
     if missing := [name for position, name in enumerate(labels.names) if position not in found]:
-        problems.append(Problem("", f"The table has no {kind} for: {_listed(missing)}."))
+        problems.append(Problem("", f"The table has no {kind} for: {listed(missing)}."))
     # A few numbers match numbered labels by chance.
     matched = len(found) if len(found) > len(cells) / 2 or _mostly_text([text for text, _ in cells]) else 0
     return _Axis([found[position] for position in sorted(found)], matched, problems, warnings)
-
-
-def _listed(names: list[str]) -> str:
-    return ", ".join(names if len(names) <= 6 else [*names[:4], "...", names[-1]])

@@ -7,6 +7,7 @@ _FULL_WIDTH = {chr(ord(each) + 0xFEE0): each for each in "0123456789.,+-%"}
 _SPELLINGS = str.maketrans(
     _FULL_WIDTH | {"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"}
 )
+_UNKNOWN = frozenset(("", "na", "<na>", "n/a", "#n/a", "nan", "null", "-", "–", "—", "."))
 
 
 class Exact(str):
@@ -46,6 +47,11 @@ def readings(text: str) -> dict[str, float]:
         if math.isfinite(value):
             found[decimal] = value
     return found
+
+
+def is_unknown(text: str) -> bool:
+    """Whether a cell is empty, or says that it has no value, as R's NA does."""
+    return text.casefold() in _UNKNOWN
 
 
 def is_number(text: str) -> bool:

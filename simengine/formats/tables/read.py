@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from simengine.errors import InputError, in_file
 from simengine.formats.tables.delimited import read_delimited
+from simengine.formats.tables.lowestoft import read_lowestoft
 from simengine.formats.tables.semantic import is_semantic, read_semantic
 from simengine.formats.tables.sheet import MAX_BYTES, Sheet
 from simengine.formats.tables.workbook import read_workbook
@@ -30,7 +31,7 @@ class TableOptions:
 
 
 def read_sheet(content: bytes | str | Sheet, source: str = "", options: TableOptions | None = None) -> Sheet:
-    """The cells of a CSV file, pasted text, an xlsx workbook or an ISIS-Fish semantic matrix."""
+    """The cells of CSV, pasted text, an xlsx workbook, a Lowestoft file or an ISIS-Fish semantic matrix."""
     if isinstance(content, Sheet):
         return content
     options = options or TableOptions()
@@ -55,6 +56,6 @@ def _read(content: bytes | str, options: TableOptions) -> Sheet:
     if is_semantic(text):
         sheet = read_semantic(text, options.decimal)
     else:
-        sheet = read_delimited(text, options.separator or None)
+        sheet = read_lowestoft(text) or read_delimited(text, options.separator or None)
     sheet.warnings += warnings
     return sheet

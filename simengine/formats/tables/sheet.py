@@ -1,11 +1,12 @@
 """A table's cells, with the place that each came from."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from simengine.errors import MAX_PROBLEMS, InputError, Problem
-from simengine.formats.tables.numbers import readings
+from simengine.formats.tables.numbers import is_unknown, readings
 
 MAX_BYTES = 100 * 2**20
 MAX_CELLS = 5_000_000
@@ -45,6 +46,13 @@ class SemanticMatrix(NamedTuple):
     entries: dict[tuple[int, ...], float]
 
 
+class LowestoftHeader(NamedTuple):
+    """What a Lowestoft file says of itself. `content_code` is 2 for catch numbers, 5 for M, and so on."""
+
+    title: str
+    content_code: int
+
+
 @dataclass
 class Sheet:
     """The rows that are not empty. Readers add to `warnings` what they assumed or left out.
@@ -52,6 +60,7 @@ class Sheet:
     `decimal` is the mark that the user named; `point_is_decimal` says that the format implies a point.
     `one_column` is the other reading of text such as "0,5", whose commas may not be separators.
     `semantic` is the matrix that the rows were made from, if the file was one.
+    `lowestoft` is the header of the Lowestoft file that they were made from.
     """
 
     rows: list[Row]
@@ -61,6 +70,7 @@ class Sheet:
     one_column: list[Row] | None = None
     warnings: list[Problem] = field(default_factory=list)
     semantic: SemanticMatrix | None = None
+    lowestoft: LowestoftHeader | None = None
 
     def error(self, place: str, message: str) -> InputError:
         return InputError(Problem(place, message), self.source)
@@ -89,6 +99,12 @@ class Sheet:
             raise InputError(problems, self.source)
         return values
 
+    def numbers_or_unknown(self, spots: Sequence[tuple[Row, int]]) -> list[float]:
+        """As `numbers`, with NaN for cells that are empty or say NA."""
+        unknown = [is_unknown(row.at(column)) for row, column in spots]
+        known = iter(self.numbers([spot for spot, absent in zip(spots, unknown, strict=True) if not absent]))
+        return [math.nan if absent else next(known) for absent in unknown]
+
     def _fault(self, text: str, found: dict[str, float]) -> str:
         if not text:
             return "This cell is empty; it needs a number."
@@ -109,6 +125,10 @@ def _ambiguous(text: str, found: dict[str, float]) -> str:
 
 def quoted(text: str) -> str:
     return repr(str(text) if len(text) <= 120 else text[:117] + "...")
+
+
+def listed(names: Sequence[object]) -> str:
+    return ", ".join(map(str, names if len(names) <= 6 else [*names[:4], "...", names[-1]]))
 
 
 def trimmed(line: int, cells: list[str]) -> Row:

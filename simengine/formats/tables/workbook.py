@@ -9,6 +9,7 @@ from typing import Any
 from simengine.errors import InputError, Problem
 from simengine.formats.archives import open_zip, read_member
 from simengine.formats.tables.labels import folded
+from simengine.formats.tables.lowestoft import lowestoft_from_rows
 from simengine.formats.tables.numbers import Exact, is_number
 from simengine.formats.tables.sheet import MAX_CELLS, Row, Sheet, too_many_cells, trimmed
 
@@ -17,6 +18,22 @@ _UNREADABLE = "This is not an xlsx workbook, or it is damaged. Save the table as
 
 
 def read_workbook(content: bytes, worksheet: str | None = None) -> Sheet:
+    """The worksheet that is named, or the only one that holds numbers."""
+    tables = read_worksheets(content, worksheet)
+    numeric = [name for name, rows in tables.items() if any(any(map(is_number, row.cells)) for row in rows)]
+    if len(numeric) > 1:
+        raise InputError(
+            f"Several worksheets hold numbers: {', '.join(numeric)}. Name one, or save it alone."
+        )
+    return worksheet_as_sheet(tables[numeric[0]] if numeric else next(filter(None, tables.values()), []))
+
+
+def worksheet_as_sheet(rows: list[Row]) -> Sheet:
+    return lowestoft_from_rows(rows) or Sheet(rows)
+
+
+def read_worksheets(content: bytes, worksheet: str | None = None) -> dict[str, list[Row]]:
+    """The rows of every visible worksheet, or of the one that is named."""
     with open_zip(content, MAX_UNPACKED_BYTES) as archive:
         parts = (read_member(archive, name) for name in archive.namelist())
         has_formulas = False
@@ -26,17 +43,11 @@ def read_workbook(content: bytes, worksheet: str | None = None) -> Sheet:
             has_formulas = has_formulas or any(tag in part for tag in (b"<f>", b"<f ", b":f>"))
     try:
         with warnings.catch_warnings(action="ignore"):
-            tables = _tables(content, worksheet, has_formulas)
+            return _tables(content, worksheet, has_formulas)
     except InputError:
         raise
     except Exception:  # openpyxl passes on whatever its XML and zip readers raise
         raise InputError(_UNREADABLE) from None
-    numeric = [name for name, rows in tables.items() if any(any(map(is_number, row.cells)) for row in rows)]
-    if len(numeric) > 1:
-        raise InputError(
-            f"Several worksheets hold numbers: {', '.join(numeric)}. Name one, or save it alone."
-        )
-    return Sheet(tables[numeric[0]] if numeric else next(filter(None, tables.values()), []))
 
 
 def _tables(content: bytes, wanted: str | None, has_formulas: bool) -> dict[str, list[Row]]:
