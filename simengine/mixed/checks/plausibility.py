@@ -9,6 +9,7 @@ from simengine import paths, results
 from simengine.errors import Harm, Problem
 from simengine.mixed.checks.notes import origin_warnings
 from simengine.mixed.checks.slips import impossible_days
+from simengine.mixed.checks.survey import Survey
 from simengine.mixed.checks.warnings import warnings_of_run
 from simengine.mixed.spec import Fishery
 from simengine.plausibility import one_of_each_kind
