@@ -13,6 +13,7 @@ from simengine.errors import MAX_PROBLEMS, Harm, InputError, Problem, did_you_me
 from simengine.registry import model_named
 from simengine.request import RunRequest
 from simengine.schema import FORMAT_VERSION, Document
+from simengine.shapes import without_r_nulls
 
 
 def validate(data: Any) -> Document:
@@ -33,6 +34,8 @@ def validate(data: Any) -> Document:
     except ValidationError as error:
         raise InputError(problems_of(error, data, model.spec)) from None
     if problems := model.errors(document):
+        if (unpadded := without_r_nulls(data)) != data:
+            return validate(unpadded)
         raise InputError(problems)
     return document
 

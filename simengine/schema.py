@@ -1,11 +1,22 @@
 """The building blocks of every model's document."""
 
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from functools import cache
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    ModelWrapValidatorHandler,
+    ValidationError,
+    model_validator,
+)
 from pydantic_core import PydanticUndefined
+
+from simengine.shapes import is_r_null, reshaped
 
 FORMAT_VERSION = 1
 MAX_YEARS = 2000
@@ -80,6 +91,26 @@ Month = Annotated[int, Field(ge=1, le=12)]
 
 class Spec(BaseModel):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False, frozen=True)
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _take_shapes_from_r(cls, data: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
+        """Only a field that was refused is reshaped, so whatever is valid as it stands keeps its meaning."""
+        try:
+            return validate(data)
+        except ValidationError as error:
+            if not isinstance(data, Mapping):
+                raise
+            details = error.errors(include_url=False, include_context=False, include_input=False)
+            mended = dict(data)
+            for name in {str(detail["loc"][0]) for detail in details if detail["loc"]} & mended.keys():
+                if is_r_null(mended[name]):
+                    del mended[name]
+                elif name in cls.model_fields:
+                    mended[name] = reshaped(mended[name], cls.model_fields[name].annotation)
+            if mended == data:
+                raise
+        return validate(mended)
 
     def given(self) -> dict[str, Any]:
         """Only what the author gave, as JSON data: defaults stay defaults."""

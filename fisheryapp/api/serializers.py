@@ -1,8 +1,9 @@
 """Serializers' shared parts. What a document holds is stated once, by the pydantic specs."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+from django.utils.datastructures import MultiValueDict
 from drf_spectacular.extensions import OpenApiSerializerExtension
 from drf_spectacular.plumbing import ResolvedComponent
 from pydantic import BaseModel
@@ -10,17 +11,40 @@ from rest_framework import serializers
 
 from simengine.errors import PROBLEMS_SHOWN, Harm, did_you_mean
 from simengine.schema import ForcingRow
+from simengine.shapes import as_list, is_r_null
+
+
+def _reshaped(data: Any, fields: Mapping[str, serializers.Field]) -> Any:
+    """A JSON body as R writes it, in the shapes that `fields` expect. See `simengine.shapes`."""
+    if not isinstance(data, dict) or isinstance(data, MultiValueDict):
+        return data
+    mended = dict(data)
+    for name in data.keys() & fields.keys():
+        field, value = fields[name], data[name]
+        if isinstance(field, serializers.JSONField):
+            continue
+        if isinstance(field, serializers.DictField | serializers.Serializer):
+            mended[name] = {} if value == [] else value
+        elif is_r_null(value) and field.allow_null:
+            mended[name] = None
+        elif is_r_null(value):
+            del mended[name]
+        elif isinstance(field, serializers.ListField | serializers.ListSerializer) and value is not None:
+            takes_null = getattr(field.child, "allow_null", False)
+            mended[name] = [None if takes_null and is_r_null(item) else item for item in as_list(value)]
+    return mended
 
 
 class StrictSerializer(serializers.Serializer):
     """Refuses unknown keys: a misspelt option must not quietly take its default."""
 
     def to_internal_value(self, data: Any) -> Any:
-        if unknown := [key for key in data if key not in self.fields][:PROBLEMS_SHOWN]:
+        keys = data if isinstance(data, Mapping) else ()
+        if unknown := [key for key in keys if key not in self.fields][:PROBLEMS_SHOWN]:
             raise serializers.ValidationError(
                 {key: f"There is no such field.{did_you_mean(key, self.fields.keys())}" for key in unknown}
             )
-        return super().to_internal_value(data)
+        return super().to_internal_value(_reshaped(data, dict(self.fields)))
 
 
 class SpecSerializer(serializers.Serializer):
@@ -30,7 +54,7 @@ class SpecSerializer(serializers.Serializer):
         raise NotImplementedError
 
     def to_internal_value(self, data: Any) -> dict[str, Any]:
-        own = super().to_internal_value(data)
+        own = super().to_internal_value(_reshaped(data, dict(self.fields)))
         return {**own, "content": {key: value for key, value in data.items() if key not in self.fields}}
 
 

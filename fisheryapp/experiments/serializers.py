@@ -15,6 +15,7 @@ from fisheryapp.fisheries.api.access import VisibleFisheryField
 from fisheryapp.jobs.api import JOB_FIELDS, JobSerializer
 from simengine.errors import InputError, Problem
 from simengine.experiments import spec as specs
+from simengine.shapes import as_list
 
 
 class ExperimentSerializer(JobSerializer):
@@ -61,8 +62,9 @@ class NewExperimentSerializer(StrictSerializer):
 
         given = self.validated_data
         data = dict(given["spec"]["content"])
-        if (file := given.get("forcing_file")) and isinstance(forcing := data.get("forcing", []), list):
-            data["forcing"] = forcing + [row.given() for row in read_forcing(file.read(), file.name)]
+        if file := given.get("forcing_file"):
+            rows = [row.given() for row in read_forcing(file.read(), file.name)]
+            data["forcing"] = as_list(data.get("forcing", [])) + rows
         if file := given.get("design_file"):
             design = read_design(file.read(), file.name)
             data["table"] = {"paths": list(design.paths), "rows": design.values.tolist()}
@@ -75,8 +77,7 @@ def _fill_observed(observed: Any, files: list[Any]) -> None:
     from simengine.experiments.observations import observed_rows
     from simengine.formats.inputs import read_observed
 
-    series = observed if isinstance(observed, list) else []
-    empty = [each for each in series if isinstance(each, dict) and "rows" not in each]
+    empty = [each for each in as_list(observed) if isinstance(each, dict) and "rows" not in each]
     if len(empty) != len(files):
         message = f"Give a file for each series without rows: there are {len(empty)}, for {len(files)} files."
         raise InputError(Problem("/observed", message))
@@ -104,7 +105,7 @@ class OutcomeSerializer(serializers.Serializer):
 
 class RowsAskedSerializer(serializers.Serializer):
     name = serializers.CharField(
-        required=False, help_text="One of the result's tables; by default the first."
+        required=False, help_text="One of the result's tables, or `tidy_runs`; by default the first."
     )
     offset = serializers.IntegerField(default=0, min_value=0)
     limit = serializers.IntegerField(default=1000, min_value=1, max_value=10_000)

@@ -11,6 +11,7 @@ from simengine import paths
 from simengine.documents import validate
 from simengine.errors import InputError, Problem, did_you_mean
 from simengine.schema import Document, ForcingRow, Hints, Scenario, Spec, Text, field, hints
+from simengine.shapes import is_r_null
 
 _NOT_PARAMETERS = ("format_version", "model", "name", "description", "scenarios", "forcing")
 
@@ -83,6 +84,8 @@ def with_values(document: Plain, values: Mapping[str, Any]) -> Plain:
                 raise InputError(Problem(path, message))
             key: Any = list(children).index(segment) if isinstance(full, list) else segment
             if depth == len(segments) - 1:
+                if is_r_null(value) and not isinstance(full[key], dict | None):
+                    raise InputError(Problem(path, "This needs a value, and not an empty object."))
                 # Copies, as a later path may lead into this value.
                 target[key], full[key] = deepcopy(value), deepcopy(value)
             else:
