@@ -52,7 +52,7 @@ def register(subparsers: Any) -> None:
     add_input_options(parser)
     parser.add_argument("spec", metavar="SPEC.json", help="the experiment")
     option = parser.add_argument_group("results").add_argument
-    option("--table", metavar="NAME", help="print this table of the outcome, such as runs")
+    option("--table", metavar="NAME", help="print this table of the outcome, such as runs or tidy_runs")
     option("--estimate", action="store_true", help="print the size and the likely time, and stop")
     _add_running_options(parser)
     parser.set_defaults(handler=experiment, seed=None)
@@ -122,7 +122,7 @@ def experiment(arguments: argparse.Namespace) -> None:
 
     from simengine.experiments import spec
     from simengine.experiments.kinds import study_of
-    from simengine.experiments.outcome import rows_of
+    from simengine.experiments.outcome import rows_of, table_names
     from simengine.experiments.pacing import estimate
     from simengine.formats.tables import write_csv
 
@@ -137,15 +137,16 @@ def experiment(arguments: argparse.Namespace) -> None:
         if arguments.estimate:
             print(json.dumps(asdict(estimate(study))))
             return
-    if arguments.table is not None and arguments.table not in study.tables:
-        hint = did_you_mean(arguments.table, study.tables) or f" There are: {', '.join(study.tables)}."
+    if arguments.table is not None and arguments.table not in (names := table_names(study.tables)):
+        hint = did_you_mean(arguments.table, names) or f" There are: {', '.join(names)}."
         raise InputError(f"This kind of experiment has no table '{arguments.table}'.{hint}")
     with _blaming(arguments.spec):
         outcome = _run(study, arguments, "Running")
-    table = outcome.tables.get(arguments.table or next(iter(outcome.tables)))
-    if table is None:
-        say(f"note: The table '{arguments.table}' has no rows.")
+    name = arguments.table or next(iter(outcome.tables))
+    if name not in table_names(outcome.tables):
+        say(f"note: The table '{name}' has no rows.")
         return
+    table = outcome.table(name)
     write_csv(sys.stdout, [table.columns])
     write_csv(sys.stdout, rows_of(table))
 

@@ -1,7 +1,6 @@
 import io
-from collections.abc import Iterator
-from itertools import islice
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from django.db.models import QuerySet
 from django.http import StreamingHttpResponse
@@ -24,6 +23,12 @@ if TYPE_CHECKING:
     import pandas as pd
 
 CSV_ROWS_AT_ONCE = 500
+
+
+class _Table(NamedTuple):
+    name: str
+    length: int
+    rows: Callable[[int, int], "pd.DataFrame"]  # from a start to a stop
 
 
 class ExperimentFilter(filters.FilterSet):
@@ -87,10 +92,16 @@ class ExperimentViewSet(JobViewSet):
 
         return Response(judged_outcome(self.get_object()))
 
-    def _table(self) -> tuple[str, "pd.DataFrame"]:
+    def _table(self) -> _Table:
+        from simengine.experiments.outcome import TIDY_RUNS
+
         experiment = self.get_object()
         name = self.request.query_params.get("name") or experiment.outcome()["tables"][0]["name"]
-        return name, experiment.table(name)
+        if name == TIDY_RUNS:
+            tidy = experiment.tidy_runs()
+            return _Table(name, len(tidy), tidy.rows)
+        whole = experiment.table(name)
+        return _Table(name, len(whole), lambda start, stop: whole.iloc[start:stop])
 
     @extend_schema(parameters=[serializers.RowsAskedSerializer], responses=serializers.OutcomeTableSerializer)
     @action(detail=True)
@@ -100,19 +111,19 @@ class ExperimentViewSet(JobViewSet):
 
         asked = serializers.RowsAskedSerializer(data=request.query_params)
         asked.is_valid(raise_exception=True)
-        name, table = self._table()
-        part = table.iloc[min(asked.validated_data["offset"], len(table)) :].head(
-            asked.validated_data["limit"]
-        )
-        rows = [dict(zip(table.columns, row, strict=True)) for row in rows_of(part)]
-        return Response({"name": name, "columns": list(table.columns), "count": len(table), "results": rows})
+        table = self._table()
+        start = min(asked.validated_data["offset"], table.length)
+        part = table.rows(start, start + asked.validated_data["limit"])
+        columns = list(part.columns)
+        rows = [dict(zip(columns, row, strict=True)) for row in rows_of(part)]
+        return Response({"name": table.name, "columns": columns, "count": table.length, "results": rows})
 
     @extend_schema(parameters=[OpenApiParameter("name")], responses={(200, "text/csv"): str})
     @action(detail=True, content_negotiation_class=AnyAccept)
     def csv(self, request: Request, pk: str) -> StreamingHttpResponse:
-        """One whole table, as CSV."""
-        name, table = self._table()
-        disposition = content_disposition_header(True, f"experiment-{int(pk)}-{name}.csv")
+        """One whole table, as CSV. `tidy_runs` is `runs` with one number in a row."""
+        table = self._table()
+        disposition = content_disposition_header(True, f"experiment-{int(pk)}-{table.name}.csv")
         headers = {"Content-Type": "text/csv; charset=utf-8", "Content-Disposition": disposition}
         return StreamingHttpResponse(_csv_parts(table), headers=headers)
 
@@ -143,12 +154,11 @@ class ExperimentViewSet(JobViewSet):
         return Response(serializers.AdoptedSerializer(experiment.fishery).data, status=201)
 
 
-def _csv_parts(table: "pd.DataFrame") -> Iterator[bytes]:
+def _csv_parts(table: _Table) -> Iterator[bytes]:
     from simengine.experiments.outcome import rows_of
     from simengine.formats.tables import to_csv, write_csv
 
-    yield to_csv([table.columns])
-    rows = rows_of(table)
-    while part := list(islice(rows, CSV_ROWS_AT_ONCE)):
-        write_csv(text := io.StringIO(), part)
+    yield to_csv([table.rows(0, 0).columns])
+    for start in range(0, table.length, CSV_ROWS_AT_ONCE):
+        write_csv(text := io.StringIO(), rows_of(table.rows(start, start + CSV_ROWS_AT_ONCE)))
         yield text.getvalue().encode()

@@ -19,7 +19,6 @@ from fisheryapp.fisheries.models.work import WorkQuerySet
 from fisheryapp.jobs.attempts import Attempt
 from fisheryapp.jobs.files import delete_files
 from fisheryapp.jobs.models import Job, Status
-from simengine.errors import InputError, did_you_mean
 from simengine.experiments import spec as specs
 from simengine.experiments.members import Members
 from simengine.schema import Document
@@ -27,6 +26,7 @@ from simengine.schema import Document
 if TYPE_CHECKING:
     import pandas as pd
 
+    from simengine.experiments.outcome import TidyRuns
     from simengine.experiments.study import Study
 
 CACHED_STUDIES = 4
@@ -119,14 +119,24 @@ class Experiment(Job):
         return dict(self.summary)
 
     def table(self, name: str) -> "pd.DataFrame":
-        from simengine.experiments.outcome import read_table
+        from simengine.experiments.outcome import TIDY_RUNS, check_table_name, read_table
 
-        names = [table["name"] for table in self.outcome()["tables"]]
-        if name not in names:
-            hint = did_you_mean(name, names) or f" There are: {', '.join(names)}."
-            raise InputError(f"There is no table '{name}'.{hint}")
+        check_table_name(name, self._stored_tables())
+        if name == TIDY_RUNS:
+            return self.tidy_runs().rows()
         with self.tables.storage.open(str(self.tables.name)) as file:
             return read_table(file, name)
+
+    def tidy_runs(self) -> "TidyRuns":
+        from simengine.experiments.outcome import TIDY_RUNS, check_table_name, read_tidy_runs
+
+        check_table_name(TIDY_RUNS, self._stored_tables())
+        outputs = getattr(specs.validate(self.spec), "outputs", [])
+        with self.tables.storage.open(str(self.tables.name)) as file:
+            return read_tidy_runs(file, [output.label for output in outputs])
+
+    def _stored_tables(self) -> list[str]:
+        return [table["name"] for table in self.outcome()["tables"]]
 
 
 @lru_cache(CACHED_STUDIES)

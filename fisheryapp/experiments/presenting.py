@@ -9,7 +9,7 @@ from fisheryapp.experiments.models import CACHED_STUDIES, Experiment, Kind
 from fisheryapp.fisheries.trial import short_trial
 from fisheryapp.maps.grids import grid_of
 from simengine.errors import InputError, Problem
-from simengine.experiments.outcome import rows_of
+from simengine.experiments.outcome import TIDY_RUNS, rows_of
 from simengine.experiments.readable import Readable
 from simengine.experiments.spec import validate
 from simengine.plausibility import Implausibility
@@ -64,6 +64,8 @@ def shown_outcome(experiment: Experiment) -> dict[str, Any]:
 
 
 def shown_table(experiment: Experiment, name: str) -> dict[str, Any]:
+    if name == TIDY_RUNS:
+        raise InputError("This table is only for download.")
     table = experiment.table(name)
     part = _readable(experiment).table(name, table.iloc[:ROWS_SHOWN, :COLUMNS_SHOWN])
     return {"headings": list(part.columns), "rows": list(rows_of(part)), "whole": part.shape == table.shape}

@@ -3,21 +3,25 @@
 import io
 import json
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, is_dataclass
+from functools import cached_property
 from typing import IO, Any
 from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
 
 import numpy as np
 import pandas as pd
 
-from simengine.errors import Problem
+from simengine.errors import InputError, Problem, did_you_mean
 from simengine.exhibits import Chart, KeyFigure, Series
 from simengine.experiments.members import Column
 from simengine.plausibility import Implausibility
+from simengine.request import Array
 
 MAX_CHARTS = 24
 SAMPLE_BYTES = 1024
+RUNS, TIDY_RUNS = "runs", "tidy_runs"
+_RUN_COLUMNS = "columns of runs"
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,7 @@ class Outcome:
     """The first table is the main one. `fit` holds the values that a calibration would write back.
 
     `implausible` says why the baseline cannot be believed, and `cautions` what else to know before the rest.
+    `run_columns` says what each output's column of the table `runs` holds.
     """
 
     tables: dict[str, pd.DataFrame]
@@ -43,6 +48,14 @@ class Outcome:
     fit: dict[str, float] = field(default_factory=dict)
     implausible: Implausibility | None = None
     cautions: list[Problem] = field(default_factory=list)
+    run_columns: Sequence[Column] = ()
+
+    def table(self, name: str) -> pd.DataFrame:
+        """One of `tables`, or `tidy_runs`."""
+        check_table_name(name, self.tables)
+        if name == TIDY_RUNS:
+            return TidyRuns(self.tables[RUNS], self.run_columns).rows()
+        return self.tables[name]
 
     def summary(self) -> dict[str, Any]:
         """Everything but the tables' rows, as JSON data. A number that is not finite is None."""
@@ -66,7 +79,7 @@ class Outcome:
 
     def tables_to_bytes(self) -> bytes:
         """A NumPy archive: for each table its columns' names, and an array for each column."""
-        arrays: dict[str, Any] = {}
+        arrays: dict[str, Any] = {_RUN_COLUMNS: _packed(list(self.run_columns))}
         for name, table in self.tables.items():
             arrays[name] = _packed(list(table.columns))
             for index, (_, column) in enumerate(table.items()):
@@ -78,6 +91,44 @@ class Outcome:
                 np.save(content := io.BytesIO(), array)
                 archive.writestr(f"{name}.npy", content.getvalue(), _compression(content.getvalue()))
         return file.getvalue()
+
+
+@dataclass(frozen=True, eq=False)
+class TidyRuns:
+    """The table `runs` with one number in a row: the run's own columns, `output`, its labels, and `value`.
+
+    It can have millions of rows, so they are made only when asked for.
+    """
+
+    runs: pd.DataFrame
+    columns: Sequence[Column]
+
+    def __len__(self) -> int:
+        return len(self.runs) * len(self.columns)
+
+    def rows(self, start: int = 0, stop: int | None = None) -> pd.DataFrame:
+        run, column = np.divmod(np.array(range(len(self))[start:stop], dtype=np.int64), len(self.columns))
+        settings, labels, values = self._parts
+        sides = [settings.iloc[run].reset_index(drop=True), labels.iloc[column].reset_index(drop=True)]
+        return pd.concat(sides, axis=1).assign(value=values[run, column])
+
+    @cached_property
+    def _parts(self) -> tuple[pd.DataFrame, pd.DataFrame, Array]:
+        """A row for each run, a row for each column, and the values [run, column]."""
+        headings = [str(column) for column in self.columns]
+        return self.runs.drop(columns=headings), described(self.columns), self.runs[headings].to_numpy(float)
+
+
+def table_names(stored: Iterable[str]) -> list[str]:
+    """The tables that can be asked of an outcome that holds these."""
+    names = list(stored)
+    return [*names, TIDY_RUNS] if RUNS in names else names
+
+
+def check_table_name(name: str, stored: Iterable[str]) -> None:
+    if name not in (names := table_names(stored)):
+        hint = did_you_mean(name, names) or f" There are: {', '.join(names)}."
+        raise InputError(f"There is no table '{name}'.{hint}")
 
 
 def _compression(content: bytes) -> int:
@@ -100,6 +151,21 @@ def read_table(file: IO[bytes], name: str) -> pd.DataFrame:
             for array in arrays
         ]
     return pd.DataFrame(dict(zip(names, columns, strict=True)))
+
+
+def read_tidy_runs(file: IO[bytes], outputs: Sequence[str]) -> TidyRuns:
+    """From what `tables_to_bytes` wrote, for an experiment whose outputs have these labels.
+
+    Halieus 0.1.0 kept only each column's heading, so there the whole heading is the `output`.
+    """
+    runs = read_table(file, RUNS)
+    file.seek(0)
+    with np.load(file) as stored:
+        kept = json.loads(stored[_RUN_COLUMNS].tobytes()) if _RUN_COLUMNS in stored else []
+    if kept:
+        return TidyRuns(runs, [Column(output, tuple(map(tuple, at))) for output, at in kept])
+    split = tuple(f"{label} (" for label in outputs)
+    return TidyRuns(runs, [Column(name) for name in runs if name in outputs or name.startswith(split)])
 
 
 def rows_of(table: pd.DataFrame) -> Iterator[list[Any]]:

@@ -196,7 +196,7 @@ class SearchStudy(Study[ClosureSearch]):
             raise InputError(Problem("/outputs", "No design has a known value of both outputs."))
         first, second = map(str, answers.columns)
         sizes = runs.groupby("area", as_index=False)[[first, second]].max()
-        outcome = Outcome({"front": front, "sizes": sizes, "runs": runs})
+        outcome = Outcome({"front": front, "sizes": sizes, "runs": runs}, run_columns=answers.columns)
         drawn = runs.iloc[:: -(-len(runs) // DESIGNS_DRAWN)]
         shown = (("Designs tried", drawn), ("No closure", runs.iloc[:1]), ("The front", front))
         series = [Series(name, rows[first].tolist(), rows[second].tolist(), "points") for name, rows in shown]

@@ -187,6 +187,7 @@ class Study(Generic[Kind]):
         runs = pd.concat([runs, pd.DataFrame(members.points, columns=names)], axis=1)
         values = pd.DataFrame(answers.values, columns=[str(column) for column in answers.columns])
         outcome.tables["runs"] = pd.concat([runs, values], axis=1)
+        outcome.run_columns = answers.columns
         self.record_failures(outcome, runs, answers)
         if unknown := np.flatnonzero(np.isnan(answers.values[answers.succeeded]).any(axis=0)).tolist():
             outputs = ", ".join(dict.fromkeys(answers.columns[index].output for index in unknown))
