@@ -15,12 +15,16 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT))
 
-PACKAGES = ("simengine", "fisheryapp", "frontend")
+PACKAGES = ("halieus", "simengine", "fisheryapp", "frontend")
 # One from each package that carries files for the browser.
 STATIC_FILES = (
     *("halieus/map.js", "plotly/plotly.min.js", "leaflet/leaflet.js", "admin/css/base.css"),
     *("bootstrap/css/bootstrap.min.css", "drf_spectacular_sidecar/swagger-ui-dist/swagger-ui-bundle.js"),
 )
+CATCH_FROM_THE_LIBRARY = """
+import halieus
+print(halieus.load("example:mixed-2005").run("none", years=2).table("catch_weight")["value"].item())
+"""
 PIP = (sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check")
 
 
@@ -68,6 +72,8 @@ def use(folder: Path) -> None:
     rows = server.halieus("run", "example:mixed-2005", *options).split()[1:]
     printed = sum(float(row.split(",")[1]) for row in rows)
     assert served > 0 and abs(printed / served - 1) < 1e-9, (printed, served)
+    in_library = float(output_of(folder / "venv/bin/python", "-I", "-c", CATCH_FROM_THE_LIBRARY))
+    assert abs(in_library / served - 1) < 1e-9, (in_library, served)
 
 
 def main(stage: str, scratch: Path) -> None:

@@ -31,7 +31,19 @@ class Problem:
 
 
 class InputError(ValueError):
-    """The input is at fault, and its author can mend it. `source` names the file, if there is one."""
+    """The input is at fault, and its author can mend it. `source` names the file, if there is one.
+
+    Args:
+        problems: A message, or one `Problem` or several, each with a `place` and a `message`.
+        source: The file at fault.
+
+    Example:
+        >>> try:
+        ...     halieus.load("example:mixed-2005").run(scenario="zg34")
+        ... except halieus.InputError as error:
+        ...     print(error.problems[0].message)
+        There is no scenario 'zg34'. Did you mean 'zg3-4'?
+    """
 
     def __init__(self, problems: str | Problem | Iterable[Problem], source: str = "") -> None:
         if isinstance(problems, str):

@@ -7,7 +7,7 @@ from typing import Any
 from fisheryapp.cli.console import digest, say
 from fisheryapp.cli.files import check_output, read_file, write_file
 from fisheryapp.cli.inputs import add_forcing_options, add_mixing, add_source, load_document, load_forcing
-from simengine.errors import InputError, Problem, did_you_mean
+from simengine.errors import in_file
 
 
 def register(subparsers: Any) -> None:
@@ -57,22 +57,11 @@ def import_fishery(arguments: argparse.Namespace) -> None:
 
 
 def list_parameters(arguments: argparse.Namespace) -> None:
-    from simengine import paths
+    from simengine.changes import parameters_matching
     from simengine.formats.tables import write_csv
-    from simengine.registry import model_named
 
     document = load_document(arguments.source, skip_java_rules=True, shown=0, mixing=arguments.mixing)
-    parameters = {each.path: each for each in model_named(document.model).parameters(document)}
-    chosen = list(parameters)
-    if arguments.pattern:
-        pattern = "/" + arguments.pattern.strip("/")
-        depth = len(pattern.rstrip("/").split("/"))
-        beginnings = {path: "/".join(path.split("/")[:depth]) for path in parameters}
-        fitting = set(paths.matching(pattern.rstrip("/"), set(beginnings.values())))
-        chosen = [path for path in parameters if beginnings[path] in fitting]
-        if not chosen:
-            hint = did_you_mean(pattern, set(beginnings.values()))
-            raise InputError(Problem(arguments.pattern, f"No parameter fits this.{hint}"), arguments.source)
+    with in_file(arguments.source):
+        listed = parameters_matching(document, arguments.pattern or "")
     write_csv(sys.stdout, [("path", "value", "minimum", "maximum")])
-    listed = (parameters[path] for path in chosen)
     write_csv(sys.stdout, ((each.path, each.value, each.minimum, each.maximum) for each in listed))

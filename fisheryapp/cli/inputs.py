@@ -1,97 +1,21 @@
 """The options that say what to simulate, shared by every command that runs a fishery."""
 
 import argparse
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from functools import cached_property
-from math import inf
 from typing import TYPE_CHECKING
 
 from fisheryapp.cli.console import DIGEST_LINES, digest
 from fisheryapp.cli.files import read_file
-from simengine.errors import InputError, Problem, in_file
+from simengine.errors import InputError
+from simengine.sources import EXAMPLE_PREFIX as EXAMPLE_PREFIX
+from simengine.sources import Inputs, read_source
 
 if TYPE_CHECKING:
     from simengine.formats.bundle import Bundle
     from simengine.formats.forcing import Forcing
-    from simengine.formats.forcing.files import Origin
     from simengine.formats.tables import Sheet, TableOptions
-    from simengine.registry import Model
-    from simengine.request import RunRequest
     from simengine.schema import Document
-
-EXAMPLE_PREFIX = "example:"
-
-
-@dataclass(frozen=True)
-class Inputs:
-    """What the input options name. `forcing` is what was read from files for the request."""
-
-    source: str
-    document: "Document"
-    model: "Model"
-    request: "RunRequest"
-    forcing: "Forcing"
-    design_file: str | None
-    bundle: "Bundle | None" = None
-    warnings_shown: Sequence[Problem] = ()
-
-    @contextmanager
-    def naming_files(self) -> Iterator[None]:
-        """The engine knows only paths; this adds the file, and the line, that each came from."""
-        try:
-            yield
-        except InputError as error:
-            if error.source:
-                raise
-            raise type(error)(map(self._located, error.problems)) from None
-
-    def _located(self, problem: Problem) -> Problem:
-        origin = " and ".join(self._origins(problem.place)) or self.source
-        return Problem(f"{origin}: {problem.place}" if problem.place else origin, problem.message)
-
-    def _origins(self, path: str) -> list[str]:
-        """The places that set a path: those with a value out of range if there are any, else all."""
-        rows = zip(self.forcing.origins, self.forcing.rows, strict=True)
-        forced = [(origin, row.value) for origin, row in rows if row.path == path]
-        design = self.request.design
-        designed = (
-            design.values[:, design.paths.index(path)].tolist() if design and path in design.paths else []
-        )
-        lines, in_design = [origin for origin, _ in forced], len(designed) > 0
-        if len(lines) + in_design > 1:
-            low, high = self._range_of(path)
-            wrong = [origin for origin, value in forced if not low <= value <= high]
-            wrong_design = any(not low <= value <= high for value in designed)
-            if wrong or wrong_design:
-                lines, in_design = wrong, wrong_design
-        origins = [_first_of(lines)] if lines else []
-        return origins + [self.design_file or self.source] * in_design
-
-    def _range_of(self, path: str) -> tuple[float, float]:
-        from simengine.formats.tables.labels import folded
-
-        if path in self._ranges:
-            return self._ranges[path]
-        wanted = folded(path)
-        return next(
-            (bounds for known, bounds in self._ranges.items() if folded(known) == wanted), (-inf, inf)
-        )
-
-    @cached_property
-    def _ranges(self) -> dict[str, tuple[float, float]]:
-        try:
-            parameters = self.model.parameters(self.document)
-        except InputError:
-            return {}
-        return {
-            each.path: (
-                -inf if each.minimum is None else each.minimum,
-                inf if each.maximum is None else each.maximum,
-            )
-            for each in parameters
-        }
 
 
 def add_source(parser: argparse.ArgumentParser) -> None:
@@ -150,46 +74,14 @@ def load_document(
 
 
 def _load_source(
-    source: str, skip_java_rules: bool, shown: int | None, mixing: str | None
+    name: str, skip_java_rules: bool, shown: int | None, mixing: str | None
 ) -> "tuple[Document, Bundle | None]":
-    from simengine.mixed.spec import with_mixing
-
-    document, bundle = _read_source(source, skip_java_rules, shown, mixing)
-    with in_file(source):
-        return with_mixing(document, mixing), bundle
-
-
-def _read_source(
-    source: str, skip_java_rules: bool, shown: int | None, mixing: str | None
-) -> "tuple[Document, Bundle | None]":
-    from simengine import documents, examples
-
-    if source.startswith(EXAMPLE_PREFIX):
-        return examples.example(source.removeprefix(EXAMPLE_PREFIX)), None
-    content = read_file(source)
-    if not content.startswith(b"PK") and not source.lower().endswith(".zip"):
-        return documents.loads(content, source), None
-
-    from simengine.formats.bundle import is_bundle, read_bundle
-
-    if is_bundle(content):
-        bundle = read_bundle(content, source)
-        if warning := bundle.version_warning():
-            digest("warning", [warning], source)
-        return bundle.document, bundle
-
-    from simengine.formats.isisfish import import_zip
-
-    imported = import_zip(content, source, mixing)
-    if imported.java_rules and not skip_java_rules:
-        raise InputError(
-            f"This simulation lists Java rules, which cannot be run: {', '.join(imported.java_rules)}. "
-            "Give --skip-java-rules to run without them.",
-            source,
-        )
+    source = read_source(name, mixing, skip_java_rules)
+    if source.bundle and (warning := source.bundle.version_warning()):
+        digest("warning", [warning], name)
     if shown != 0:
-        digest("note", imported.notes, source, shown)
-    return imported.document, None
+        digest("note", source.notes, name, shown)
+    return source.document, source.bundle
 
 
 @contextmanager
@@ -249,10 +141,3 @@ def load_inputs(arguments: argparse.Namespace) -> Inputs:
     return Inputs(
         arguments.source, document, model, request, forcing, arguments.design, bundle, warnings[:shown]
     )
-
-
-def _first_of(origins: "list[Origin]") -> str:
-    (file, line), *others = origins
-    if line is None:
-        return file
-    return f"{file}: line {line} (and {len(others)} more)" if others else f"{file}: line {line}"

@@ -72,14 +72,36 @@ def library():
                 and callable(value)
                 and getattr(value, "__module__", "").startswith(module.__name__)
             ):
-                yield f"{module.__name__}.{name}"
-                if inspect.isfunction(value) or hasattr(value, "__dataclass_fields__"):
-                    for position, each in enumerate(inspect.signature(value).parameters.values()):
-                        required = each.default is each.empty and each.kind not in (
-                            each.VAR_POSITIONAL,
-                            each.VAR_KEYWORD,
-                        )
-                        yield f"{module.__name__}.{name} {position + 1} {each.name}{' required' * required}"
+                yield from _callable(f"{module.__name__}.{name}", value)
+    for name, value in front_door():
+        yield from _callable(name, value)
+
+
+def front_door():
+    """Each public name of `halieus`, and each public method and property of its classes."""
+    import halieus
+
+    for name in halieus.__all__:
+        yield f"halieus.{name}", (value := getattr(halieus, name))
+        if inspect.isclass(value) and not issubclass(value, BaseException):
+            for member, inner in inspect.getmembers(value):
+                if member[0] != "_" and any(member in vars(base) for base in _own_bases(value)):
+                    yield f"halieus.{name}.{member}", inner
+
+
+def _own_bases(kind):
+    return [base for base in kind.__mro__ if base.__module__.startswith("halieus")]
+
+
+def _callable(name, value):
+    yield name
+    if inspect.isfunction(value) or hasattr(value, "__dataclass_fields__"):
+        for position, each in enumerate(inspect.signature(value).parameters.values(), 1):
+            gathers = each.kind in (each.VAR_POSITIONAL, each.VAR_KEYWORD)
+            required = each.default is each.empty and not gathers
+            # The library's options go by keyword alone, so a release may put a new one among them.
+            by_keyword = name.startswith("halieus.") and each.kind in (each.KEYWORD_ONLY, each.VAR_KEYWORD)
+            yield f"{name} {'keyword' if by_keyword else position} {each.name}{' required' * required}"
 
 
 INTERFACES = {"api": api, "command-line": command_line, "library": library}
@@ -103,4 +125,4 @@ def _subject(line):
     words = line.split(" ")
     if words[0].isupper():
         return tuple(words[:2])
-    return words[0] if words[0].startswith("simengine.") else words[0].partition(".")[0]
+    return words[0] if words[0].startswith(("simengine.", "halieus.")) else words[0].partition(".")[0]

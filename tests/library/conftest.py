@@ -1,0 +1,8 @@
+import pytest
+
+import halieus
+
+
+@pytest.fixture(scope="session")
+def fishery():
+    return halieus.load("example:mixed-2005")
