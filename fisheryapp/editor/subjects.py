@@ -19,7 +19,7 @@ from fisheryapp.fisheries.rows import Data, collections_of
 from simengine import paths
 from simengine.errors import Problem
 from simengine.mixed import spec as mixed
-from simengine.plain import PlainScenario
+from simengine.models.common import PlainScenario
 from simengine.schema import Document, Spec
 
 SETTINGS = ""  # in place of a collection
@@ -122,7 +122,7 @@ def fresh(fishery: Fishery, collection: str, query: QueryDict) -> Subject:
     """A new entity, with the fields that the query names filled in. A scenario starts as the baseline."""
     data = dict(_STARTS.get(checked_collection(fishery, collection), {}))
     if collection == "measures":
-        data["kind"] = query.get("kind")
+        data = editing.as_new(collection, data | {"kind": query.get("kind")})
     if collection == "scenarios" and (baseline := baseline_of(fishery)):
         data |= {name: value for name, value in baseline.given().items() if name in ("overrides", "forcing")}
     spec = spec_of(fishery, collection, data)
