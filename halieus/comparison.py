@@ -92,13 +92,14 @@ class Comparison(Runs):
 
     @property
     def notes(self) -> list[str]:
-        """What the engine says of the runs.
+        """What the engine says of the runs, such as why a scenario's measure did little.
 
         Example:
             >>> halieus.load("example:mixed-2005").compare("none", "zg3-4", years=1).notes[0]
             'No price is given for pop1, pop2. ...'
         """
-        return list(self._summary.notes)
+        remarks = (f"In {each.name}, {remark}" for each in self._summary.scenarios for remark in each.remarks)
+        return [*self._summary.notes, *remarks]
 
     @checks_keywords
     def map(self, name: str, where: Labels = None, *, scenario: str | None = None) -> "Figure":

@@ -49,10 +49,11 @@ class Summarised:
         return self._card().html()
 
 
-def first_few(items: Iterable[str], separator: str = ", ") -> str:
+def first_few(items: Iterable[str]) -> str:
     names = list(items)
-    rest = [f"and {len(names) - NAMES_SHOWN:,} more"] if len(names) > NAMES_SHOWN else []
-    return separator.join([*names[:NAMES_SHOWN], *rest])
+    if len(names) > NAMES_SHOWN + 1:
+        names[NAMES_SHOWN:] = [f"and {len(names) - NAMES_SHOWN:,} more"]
+    return ", ".join(names)
 
 
 def counted(number: int, noun: str) -> str:

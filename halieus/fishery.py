@@ -17,6 +17,7 @@ from simengine.difference import differences
 from simengine.errors import Harm, InputError, Problem
 from simengine.files import write_file
 from simengine.formats.forcing import with_forcing
+from simengine.plausibility import one_of_each_kind
 from simengine.registry import model_named
 from simengine.schema import Document
 from simengine.sources import Source
@@ -423,5 +424,5 @@ class Fishery(Summarised):
             facts.append(("from a bundle", "run() repeats its run"))
         for attribute, found in (("import_notes", self._source.notes), ("warnings", warnings)):
             facts += [(attribute, f"{len(found):,}, listed in .{attribute}")] if found else []
-        alarms = [str(each) for each in warnings if each.harm == Harm.HIGH][:3]
+        alarms = list(map(str, one_of_each_kind(each for each in warnings if each.harm == Harm.HIGH)))
         return Card(f"{document.name} (model {document.model})", facts, alarms)

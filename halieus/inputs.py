@@ -106,8 +106,8 @@ def observations_from(given: Any, reading: Reading) -> Any:
     if any("at" in row for row in rows):
         return rows
     table = pd.DataFrame(rows)
-    if "value" not in table:
-        raise InputError("Observations have a column for each dimension, such as year, and one named value.")
+    if "value" not in table or table.isna().any(axis=None):
+        raise InputError("Each observation needs a value, and a label in each dimension, such as year.")
     return plain(observed_rows(table))
 
 

@@ -145,7 +145,8 @@ class Runs(Summarised):
         kept, labels = dimensions(by), labels_kept(where)
         if len(self._runs) == 1:
             return self._runs, kept, labels
-        names = labels.pop("scenario", None) or [run.name for run in self._runs]
+        if not (names := labels.pop("scenario", [run.name for run in self._runs])):
+            raise InputError("Choose at least one scenario.")
         return [self._named(name) for name in names], [each for each in kept if each != "scenario"], labels
 
     def _named(self, name: Any) -> FinishedRun:

@@ -10,7 +10,7 @@ from typing import Any
 from simengine import paths
 from simengine.documents import validate
 from simengine.errors import InputError, Problem, did_you_mean
-from simengine.plain.document import forcing_outside
+from simengine.models.common.document import forcing_outside
 from simengine.registry import model_named
 from simengine.schema import Document
 
@@ -68,14 +68,28 @@ def with_entity(document: Document, collection: str, entity: Mapping[str, Any]) 
 
 
 def _expanded(document: Document, pattern: str) -> list[str]:
+    """The fields and the parameters that fit. Some parameters, such as one class's, are not fields."""
     segments = paths.split(pattern)
     if "*" not in segments:
         return [pattern]
-    found = (
-        paths.join(*paths.split(each.path)[: len(segments)])
-        for each in parameters_matching(document, pattern)
-    )
+    found = [paths.join(*place) for place in _places(document.model_dump(mode="json"), segments)]
+    try:
+        parameters = parameters_matching(document, pattern)
+    except InputError:
+        if not found:
+            raise
+    else:
+        found += [paths.join(*paths.split(each.path)[: len(segments)]) for each in parameters]
     return list(dict.fromkeys(found))
+
+
+def _places(data: Any, segments: list[str]) -> Iterator[tuple[str, ...]]:
+    if not segments:
+        yield ()
+        return
+    for name, key in _keys(data).items():
+        if segments[0] in ("*", name):
+            yield from ((name, *rest) for rest in _places(data[key], segments[1:]))
 
 
 def _parameters_among(document: Document, candidates: Collection[str]) -> Iterator[str]:
@@ -133,15 +147,15 @@ def _at(data: Any, path: str) -> Any:
 
 
 def _key(container: Any, segment: str, path: str) -> Any:
-    """The key or the position that a segment names. An item of a list goes by its name, if it has one."""
-    keys: dict[str, Any] = {}
-    if isinstance(container, dict):
-        keys = {key: key for key in container}
-    elif isinstance(container, list):
-        for position, item in enumerate(container):
-            keys[item.get("name") or str(position) if isinstance(item, dict) else str(position)] = position
-    if segment not in keys:
-        raise InputError(
-            Problem(path, f"Unknown path: there is no '{segment}'.{did_you_mean(segment, keys)}")
-        )
+    if segment not in (keys := _keys(container)):
+        message = f"Unknown path: there is no '{segment}'.{did_you_mean(segment, keys)}"
+        raise InputError(Problem(path, message))
     return keys[segment]
+
+
+def _keys(container: Any) -> dict[str, Any]:
+    """The key or position that each segment names. An item of a list goes by its name, if it has one."""
+    if not isinstance(container, list):
+        return {key: key for key in container} if isinstance(container, dict) else {}
+    names = (item.get("name") if isinstance(item, dict) else None for item in container)
+    return {name or str(position): position for position, name in enumerate(names)}

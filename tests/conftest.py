@@ -1,5 +1,7 @@
 import gc
 import os
+import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -19,6 +21,15 @@ def pytest_collection_finish():
 def unavailable(reason):
     """Skip on a developer's machine, but fail in CI, where everything must be there."""
     (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+def require_r_packages(*names):
+    loading = "; ".join(f"library({name})" for name in names)
+    if (
+        not shutil.which("Rscript")
+        or subprocess.run(["Rscript", "-e", loading], capture_output=True).returncode
+    ):
+        unavailable(f"R with {' and '.join(names)} is not installed")
 
 
 @pytest.fixture(scope="session")

@@ -21,6 +21,7 @@ from tests.manual import PAGES, ROOT, blocks, text_of
 # These run every block of their page, so a new one needs no entry here.
 PAGES_RUN_ELSEWHERE = {
     "docs/tutorial-scientist.md": ["tests/test_tutorial.py"],
+    "docs/library.md": ["tests/test_tutorial.py"],
     "docs/api.md": ["tests/web/test_serve.py", "tests/browser/test_api_examples.py"],
 }
 # What is slow, or needs a server or an installation, and the file that runs it in its own setting.

@@ -58,6 +58,12 @@ def test_replicates_show_a_fan_and_a_risk(page, look, server, fishery):
     page.get_by_role("button", name="Estimate the size").click()
     expect(page.locator("#estimate")).to_contain_text("60 runs, about")
     finish(page, look, "replicates")
+    page.locator('[data-table="runs"] summary').click()
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download tidy runs").click()
+    look(page, "replicates-runs")
+    heading, *rows = download.value.path().read_text("utf-8-sig").splitlines()
+    assert ",output," in heading and heading.endswith(",value") and rows[-1].startswith("60,")
     low, high, median = drawn(page, 0, "y")[:3]
     assert len(median) == 3 and low[-1] < median[-1] < high[-1]
     expect(page.locator("#chart-0 .xtick")).to_have_text(list("123"))

@@ -2,7 +2,6 @@
 
 import json
 import re
-import shutil
 import subprocess
 
 import pytest
@@ -11,12 +10,12 @@ from hypothesis import strategies as st
 from xarray.testing import assert_allclose
 
 from simengine import documents, examples
-from simengine.errors import InputError
+from simengine.errors import Harm, InputError
 from simengine.experiments import spec
 from simengine.mixed.spec import Zone
-from simengine.registry import simulate
+from simengine.registry import model_named, simulate
 from simengine.request import Margin, RunRequest
-from tests.conftest import unavailable
+from tests.conftest import require_r_packages
 
 # The ways in which people read JSON in R. The first makes data frames, and so pads the most.
 READINGS = {"usual": "", "lists": ", simplifyDataFrame = FALSE", "as it is": ", simplifyVector = FALSE"}
@@ -60,7 +59,6 @@ def varied_fishery():
 def land_and_reserves():
     grid = [[0.0, None, 1.0] * 4] * 12
     scenarios = [{"name": "own", "overrides": {}}, {"name": "other", "overrides": {"/reserve/cells": [2, 3]}}]
-    scenarios.append({"name": "one", "overrides": {"/reserve/cells": [2]}})
     return {
         **{"model": "shadys", "name": "Land", "rows": 12, "columns": 12},
         **{"habitat": {"grid": grid}, "reserve": {"cells": [0]}, "scenarios": scenarios},
@@ -75,8 +73,7 @@ def fisheries():
 
 def through_r(folder, data, readings=READINGS):
     """For each reading, `data` after fromJSON and toJSON. Each of its values is a file of its own."""
-    if not shutil.which("Rscript") or subprocess.run(["Rscript", "-e", "library(jsonlite)"]).returncode:
-        unavailable("R with jsonlite is not installed")
+    require_r_packages("jsonlite")
     lines = ["library(jsonlite)"]
     for name, value in data.items():
         (folder / name).write_text(json.dumps(value))
@@ -120,6 +117,11 @@ def test_a_fishery_comes_back_from_r_whole(fisheries, from_r, name, reading):
         for place, value in values_of(before).items()
     }
     assert documents.validate(after.given()).given() == after.given()
+
+
+def test_an_override_of_a_list_may_be_its_one_item(fisheries):
+    document = documents.validate(fisheries["land"])
+    assert model_named("shadys").with_values(document, {"/reserve/cells": 2}).reserve.cells == [2]
 
 
 def test_it_then_runs_the_same(fisheries, from_r):
@@ -173,3 +175,12 @@ def test_what_is_wrong_is_still_refused_at_its_place(fisheries, fields, problem)
     data = fisheries["mixed-2005"]
     with pytest.raises(InputError, match=problem):
         documents.validate(data | {"zones": [*data["zones"], {"name": "z", **fields}]})
+
+
+def test_links_that_r_emptied_are_not_taken_in_silence():
+    data = examples.example("mixed-2005").given()
+    population = data["populations"][0]
+    for links in ({}, {population["reproduction_zones"][0]: {}}):
+        population["recruitment_links"] = links
+        first = documents.warnings(documents.validate(data))[0]
+        assert (first.place, first.harm) == ("/populations/pop1/recruitment_links", Harm.HIGH)

@@ -62,7 +62,7 @@ def test_a_value_set_by_path_is_read_back_and_the_original_keeps_its_own(example
     listed = fishery.paths().query("value > 0 and value != floor(value)")
     path, value = listed.iloc[0][["path", "value"]]
     assert fishery.with_values({path: value * np.float32(0.5)})[path] == value / 2
-    assert fishery[path] == value
+    assert fishery.to_dict() == halieus.load(example).to_dict()
 
 
 def test_an_isis_fish_zip_takes_forcing_and_mixing(tmp_path):
@@ -112,6 +112,12 @@ def test_numbers_formulas_lists_and_settings_change_together(fishery):
     assert all(each.inactive_days == list(range(12)) for each in changed.strategies.values())
     assert (changed.name, changed.months, changed[VESSELS]) == ("Changed", 24, 7)
     assert changed.with_values({"/populations/pop1/price": None}).populations["pop1"].price is None
+
+
+def test_a_pattern_reaches_fields_that_are_no_parameters(fishery):
+    changed = fishery.with_values({"/measures/*/compliance": 0.5, "/populations/*/species": "cod"})
+    assert {each.compliance for each in changed.measures.values()} == {0.5}
+    assert {each.species for each in changed.populations.values()} == {"cod"}
 
 
 def test_a_new_value_is_not_hidden_by_forcing_or_by_a_season(fishery):

@@ -272,3 +272,13 @@ def test_a_calibration_from_files_recovers_the_truth(fishery, tmp_path):
     assert fishery.with_values(outcome.fit)[VESSELS] == pytest.approx(45, rel=1e-5)
     with pytest.raises(InputError, match="no table 'tidy_runs'"):
         outcome.table("tidy_runs")
+
+
+def test_why_a_measure_did_little_is_told_in_a_comparison(fishery):
+    loose = fishery.with_measure("loose", "tac", populations="pop1", amount=1e9).with_scenario("s", "loose")
+    (remark,) = (note for note in loose.run("s", years=1).notes if note.startswith("'loose'"))
+    with told() as caught:
+        comparison = loose.compare(None, "s", years=1)
+    assert f"In s, {remark}" in comparison.notes and f"In s, {remark}" in [
+        str(each.message) for each in caught
+    ]

@@ -339,3 +339,42 @@ def test_pages_need_no_more_queries_for_more_entities(start, fishery, ann, clien
         experiment.pk, experiment.created = None, timezone.now()
         experiment.save()
     assert queries() == few
+
+
+def test_tidy_runs_are_the_runs_with_one_number_in_a_row(api, start, queue):
+    outputs = [{"table": "catch_weight", "by": ["year", "population"]}, {"table": "ssb", "name": "=ssb"}]
+    experiment = start(DESIGN | {"years": 2, "outputs": outputs})
+    queue.deliver()
+    route = f"{URL}{experiment.pk}/"
+    wide = api.get(f"{route}table/?name=runs").json()["results"]
+    tidy = api.get(f"{route}table/?name=tidy_runs").json()
+    assert tidy["columns"] == [
+        "run",
+        "scenario",
+        "replicate",
+        VESSELS,
+        "output",
+        "year",
+        "population",
+        "value",
+    ]
+    assert tidy["count"] == len(tidy["results"]) == 21 * 5
+    for row in tidy["results"]:
+        heading = f"catch_weight (year {row['year']}, {row['population']})" if row["year"] else "=ssb"
+        assert (row["value"], row[VESSELS]) == (wide[row["run"] - 1][heading], wide[row["run"] - 1][VESSELS])
+    assert api.get(f"{route}table/?name=tidy_runs&offset=103").json()["results"] == tidy["results"][103:]
+    assert api.get(f"{route}table/?name=tidy_runs&offset=999").json()["results"] == []
+    text = b"".join(api.get(f"{route}csv/?name=tidy_runs").streaming_content).decode("utf-8-sig")
+    rows = list(csv.DictReader(io.StringIO(text)))
+    assert [float(row["value"]) for row in rows] == [row["value"] for row in tidy["results"]]
+    assert [rows[4][name] for name in ("output", "year")] == ["'=ssb", ""]
+
+
+def test_a_spec_as_r_writes_it_keeps_its_forcing_beside_a_file(api, fishery, queue):
+    own = {"year": 1, "month": {}, "path": "/fleets/fleet2/vessels", "value": 5}
+    spec = {"kind": "replicates", "replicates": 2, "values": [], "outputs": {"table": "ssb"}, "forcing": own}
+    file = SimpleUploadedFile("forcing.csv", f"year,month,path,value\n2,,{VESSELS},7\n".encode())
+    body = {"fishery": fishery.pk, "spec": json.dumps(spec), "forcing_file": file}
+    stored = api.get(f"{URL}{api.post(URL, body, format='multipart').json()['id']}/spec/").json()
+    assert [row["value"] for row in stored["forcing"]] == [5, 7]
+    assert stored["outputs"] == [{"table": "ssb"}]

@@ -161,6 +161,8 @@ def _why_no_recruits(population: Population) -> tuple[str, str] | None:
     for field in ("reproduction_zones", "recruitment_zones"):
         if not getattr(population, field):
             return field, f"There are no {field.replace('_', ' ')}"
+    if population.recruitment_links is not None and not any(population.recruitment_links.values()):
+        return "recruitment_links", "The recruitment links are given but empty"
     if population.births is None and not np.any(population.fecundity or 0):
         return "fecundity", "There is no fecundity and no formula for births"
     return None
