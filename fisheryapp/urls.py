@@ -1,7 +1,8 @@
 from django.contrib import admin
-from django.urls import include, path
+from django.urls import include, path, re_path
 
 from fisheryapp.health import health
+from fisheryapp.help.views import manual
 from fisheryapp.maps.views import coastline
 
 urlpatterns = [
@@ -17,6 +18,7 @@ urlpatterns = [
     path("maps/coastline/", coastline, name="coastline"),
     path("api/v1/", include("fisheryapp.api.urls")),
     path("admin/", admin.site.urls),
+    re_path(r"^help/(?P<page>.*)$", manual, name="help"),
     path("health/", health, name="health"),
 ]
 handler400 = "fisheryapp.api.errors.bad_request"

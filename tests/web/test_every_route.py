@@ -51,7 +51,7 @@ def each(prefix, names):
 # (the least who may GET, the least who may use any other method): the routes. Lists and forms that name
 # no fishery are open to any user, and must show nothing of others'.
 ACCESS = {
-    (STRANGER, STRANGER): ["sign-in", "sign-out", "health", "admin:login", "api:schema", "api:docs", "api:"],
+    (STRANGER, STRANGER): each("{}", "sign-in sign-out health help admin:login api:schema api:docs api:"),
     (USER, USER): [
         *("password", "token", "coastline", "fisheries:list", "guide:new", "imports:new", "runs:repeat"),
         *each("api:{}", "api-root run-repeat experiment-estimate"),
@@ -188,6 +188,7 @@ def address_of(name, pattern, things):
         "app_label": "fisheries",
         "content_type_id": fishery_type.pk,
         "url": "nowhere",
+        "page": "glossary.html",
     }
     wanted = re.findall(r"<(?:\w+:)?(\w+)>", pattern)
     if name.endswith(":"):  # a catch-all, which has no name to reverse
