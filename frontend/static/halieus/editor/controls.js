@@ -26,6 +26,13 @@ export const button = (text, onclick, properties = {}) => action(text, onclick, 
 export const iconButton = (sign, label, onclick, properties = {}) =>
   button(sign, onclick, { className: "editor-icon", "aria-label": label, title: label, ...properties });
 
+/** A key handler under which Enter does `act`, and does not submit the form. */
+export const onEnter = (act) => (event) => {
+  if (event.key !== "Enter") return;
+  event.preventDefault();
+  act();
+};
+
 export const note = (...children) => make("div", "form-text", {}, ...children);
 export const line = (...children) => make("div", "editor-line", {}, ...children);
 
@@ -104,7 +111,10 @@ export function follow(target, question, show) {
     else if (inView) timer = setTimeout(update, PAUSE_MS);
   }
   form.addEventListener("draft-change", soon);
-  new IntersectionObserver((entries) => (inView = entries.at(-1).isIntersecting) && update()).observe(target);
+  new IntersectionObserver((entries) => {
+    inView = entries.at(-1).isIntersecting;
+    if (inView) update();
+  }).observe(target);
   return update;
 }
 

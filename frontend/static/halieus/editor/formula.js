@@ -37,7 +37,10 @@ export function formula(node, slot, about) {
   const season = () => (slot.location[0] === "seasons" ? draft.get().seasons?.[slot.location[1]] : undefined);
   const month = () => time.month ?? season()?.first_month ?? 1;
   const timeChoice = (name, label, options, value) => {
-    const choose = (chosen) => ((time[name] = chosen), update());
+    const choose = (chosen) => {
+      time[name] = chosen;
+      update();
+    };
     return element("label", "control", label, select(options, value, choose, { disabled: false, className: "form-select form-select-sm" }));
   };
   const monthChoice = timeChoice("month", "Month", MONTHS.map((name, index) => [index + 1, name]), month());

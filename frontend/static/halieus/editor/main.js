@@ -64,7 +64,9 @@ form.onsubmit = (event) => {
   event.preventDefault();
   save();
 };
-form.addEventListener("draft-change", () => state && (state.textContent = "Changes not saved yet"));
+form.addEventListener("draft-change", () => {
+  if (state) state.textContent = "Changes not saved yet";
+});
 addEventListener("beforeunload", (event) => isChanged() && event.preventDefault());
 // The browser's Back button would bring back a form that is still "saving", at a version that has passed.
 addEventListener("pageshow", ({ persisted }) => persisted && !isChanged() && location.reload());

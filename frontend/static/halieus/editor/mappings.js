@@ -1,6 +1,6 @@
 // Values by name: by population, zone, métier or fleet, or by a pair of zones.
 import { element } from "../page.js";
-import { button, iconButton, line, live, make, note, placed } from "./controls.js";
+import { button, iconButton, line, live, make, note, placed, onEnter } from "./controls.js";
 import { changed, classHeading, isTable, page, readOnly } from "./draft.js";
 import { formula } from "./formula.js";
 import { allowed, among, nothingYet, picker } from "./picker.js";
@@ -33,8 +33,12 @@ function adder(node, slot, { label }) {
   const [collection] = node.keys;
   if (!collection) {
     const name = make("input", "form-control editor-picker", { type: "text", placeholder: "A new name", "aria-label": `${label}: a new name` });
-    const take = () => name.value.trim() && (add([name.value.trim()]), (name.value = ""));
-    name.onkeydown = (event) => void (event.key === "Enter" && (event.preventDefault(), take()));
+    const take = () => {
+      if (!name.value.trim()) return;
+      add([name.value.trim()]);
+      name.value = "";
+    };
+    name.onkeydown = onEnter(take);
     return line(name, button("Add", take, { "aria-label": `Add to ${label}` }));
   }
   const levels = () => node.keys.map((each, level) => allowed(node, each, level));
@@ -99,7 +103,9 @@ function together(node, slot, about) {
     };
     if (!every) {
       grid.moreRows = page.names[node.keys[0]];
-      grid.replace = (answer) => answer.rows.forEach((key, row) => slot.at(key).put(answer.values[row]));
+      grid.replace = (answer) => {
+        for (const [row, key] of answer.rows.entries()) slot.at(key).put(answer.values[row]);
+      };
       grid.rowEnd = (row) => iconButton("×", `Remove ${keys[row]} from ${about.label}`, () => remove(node, slot, [keys[row]]));
     }
     const misfits = Object.keys(tableIn(slot)).filter((key) => Array.isArray(slot.at(key).given) && slot.at(key).given.length !== labels.length);
@@ -134,7 +140,11 @@ export function mapping(node, slot, about) {
     toggle.textContent = apart ? "Show as one table" : "Give each its own number or formula";
     toggle.hidden = readOnly || (apart && hasFormula());
   };
-  toggle.onclick = () => ((apart = !apart), body.refresh(), toggle.refresh());
+  toggle.onclick = () => {
+    apart = !apart;
+    body.refresh();
+    toggle.refresh();
+  };
   toggle.refresh();
   return element("div", "", body, toggle);
 }

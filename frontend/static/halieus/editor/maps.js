@@ -69,7 +69,7 @@ export function migrationMap(slot) {
   return whole;
 }
 
-export function cell(node, slot, about) {
+export function cell(_node, slot, about) {
   const number = numberInput(slot, about);
   const target = make("div", "map editor-map", { role: "group", "aria-label": "Map. Click a cell, or press Enter for the one at the centre." });
   const whole = element("div", "", number, target);
@@ -91,7 +91,7 @@ export function cell(node, slot, about) {
   return whole;
 }
 
-export function cells(node, slot, { label }) {
+export function cells(_node, slot, { label }) {
   return live(gridSize, () => {
     const target = make("div", "editor-painter", { inert: readOnly });
     const holder = element("div", "", target);

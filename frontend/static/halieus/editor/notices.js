@@ -69,7 +69,11 @@ function mark({ at, message }, className, open) {
 
 function item({ at, words, url, message }) {
   const place = at ? inWords(at) : words;
-  const link = at ? { href: "#", onclick: () => (goTo(at), false) } : { href: url, target: "_blank" };
+  const onclick = (event) => {
+    event.preventDefault();
+    goTo(at);
+  };
+  const link = at ? { href: "#", onclick } : { href: url, target: "_blank" };
   return make("li", "", {}, place && (at || url ? make("a", "alert-link", link, place) : place), place && ": ", message);
 }
 

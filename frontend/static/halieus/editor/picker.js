@@ -22,7 +22,7 @@ export function picker(about, search, onPick, { placeholder = "Type to search", 
 
   function highlight(index) {
     active = (index + found.length) % found.length;
-    [...list.children].forEach((option, each) => option.setAttribute("aria-selected", each === active));
+    for (const [each, option] of [...list.children].entries()) option.setAttribute("aria-selected", each === active);
     input.setAttribute("aria-activedescendant", list.children[active].id);
     list.children[active].scrollIntoView({ block: "nearest" });
   }
@@ -47,7 +47,10 @@ export function picker(about, search, onPick, { placeholder = "Type to search", 
     if (mine !== turn) return;
     hide();
     found = Array.isArray(all) ? all.slice(0, SHOWN) : [];
-    if (!found.length) return void (status.textContent = all.message ?? (query ? "Nothing matches." : "There is nothing to choose."));
+    if (!found.length) {
+      status.textContent = all.message ?? (query ? "Nothing matches." : "There is nothing to choose.");
+      return;
+    }
     list.replaceChildren(
       ...found.map((choice) =>
         make("li", "", { id: newId(), role: "option", onclick: () => pick(choice) }, choice.label ?? choice.value, choice.detail && element("small", "", choice.detail)),

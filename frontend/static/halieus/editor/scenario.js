@@ -1,6 +1,6 @@
 // What a scenario changes: parameters by path, and forcing by year and month.
 import { element, getJson } from "../page.js";
-import { button, iconButton, line, live, make, note, paged, placed, plainTable, select } from "./controls.js";
+import { button, iconButton, line, live, make, note, paged, placed, plainTable, select, onEnter } from "./controls.js";
 import { MONTHS, Root, page, readOnly, shown, typed } from "./draft.js";
 import { matches, picker } from "./picker.js";
 import { transferButtons } from "./transfer.js";
@@ -57,7 +57,10 @@ export function overrides(_, slot, about) {
     const { node, words, usual } = fieldAt(path);
     const own = slot.at(path, { kept: true });
     const otherwise = inWords(node, usual);
-    const drop = iconButton("×", `Remove ${words}`, () => (slot.at(path).clear(), add.querySelector("input").focus()));
+    const drop = iconButton("×", `Remove ${words}`, () => {
+      slot.at(path).clear();
+      add.querySelector("input").focus();
+    });
     const widget = element("div", "editor-holder", about.draw(node, own, { label: words }), note(node.help ?? "", otherwise && ` Otherwise: ${otherwise}.`));
     return placed(element("div", "editor-entry editor-override", make("div", "editor-entry-name", { title: path }, words), widget, drop), own);
   }
@@ -81,7 +84,7 @@ function rowAdder(add) {
     if (!row.path || !value.value.trim()) return (row.path ? value : path.querySelector("input")).focus();
     add({ ...row, year: year.value.trim() ? typed(year.value) : undefined, value: typed(value.value) });
   }
-  year.onkeydown = value.onkeydown = (event) => void (event.key === "Enter" && (event.preventDefault(), take()));
+  year.onkeydown = value.onkeydown = onEnter(take);
   return line(year, month, path, value, button("Add the row", take));
 }
 

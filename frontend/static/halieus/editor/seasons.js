@@ -42,7 +42,10 @@ export function seasons(node, slot, about) {
   function row(_, index) {
     const own = slot.at(index);
     const bar = live(() => all().slice(0, index + 1).map(outline), () => own.get() && calendarRow(own.get(), all().slice(0, index)), "editor-calendar-row");
-    const remove = () => (slot.set(all().toSpliced(index, 1)), more.focus());
+    const remove = () => {
+      slot.set(all().toSpliced(index, 1));
+      more.focus();
+    };
     const content = () =>
       element(
         "div",

@@ -33,7 +33,9 @@ export function readerOf(grid, done, corner = null) {
       if (grid.replace && !answer.partial) grid.replace(answer);
       else {
         const [top, left] = answer.partial ? corner : [0, 0];
-        answer.values.forEach((row, down) => row.forEach((value, across) => grid.put(top + down, left + across, value)));
+        for (const [down, row] of answer.values.entries()) {
+          for (const [across, value] of row.entries()) grid.put(top + down, left + across, value);
+        }
       }
       changed();
       done();
@@ -45,7 +47,9 @@ export function sheet(grid, ...buttons) {
   const { title, heading = "", rows, columns } = grid;
   const body = element("div", "");
   const inputs = () => [...body.querySelectorAll("input")];
-  const refill = () => inputs().forEach((input) => (input.value = shown(grid.get(...input.spot))));
+  const refill = () => {
+    for (const input of inputs()) input.value = shown(grid.get(...input.spot));
+  };
 
   function cell(row, column) {
     const input = make("input", "", {

@@ -63,7 +63,10 @@ export function importDialog(reader, text = "") {
   };
   file.onchange = worksheet.onchange = () => read();
   const settings = Object.entries(OPTIONS).map(([name, [label, choices]]) =>
-    element("label", "control", label, select([["", "Find out"], ...choices], "", (value) => ((options[name] = value), read()), { className: "form-select form-select-sm" })),
+    element("label", "control", label, select([["", "Find out"], ...choices], "", (value) => {
+      options[name] = value;
+      read();
+    }, { className: "form-select form-select-sm" })),
   );
   const labelled = (control, words) => element("div", "mb-2", make("label", "form-label", { htmlFor: control.id }, words), control);
   const dialog = make(

@@ -34,7 +34,10 @@ function listSheet(slot, labels, { title, heading, unit, byClass }, ...buttons) 
   );
   const surplus = live(
     () => slot.get()?.length,
-    () => slot.get()?.length > labels.length && line(note(`There are ${slot.get().length} values for ${labels.length} places.`), button("Drop the last ones", () => (fit(), changed()))),
+    () => slot.get()?.length > labels.length && line(note(`There are ${slot.get().length} values for ${labels.length} places.`), button("Drop the last ones", () => {
+      fit();
+      changed();
+    })),
   );
   return element("div", "", grid, surplus);
 }
@@ -88,7 +91,10 @@ export function series(node, slot, about) {
   const bySeason = node.labels === "season";
   const labels = () => (bySeason ? monthsOf(slot.parent.get()).map((month) => SHORT_MONTHS[month - 1]) : node.labels.map(String));
   const start = () => labels().map(() => (bySeason ? 1 / labels().length : 0));
-  const refocus = (change) => () => (change(), whole.querySelector("input, button").focus());
+  const refocus = (change) => () => {
+    change();
+    whole.querySelector("input, button").focus();
+  };
   const whole = live(
     () => [labels(), Boolean(slot.get())],
     () => {
@@ -123,7 +129,10 @@ export function records(node, slot, about) {
           put: (row, column, number) => (slot.own()[row][keys[column]] = number),
           locate: (row, column) => [...slot.location, row, keys[column]],
           replace: (answer) => slot.put(answer.values.map(record)),
-          rowEnd: (row) => iconButton("×", `Remove class ${row}`, () => (slot.set(rows().toSpliced(row, 1)), refocus())),
+          rowEnd: (row) => iconButton("×", `Remove class ${row}`, () => {
+            slot.set(rows().toSpliced(row, 1));
+            refocus();
+          }),
         },
         button("Add a class", add, { "data-add": "" }),
       ),
@@ -147,7 +156,7 @@ function squareGrid(slot, grid, filler) {
 }
 
 /** The shares that go from class to class. */
-export function matrix(node, slot, about) {
+export function matrix(_node, slot, about) {
   const formOf = (given) => (Array.isArray(given) ? "table" : (given ?? "none"));
   const unchanged = () => classLabels().map((_, row) => classLabels().map((_, column) => Number(row === column)));
   const first = (form, held) => ({ none: undefined, growth: "growth", table: held ?? unchanged() })[form];
@@ -165,7 +174,7 @@ export function gridSize() {
 }
 
 /** A value for each cell, with empty cells for land. */
-export function habitat(node, slot, about) {
+export function habitat(_node, slot, about) {
   const counted = (length) => Array.from({ length }, (_, index) => String(index + 1));
   return live(
     () => [gridSize(), Boolean(slot.get())],

@@ -15,7 +15,7 @@ export function read(scope) {
     const { key, many, number } = input.dataset;
     const isTick = input.type === "checkbox";
     if (isTick ? !input.checked : input.value === "") continue;
-    if (many !== undefined) (data[key] ??= []).push(input.value);
+    if (many !== undefined) data[key] = [...(data[key] ?? []), input.value];
     else if (isTick) data[key] = true;
     else data[key] = input.type === "number" || number !== undefined ? Number(input.value) : input.value;
   }

@@ -31,7 +31,7 @@ function followStocks() {
   for (const name of form.querySelectorAll("[data-name-of]")) name.textContent = form.elements[name.dataset.nameOf].value;
 }
 
-links.forEach((link, index) => link.addEventListener("click", () => go(index)));
+for (const [index, link] of links.entries()) link.addEventListener("click", () => go(index));
 back.addEventListener("click", () => go(current - 1));
 form.addEventListener("input", followStocks);
 form.addEventListener("submit", (event) => {

@@ -145,7 +145,8 @@ export class Section {
     });
     button.addEventListener("click", async () => {
       if (playing) return stop();
-      const turn = (playing = Symbol());
+      const turn = Symbol();
+      playing = turn;
       button.textContent = "Pause";
       let frame = slider.value === slider.max ? 0 : slider.valueAsNumber;
       while (playing === turn && frame < Number(slider.max) && !this.target.matches(".stale")) {

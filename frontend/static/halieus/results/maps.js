@@ -95,7 +95,8 @@ function savePicture(target) {
   fill("#fff", 0, frame.height, frame.width, 70);
   const { heading, units, scale } = shown;
   const ramp = pen.createLinearGradient(12, 0, 312, 0);
-  scale.gradient.match(/rgb\(.*?\)/g).forEach((colour, index, all) => ramp.addColorStop(index / (all.length - 1), colour));
+  const stops = scale.gradient.match(/rgb\(.*?\)/g);
+  for (const [index, colour] of stops.entries()) ramp.addColorStop(index / (stops.length - 1), colour);
   fill(ramp, 12, frame.height + 30, 300, 12);
   Object.assign(pen, { fillStyle: "#1d2d33", font: "14px sans-serif" }).fillText(`${heading} (${units})`, 12, frame.height + 20);
   scale.ticks.forEach((value, index) => {

@@ -72,6 +72,7 @@ export class Brush {
     this.marker.setBounds(bounds).addTo(leaflet);
     leaflet.panInside(bounds.getCenter(), { padding: [40, 40], animate: false });
     this.map.readAt(bounds.getCenter());
+    // biome-ignore lint/performance/useDomNodeTextContent: innerText keeps the readout's lines apart
     this.announce(`${this.map.readout.innerText.trim()}: ${this.sketch.share(this.#cell()) ? "chosen" : "not chosen"}`);
   }
 }

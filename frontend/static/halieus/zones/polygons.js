@@ -42,7 +42,8 @@ export class Polygons {
       });
       if (this.#tool !== "reshape") return;
       if (handled + rings[0].length > MOST_HANDLED_CORNERS) {
-        return this.warn("A polygon has too many corners to reshape by hand. You can still paint and erase.");
+        this.warn("A polygon has too many corners to reshape by hand. You can still paint and erase.");
+        return;
       }
       handled += rings[0].length;
       layer.editing.enable();
