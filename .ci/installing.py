@@ -62,6 +62,8 @@ def use(folder: Path) -> None:
         assert "Sign in" in page
         for name in (*STATIC_FILES, *re.findall(r'"/static/([^"]+)"', page)):
             assert DIRECT.open(f"{server.url}/static/{name}").read(), name
+        for name in ("", "fields/mixed.html", "images/film.png", "search/search_index.json", "search.js"):
+            assert DIRECT.open(f"{server.url}/help/{name}").read(), name
         server.finished(run := queue_run(server))
         served = sum(row["value"] for row in catches(server, run))
     options = ("--scenario", "none", "--years", 2, "--table", "catch_weight", "--by", "year")

@@ -9,6 +9,12 @@ settings.register_profile("quick", derandomize=True, deadline=None, max_examples
 settings.load_profile("quick")
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+SLOWEST_FOLDERS = ("service", "browser")
+
+
+def pytest_collection_modifyitems(items):
+    """Files are handed to the processes in this order. With the slow ones first, no core idles at the end."""
+    items.sort(key=lambda item: item.path.parent.name not in SLOWEST_FOLDERS)
 
 
 def pytest_collection_finish():

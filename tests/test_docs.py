@@ -1,5 +1,6 @@
 """The manual's commands and programs run, its formulas are valid, and its links lead somewhere."""
 
+import math
 import re
 import runpy
 import shlex
@@ -83,6 +84,8 @@ def write_the_readers_files(page, halieus):
         )
     if page == "docs/results.md":
         Path("run-3-bundle.zip").write_bytes(write_bundle(Bundle(example("mixed-2005"), "zg3-4", years=2)))
+    if page == "docs/document.md":
+        Path("bay.json").write_text(blocks(page, "json")[0], encoding="utf-8")
     if page == "docs/experiments.md":
         Path("risk.json").write_text(blocks(page, "json")[0])
         Path("fishery.json").write_text(documents.dumps(example("mixed-2005")).replace("pop1", "sole"))
@@ -110,7 +113,22 @@ def test_what_is_left_to_other_files_is_in_the_manual_and_they_exist():
         assert all(page in (ROOT / file).read_text() for file in files), page
 
 
-@pytest.mark.parametrize("page", PAGES)
+@pytest.mark.parametrize(("scenario", "fishing_mortality"), [("today", 0.305), ("cut", 0.305 / 2)])
+def test_the_minimal_document_follows_the_catch_equation(scenario, fishing_mortality, halieus):
+    write_the_readers_files("docs/document.md", halieus)
+    halieus(
+        f"halieus run bay.json --years 1 --scenario {scenario} --table catch_weight --by year > catch.csv"
+    )
+    expected_kg = 0
+    for biomass_kg, selectivity in ((100_000, 0.5), (180_000, 1), (400_000, 1)):
+        fishing = selectivity * fishing_mortality
+        expected_kg += biomass_kg * fishing / (fishing + 0.2) * (1 - math.exp(-fishing - 0.2))
+    # Months differ in their days at sea, which the yearly equation ignores.
+    assert float(Path("catch.csv").read_text().split(",")[-1]) == pytest.approx(expected_kg, rel=1e-3)
+    assert scenario != "today" or f"about {expected_kg / 1000:.0f} tonnes" in text_of("docs/document.md")
+
+
+@pytest.mark.parametrize("page", [*PAGES, "CONTRIBUTING.md"])
 def test_links_lead_to_a_file_and_a_heading(page):
     for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text_of(page)):
         linked = (ROOT / page).parent / target if target else ROOT / page

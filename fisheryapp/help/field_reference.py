@@ -66,7 +66,11 @@ def _section(spec: Spec, heading: str) -> str:
 
 def _is_common_to_measures(spec: Spec, name: str) -> bool:
     is_a_kind = issubclass(spec, Measure) and spec is not Measure
-    return is_a_kind and name in Measure.model_fields and (name == "kind" or _row(spec, name) == _row(Measure, name))
+    return (
+        is_a_kind
+        and name in Measure.model_fields
+        and (name == "kind" or _row(spec, name) == _row(Measure, name))
+    )
 
 
 def _row(spec: Spec, name: str) -> str:
@@ -130,7 +134,9 @@ def _default(info: FieldInfo) -> str:
 
 
 def _is_spec(annotation: Any) -> bool:
-    return get_origin(annotation) is None and isinstance(annotation, type) and issubclass(annotation, BaseModel)
+    return (
+        get_origin(annotation) is None and isinstance(annotation, type) and issubclass(annotation, BaseModel)
+    )
 
 
 def _specs_in(annotation: Any) -> Iterator[Spec]:

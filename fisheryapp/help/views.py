@@ -14,7 +14,9 @@ def manual(request: HttpRequest, page: str) -> HttpResponse:
     """A page of the manual, or a file that it needs."""
     files, name = manual_files(), page or "index.html"
     if not files:
-        return refusal(request, 503, "unavailable", "The manual could not be built. The server's log says why.")
+        return refusal(
+            request, 503, "unavailable", "The manual could not be built. The server's log says why."
+        )
     if name not in files:
         raise Http404
     content_type = mimetypes.guess_type(name)[0] or "application/octet-stream"
