@@ -32,6 +32,8 @@ plugins:
             show_bases: false
             separate_signature: true
             merge_init_into_class: true
+            inherited_members: true
+            extensions: [fisheryapp.help.library_reference]
             members_order: source
             filters: ["!^_"]
             docstring_section_style: list

@@ -1,7 +1,19 @@
 """The reference of the Python library, which mkdocstrings makes from the docstrings of its public names."""
 
+import re
 from importlib import import_module
 from inspect import isclass, isfunction
+from typing import Any
+
+import griffe
+
+
+class ExamplesAsCode(griffe.Extension):
+    """mkdocstrings shows `>>>` lines as code only under the heading "Examples", in the plural."""
+
+    def on_instance(self, *, obj: griffe.Object, **kwargs: Any) -> None:
+        if obj.docstring:
+            obj.docstring.value = re.sub("^Example:$", "Examples:", obj.docstring.value, flags=re.MULTILINE)
 
 
 def library_reference() -> str:

@@ -11,18 +11,27 @@ function indexOf(sections) {
     builder.ref("location");
     builder.field("title", { boost: 10 });
     builder.field("text");
-    for (const { location, title, text } of sections) builder.add({ location, title: plain(title), text: plain(text) });
+    for (const { location, title, text } of sections)
+      builder.add({ location, title: plain(title), text: plain(text) });
   });
 }
 
-/** Whole words count most, and the start of a word a little. Nothing typed is read as Lunr's query syntax. */
-function search(index, words) {
-  return index.query((query) => {
-    for (const word of words.filter((each) => lunr.stopWordFilter(each))) {
-      query.term(word, { boost: 10 });
-      query.term(word, { usePipeline: false, wildcard: lunr.Query.wildcard.TRAILING });
-    }
+/** Each section's score for a word, or for a longer one that starts with it. No query syntax is read. */
+function scoresOf(index, word) {
+  const matches = index.query((query) => {
+    query.term(word, { boost: 10 });
+    query.term(word, { usePipeline: false, wildcard: lunr.Query.wildcard.TRAILING });
   });
+  return new Map(matches.map(({ ref, score }) => [ref, score]));
+}
+
+/** The addresses of the sections that hold all the words, the best first. */
+function search(index, words) {
+  const byWord = words.map((word) => scoresOf(index, word));
+  const total = (address) => byWord.reduce((sum, scores) => sum + scores.get(address), 0);
+  return [...(byWord[0]?.keys() ?? [])]
+    .filter((address) => byWord.every((scores) => scores.has(address)))
+    .sort((first, second) => total(second) - total(first));
 }
 
 function excerpt(text, words) {
@@ -38,17 +47,24 @@ const asked = new URLSearchParams(window.location.search).get("q") ?? "";
 document.querySelector("[name=q]").value = asked;
 const { docs } = await (await fetch("search/search_index.json")).json();
 // The index holds each page whole, and again section by section.
-const pageTitles = new Map(docs.filter(({ location }) => !location.includes("#")).map(({ location, title }) => [location, title]));
-const sections = new Map(docs.filter(({ location }) => location.includes("#")).map((section) => [section.location, section]));
+const pageTitles = new Map(
+  docs.filter(({ location }) => !location.includes("#")).map(({ location, title }) => [location, title]),
+);
+const sections = new Map(
+  docs.filter(({ location }) => location.includes("#")).map((section) => [section.location, section]),
+);
 const index = indexOf(sections.values());
-const words = lunr.tokenizer(plain(asked)).map(String);
-const matches = words.some((word) => lunr.stopWordFilter(word)) ? search(index, words) : [];
+const words = lunr.tokenizer(plain(asked)).filter(lunr.stopWordFilter).map(String);
+const matches = search(index, words);
 
-for (const { ref } of matches.slice(0, MOST_RESULTS)) {
-  const { title, text } = sections.get(ref);
-  const pageTitle = pageTitles.get(ref.split("#")[0]);
+for (const address of matches.slice(0, MOST_RESULTS)) {
+  const { title, text } = sections.get(address);
+  const pageTitle = pageTitles.get(address.split("#")[0]);
   const item = make("li");
-  item.append(make("a", { href: ref, textContent: title === pageTitle ? title : `${pageTitle}: ${title}` }), make("div", { textContent: excerpt(text, words) }));
+  item.append(
+    make("a", { href: address, textContent: title === pageTitle ? title : `${pageTitle}: ${title}` }),
+    make("div", { textContent: excerpt(text, words) }),
+  );
   document.getElementById("search-results").append(item);
 }
 document.getElementById("search-status").textContent = matches.length

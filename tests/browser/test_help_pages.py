@@ -25,9 +25,9 @@ def test_help_opens_at_its_subject_and_can_be_searched(page, look, server):
     look(page, "help-search")
     assert_accessible(page)
     assert search(page, "metier").all_inner_texts() == search(page, "Métier").all_inner_texts() != []
-    expect(search(page, "<img src=x> title:^~")).not_to_have_count(0)
-    expect(page.locator("main img")).to_have_count(0)
-    for nothing in ("zyzzyva", "the", ""):
+    expect(search(page, "<b>the quota:^~</b>")).not_to_have_count(0)
+    expect(page.locator("main b")).to_have_count(0)
+    for nothing in ("quota zyzzyva", "the", ""):
         expect(search(page, nothing)).to_have_count(0)
 
     search(page, "recruitment_autocorrelation").filter(has_text="Fields: mixed").click()
