@@ -27,6 +27,9 @@ if TYPE_CHECKING:
     from halieus.result import Result as Result
     from halieus.result import open_result as open_result
     from simengine.errors import InputError as InputError
+    from simengine.plugins import register_measure as register_measure
+    from simengine.plugins import register_model as register_model
+    from simengine.plugins import register_table as register_table
 
 # Each public name's module. It is imported when the name is first used, as NumPy and pandas take a while.
 _HOMES = {
@@ -35,6 +38,9 @@ _HOMES = {
     "open_result": "halieus.result",
     "compare": "halieus.comparison",
     "reproduce": "halieus.papers",
+    "register_measure": "simengine.plugins",
+    "register_table": "simengine.plugins",
+    "register_model": "simengine.plugins",
     "Fishery": "halieus.fishery",
     "Result": "halieus.result",
     "Comparison": "halieus.comparison",

@@ -43,6 +43,20 @@ def register_measure(spec: type[Measure]) -> Callable[[RuleType], RuleType]:
 
     Args:
         spec: Its fields: a subclass of `Measure`, whose `kind` is a `Literal` such as `"mine.trip_limit"`.
+
+    Example:
+        >>> from typing import Literal
+        >>> from simengine.plugins import Loss, Measure, Rule
+        >>> class TieUp(Measure):
+        ...     kind: Literal["mine.tie_up"]
+        >>> @halieus.register_measure(TieUp)
+        ... class TieUpRule(Rule):
+        ...     def ban(self):
+        ...         return Loss.of(self.obeying, "stay_in_port")
+        >>> fishery = halieus.load("example:mixed-2005").with_measure("tied up", kind="mine.tie_up")
+        >>> result = fishery.with_scenario("port", "tied up").run("port", years=1)
+        >>> result.table("effort")["value"].item()
+        0.0
     """
     kinds = get_args(spec.model_fields["kind"].annotation) if issubclass(spec, Measure) else ()
     _check_name(
@@ -67,6 +81,13 @@ def register_table(name: str, table: ObservedTable) -> None:
     Args:
         name: What runs and queries call it, such as `"natural_deaths"`.
         table: What `stock_table` or `fleets_table` gives.
+
+    Example:
+        >>> from simengine.plugins import stock_table
+        >>> mean_numbers = stock_table("Mean numbers", "fish", "mean", lambda month: month.mean_numbers)
+        >>> halieus.register_table("mean_numbers", mean_numbers)
+        >>> halieus.load("example:mixed-2005").run(years=2).table("mean_numbers", by="year").shape
+        (2, 2)
     """
     if not name.isidentifier() or name in _OWN_TABLES:
         raise InputError(
@@ -82,6 +103,16 @@ def register_model(model: Model) -> None:
 
     Args:
         model: Its document, tables and functions. Its name is such as `"mine.logistic"`.
+
+    Example:
+        >>> from dataclasses import replace
+        >>> from typing import Literal
+        >>> from simengine.models.two_patch.model import MODEL
+        >>> class Mine(MODEL.spec):
+        ...     model: Literal["mine.patches"]
+        >>> halieus.register_model(replace(MODEL, name="mine.patches", spec=Mine))
+        >>> halieus.load({"model": "mine.patches", "name": "Mine"}).document.model
+        'mine.patches'
     """
     _check_name(model.name, "A plug-in's model has a name")
     registry.ADDED[model.name] = model

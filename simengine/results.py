@@ -2,7 +2,7 @@
 
 A result is an xarray Dataset. Each variable is one margin of one table, with the dimensions `run` and
 `time` first. `time` counts steps from 1, and has the coordinates `year` and `month` (the step within
-its year). A variable's attributes are `table`, `long_name`, `units`, `over_time` and `additive`. A table's
+its year), and `calendar_year` if the fishery has a start year. A variable's attributes are `table`, `long_name`, `units`, `over_time` and `additive`. A table's
 first margin takes the table's name, and further ones add `_by_<dimensions>`. NaN means unknown, never 0.
 The dataset's attributes `events` and `notes` are JSON lists.
 """
@@ -20,7 +20,8 @@ from simengine import __version__
 from simengine.errors import InputError, did_you_mean
 from simengine.request import Array, Margin, RunRequest
 from simengine.schema import Document
-from simengine.tables import RUN_AND_TIME, Table
+from simengine.tables import CALENDAR_YEAR, RUN_AND_TIME, Table
+from simengine.years import Calendar
 
 
 class MarginNotStored(InputError):
@@ -66,12 +67,14 @@ def assemble(
         variables[name] = (("run", "time", *margin.by), values, attributes)
     used = {dimension for margin in recorded for dimension in margin.by}
     step = np.arange(steps)
+    calendar, years = Calendar.of(document), step // steps_per_year + 1
     return xr.Dataset(
         variables,
         coords={
             "run": np.arange(1, request.runs + 1),
             "time": step + 1,
-            "year": ("time", step // steps_per_year + 1),
+            "year": ("time", years),
+            **({} if calendar.start_year is None else {CALENDAR_YEAR: ("time", calendar.shown(years))}),
             "month": ("time", step % steps_per_year + 1),
             **{
                 name: labels
@@ -117,6 +120,8 @@ def query(
     opened lazily, only the part that `where` keeps is read.
     """
     where = where or {}
+    if CALENDAR_YEAR in (*by, *where):
+        return _by_calendar_year(result, table, by, where)
     values = _smallest_margin(result, table, {*by, *where} - set(RUN_AND_TIME))
     attributes = dict(values.attrs)
     for dimension, labels in where.items():
@@ -133,6 +138,21 @@ def query(
     return values.transpose(*by).assign_attrs(attributes).rename(table)
 
 
+def _by_calendar_year(
+    result: xr.Dataset, table: str, by: Sequence[str], where: Mapping[str, Sequence[Any]]
+) -> xr.DataArray:
+    if (calendar := Calendar.of_result(result)).start_year is None:
+        raise InputError("This result has no calendar years, as its fishery had no start year.")
+    if any({"year", CALENDAR_YEAR} <= set(each) for each in (by, where)):
+        raise InputError("Give 'year' or 'calendar_year', but not both.")
+    as_year = {CALENDAR_YEAR: "year"}
+    kept = {as_year.get(name, name): labels for name, labels in where.items()}
+    values = query(result, table, [as_year.get(name, name) for name in by], kept)
+    if CALENDAR_YEAR not in by:
+        return values
+    return values.assign_coords(year=calendar.shown(values["year"].values)).rename(year=CALENDAR_YEAR)
+
+
 def tidy(result: xr.Dataset, values: xr.DataArray) -> pd.DataFrame:
     """A query as rows: its dimensions, then `value`. Rows that are mere padding are left out."""
     if not values.dims:
@@ -142,8 +162,10 @@ def tidy(result: xr.Dataset, values: xr.DataArray) -> pd.DataFrame:
     for name in ("has_class", "has_zone"):
         if name in result.coords and set(result[name].dims) <= set(values.dims):
             real = real & result[name].reset_coords(drop=True).astype(bool).reindex_like(values)
-    if "year" in values.dims and "month" in values.dims:
-        simulated = xr.ones_like(result["time"], dtype=bool).set_index(time=["year", "month"])
+    for year in {"year", CALENDAR_YEAR}.intersection(values.dims) if "month" in values.dims else ():
+        simulated = xr.DataArray(np.ones(result.sizes["time"], dtype=bool), dims="time")
+        steps = {name: ("time", result[name].values) for name in (year, "month")}
+        simulated = simulated.assign_coords(steps).set_index(time=[year, "month"])
         real = real & simulated.unstack("time", fill_value=False).reindex_like(values)
     rows = values.to_series()[real.transpose(*values.dims).values.ravel()]
     return rows.rename("value").reset_index()
@@ -166,6 +188,12 @@ def _smallest_margin(result: xr.Dataset, table: str, dimensions: set[str]) -> xr
 def _keep(values: xr.DataArray, dimension: str, labels: Sequence[Any]) -> xr.DataArray:
     present = values[dimension].values.astype(str)
     wanted = [str(label) for label in labels]
+    if dimension == "year":
+        calendar = Calendar.of_result(values)
+        as_run = {
+            str(each): str(calendar.run_year(each)) for each in calendar.shown(values["year"].values).tolist()
+        }
+        wanted = [as_run.get(label, label) for label in wanted]
     if unknown := set(wanted) - set(present):
         label = min(unknown)
         raise InputError(f"There is no {dimension} '{label}' in this result.{did_you_mean(label, present)}")
@@ -184,7 +212,7 @@ def _fold_time(values: xr.DataArray, by: Sequence[str], how: str) -> xr.DataArra
             raise InputError("Split by 'time', or by 'year' and 'month', but not by both.")
         return values
     if len(periods) == 2:
-        return values.set_index(time=periods).unstack("time")
+        return values.drop_vars(CALENDAR_YEAR, errors="ignore").set_index(time=periods).unstack("time")
 
     period = values[periods[0]].values if periods else np.zeros(values.sizes["time"])
     labels, data = np.unique(period), values.values

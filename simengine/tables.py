@@ -9,6 +9,8 @@ from simengine.request import Margin
 
 # Every variable keeps these, whatever its margin.
 RUN_AND_TIME = ("run", "year", "month", "time")
+# Where a fishery has a start year, this can be asked for in place of "year".
+CALENDAR_YEAR = "calendar_year"
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,7 @@ def margin_for(tables: Mapping[str, Table], name: str, by: Sequence[str]) -> Mar
         hint = did_you_mean(name, tables) or f" There are: {', '.join(tables)}."
         raise InputError(f"There is no table '{name}'.{hint}")
     table = tables[name]
-    known = (*RUN_AND_TIME, *table.dimensions)
+    known = (*RUN_AND_TIME, CALENDAR_YEAR, *table.dimensions)
     for dimension in by:
         if dimension not in known:
             hint = did_you_mean(dimension, known) or f" It can be split by: {', '.join(known)}."

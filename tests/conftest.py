@@ -2,6 +2,7 @@ import gc
 import os
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -36,6 +37,40 @@ def require_r_packages(*names):
         or subprocess.run(["Rscript", "-e", loading], capture_output=True).returncode
     ):
         unavailable(f"R with {' and '.join(names)} is not installed")
+
+
+@pytest.fixture
+def registries():
+    """Undoes whatever a test registers as a plug-in."""
+    from simengine import plugins, registry
+    from simengine.mixed.rules.rule import RULES
+
+    before = [(each, dict(each)) for each in (plugins.MEASURE_KINDS, plugins.TABLES, RULES, registry.ADDED)]
+    yield
+    for each, entries in before:
+        each.clear()
+        each.update(entries)
+
+
+@pytest.fixture(scope="session")
+def sample_plugin(tmp_path_factory):
+    """A folder in which pip has installed the sample plug-in. Put it on PYTHONPATH to have it."""
+    folder = tmp_path_factory.mktemp("plugin")
+    source = shutil.copytree(Path(__file__).parent / "plugins/sample", folder / "source")
+    pip = [
+        sys.executable,
+        "-m",
+        "pip",
+        "install",
+        "--quiet",
+        "--no-deps",
+        "--target",
+        folder / "site",
+        source,
+    ]
+    if (done := subprocess.run(pip, capture_output=True, text=True)).returncode:
+        unavailable(f"pip could not install the sample plug-in: {done.stderr[-300:]}")
+    return folder / "site"
 
 
 @pytest.fixture(scope="session")

@@ -7,6 +7,7 @@ import xarray as xr
 from simengine import results
 from simengine.request import Margin
 from simengine.tables import Table
+from simengine.years import Calendar
 
 HEADLINE_TABLES = ("biomass", "catch_weight")
 
@@ -41,7 +42,9 @@ def print_summary(result: xr.Dataset, margins: list[Margin], is_implausible: boo
             if margin.by
             else values.to_series().to_frame("all").T
         )
-        frame = frame.rename(columns=lambda year: f"year {year}").rename_axis(columns=None)
+        frame = frame.rename(columns=lambda year: Calendar.of_result(result).name(year)).rename_axis(
+            columns=None
+        )
         text = frame.to_string(float_format=_rounded, na_rep="unknown", index_names=False, col_space=14)
         print(f"\n{title}\n{text}")
     print("\nFor more, add --table NAME --by DIM,... or -o RESULT.nc.")

@@ -27,7 +27,7 @@ LARGEST_STOCK = 3  # times the initial one
 USUAL_NUMBER = 1e6  # fish in each class and zone, until initial numbers are given
 _NO_CURVE = ("condition", "action", "recruitment")
 _BY_MONTH = ("time", "efficiency")
-_CLOCK = ("year", "month", "step", "days_in_month")
+_CLOCK = ("year", "calendar_year", "month", "step", "days_in_month")
 _PLACE = ("formula",)
 _TRAITS = (
     *("structure", "ages", "length_classes", "stages", "growth", "age_at_length"),

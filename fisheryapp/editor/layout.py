@@ -17,7 +17,10 @@ _COSTS = (
     "landing_cost_rate crew_share_rate wage_per_month fixed_cost_per_year"
 )
 _SECTIONS: dict[type[Spec], dict[str, str]] = {
-    mixed.Fishery: {"The fishery": _ABOUT, "Runs": "months mixing currency discount_rate parameters"},
+    mixed.Fishery: {
+        "The fishery": _ABOUT,
+        "Runs": "start_year months mixing currency discount_rate parameters",
+    },
     mixed.Population: {
         "The population": "name species description simulated",
         "Classes": "structure ages length_classes stages plus_group ageing_months mean_f_classes",

@@ -14,6 +14,7 @@ from simengine.formats.bundle import Bundle
 from simengine.request import Margin
 from simengine.schema import Scenario
 from simengine.tables import Table, margin_for
+from simengine.years import Calendar
 
 Where = Mapping[str, Sequence[Any]]
 Kept = TypeVar("Kept")
@@ -29,6 +30,7 @@ class Extent:
     steps: int
     steps_per_year: int
     runs: int
+    calendar: Calendar = Calendar()
 
     @property
     def years(self) -> int:
@@ -39,8 +41,8 @@ class Extent:
         from simengine.names import MONTH_NAMES
 
         if self.steps_per_year == 1:
-            return f"Year {year}"
-        return f"{MONTH_NAMES[step - 1] if self.steps_per_year == 12 else f'Step {step}'} of year {year}"
+            return self.calendar.name(year).capitalize()
+        return f"{MONTH_NAMES[step - 1] if self.steps_per_year == 12 else f'Step {step}'} of {self.calendar.name(year)}"
 
 
 class Case:
@@ -100,7 +102,12 @@ class Case:
     def extent(self) -> Extent:
         def measure() -> Extent:
             result = self.result
-            return Extent(result.sizes["time"], int(result["month"].max()), result.sizes["run"])
+            return Extent(
+                result.sizes["time"],
+                int(result["month"].max()),
+                result.sizes["run"],
+                Calendar.of_result(result),
+            )
 
         return self.remembered("extent", measure)
 
@@ -132,7 +139,11 @@ class Case:
     def _check_size(self, margin: Margin, where: Where) -> None:
         size = float(self.size_of(margin))
         for dimension, labels in where.items():
-            whole = self.extent.years if dimension == "year" else self.result.sizes.get(dimension, 1)
+            whole = (
+                self.extent.years
+                if dimension in ("year", "calendar_year")
+                else self.result.sizes.get(dimension, 1)
+            )
             size *= min(1, len(labels) / whole)
         if size > MAX_VALUES_READ:
             raise InputError(

@@ -34,6 +34,7 @@ def contents(cases: Sequence[Case]) -> dict[str, Any]:
         "scenarios": [case.name for case in cases],
         "years": min(case.extent.years for case in cases),
         "steps": min(case.extent.steps for case in cases),
+        "start_year": first.extent.calendar.start_year,
         "steps_per_year": first.extent.steps_per_year,
         "runs": min(case.extent.runs for case in cases),
     }

@@ -9,6 +9,7 @@ import pandas as pd
 
 from simengine.comparison.cases import CATCH_TABLES, STOCK_TABLES, Case, known, readable
 from simengine.errors import InputError
+from simengine.years import Calendar
 
 TERM_YEARS = 3
 # Two runs can sum one total in another order, and so differ in its last digits.
@@ -23,11 +24,11 @@ class Period:
     title: str
     first_year: int
     last_year: int
+    start_year: int | None = None  # the calendar year of year 1
 
     @property
     def years(self) -> str:
-        first, last = self.first_year, self.last_year
-        return f"year {first}" if first == last else f"years {first} to {last}"
+        return Calendar(self.start_year).span(self.first_year, self.last_year)
 
 
 @dataclass(frozen=True)
@@ -63,10 +64,11 @@ def shared_years(cases: Sequence[Case]) -> int:
 def periods_of(cases: Sequence[Case]) -> list[Period]:
     years = shared_years(cases)
     term = max(1, min(TERM_YEARS, years // 2))
+    start = cases[0].extent.calendar.start_year
     return [
-        Period("short", "Short term", 1, term),
-        Period("long", "Long term", years - term + 1, years),
-        Period("whole", "Whole run", 1, years),
+        Period("short", "Short term", 1, term, start),
+        Period("long", "Long term", years - term + 1, years, start),
+        Period("whole", "Whole run", 1, years, start),
     ]
 
 

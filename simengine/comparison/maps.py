@@ -52,6 +52,7 @@ def _layout(case: Case) -> Any:
 def frames(view: MapView, year: int) -> dict[str, Any]:
     """The frames of one year. Only that year is read."""
     values, extent = view.values([year]), view.case.extent
+    year = extent.calendar.run_year(year)
     every_step = list(range(1, extent.steps_per_year + 1))
     shown = []
     for index, row in enumerate(values.values):
@@ -59,7 +60,8 @@ def frames(view: MapView, year: int) -> dict[str, Any]:
             label, months = extent.step_name(year, index + 1), [index + 1]
         else:
             table = view.case.tables[str(values.name)]
-            label = f"{'End of year' if table.over_time == 'last' and not table.yearly else 'Year'} {year}"
+            name, at_end = extent.calendar.name(year), table.over_time == "last" and not table.yearly
+            label = f"End of {name}" if at_end else name.capitalize()
             months = every_step
         shown.append(
             {"label": label, "values": known(row), "closed": list(closures(view.case, year, months))}
@@ -89,8 +91,9 @@ def closures(case: Case, year: int, months: list[int]) -> Iterator[dict[str, Any
             continue
         first, last = round(measure.first_month), round(measure.last_month)
         in_season = any((month - first) % 12 <= (last - first) % 12 for month in months)
-        if in_season and measure.compliance and measure.first_year <= year <= (measure.last_year or year):
+        since, until = map(case.extent.calendar.run_year, (measure.first_year, measure.last_year or year))
+        if in_season and measure.compliance and since <= year <= until:
             turns = [measure.zone, *measure.rotation]
-            name = turns[int((year - measure.first_year) // measure.rotation_years) % len(turns)]
+            name = turns[int((year - since) // measure.rotation_years) % len(turns)]
             cells = next(zone.cells for zone in case.document.zones if zone.name == name)
             yield {"zone": name, "cells": cells, "conditional": bool(measure.condition)}

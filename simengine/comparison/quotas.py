@@ -33,7 +33,7 @@ class Choke:
 
 @dataclass(frozen=True)
 class QuotaUse:
-    """`chokes` leaves out the strategies for which no quota ever ran out."""
+    """`years` are of the calendar if there is one. `chokes` leaves out the strategies for which no quota ever ran out."""
 
     scenario: str
     years: list[int]
@@ -59,7 +59,8 @@ def quota_use(case: Case) -> QuotaUse:
         for measure in measures_of(case)
         if has_quota(measure)
     ]
-    return QuotaUse(case.name, allowed["year"].values.tolist(), quotas, list(_chokes(case)))
+    years = case.extent.calendar.shown(allowed["year"].values).tolist()
+    return QuotaUse(case.name, years, quotas, list(_chokes(case)))
 
 
 def _chokes(case: Case) -> Iterator[Choke]:

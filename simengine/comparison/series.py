@@ -143,7 +143,9 @@ def _line(case: Case, table: str, title: str, label: str, part: xr.DataArray, vi
     runs = part.values  # [run, x]
     x = part[part.dims[1]].values.astype(float)
     if view.x == "time":
-        x = x / case.extent.steps_per_year
+        x = x / case.extent.steps_per_year + (case.extent.calendar.start_year or 0)
+    elif view.x == "year":
+        x = case.extent.calendar.shown(x)
     elif view.x in STRUCTURE:
         chosen = [label] if view.split == "population" else view.where.get("population", ())
         positions = class_positions(case, view.x, chosen[0] if len(chosen) == 1 else None)
@@ -160,7 +162,8 @@ def _line(case: Case, table: str, title: str, label: str, part: xr.DataArray, vi
 
 def _x_title(case: Case, x: str) -> str:
     step = "Month" if case.extent.steps_per_year == 12 else "Step"
-    return ({"year": "Year", "time": "Years from the start", "month": f"{step} of the year"} | STRUCTURE)[x]
+    time = "Years from the start" if case.extent.calendar.start_year is None else "Year"
+    return ({"year": "Year", "time": time, "month": f"{step} of the year"} | STRUCTURE)[x]
 
 
 def _marks(case: Case, view: View) -> Iterator[Mark]:
@@ -169,7 +172,9 @@ def _marks(case: Case, view: View) -> Iterator[Mark]:
     years = {str(year) for year in view.where.get("year", ())}
     per_year, runs = case.extent.steps_per_year, case.extent.runs
     for event in results.events(case.result):
-        if not years or str(event.year) in years:
-            x = event.year if view.x == "year" else event.year - 1 + event.month / per_year
+        calendar = case.extent.calendar
+        if not years or not years.isdisjoint((str(event.year), str(calendar.shown(event.year)))):
+            since_start = event.year - 1 + event.month / per_year
+            x = calendar.shown(event.year) if view.x == "year" else since_start + (calendar.start_year or 0)
             share = "" if event.runs is None else f" (in {len(event.runs)} of {runs} runs)"
             yield Mark(case.name, event.measure, x, event.text + share)

@@ -6,6 +6,7 @@ import numpy as np
 
 from simengine.comparison.cases import STOCK_TABLES, Case
 from simengine.comparison.figures import PRICED_REVENUE, WHOLE_STOCK, Figure, Period, Row, yearly
+from simengine.years import Calendar
 
 NOTICEABLE = 0.005  # a smaller change rounds to 0%
 VANISHED = 0.01  # of a stock's highest size
@@ -104,7 +105,7 @@ def _of_yield(row: Row, index: int, short: Period, long: Period) -> Iterator[str
     yield f"{subject} {listed(list(dict.fromkeys(terms)))}."
     figure = row.figures[index]
     if figure.recovery_year and figure.recovery_year > 1 and direction(figure, row.figures[0], "short") < 0:
-        yield f"They are back at the baseline's level from year {figure.recovery_year}."
+        yield f"They are back at the baseline's level from {Calendar(short.start_year).name(figure.recovery_year)}."
 
 
 def winnings(rows: Sequence[Row]) -> list[Row]:
@@ -137,7 +138,9 @@ def collapses(case: Case) -> list[str]:
             said.append(f"{subject} has no fish at the end of any year.")
         elif sizes.iloc[-1] < VANISHED * sizes.max():
             since = int(sizes.index[sizes >= VANISHED * sizes.max()][-1]) + 1
-            said.append(f"{subject} all but vanishes: from year {since} it is under 1% of its highest size.")
+            said.append(
+                f"{subject} all but vanishes: from {case.extent.calendar.name(since)} it is under 1% of its highest size."
+            )
     return said
 
 

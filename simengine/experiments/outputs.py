@@ -19,6 +19,7 @@ from simengine.experiments.spec import Output
 from simengine.request import Array, Margin
 from simengine.schema import Document
 from simengine.tables import RUN_AND_TIME, Table, margin_for
+from simengine.years import Calendar
 
 _FOLDS: dict[str, Callable[[Sequence[Array]], Array]] = {
     "sum": lambda parts: reduce(np.add, parts),
@@ -75,11 +76,15 @@ def _periods(stored: xr.DataArray, output: Output) -> dict[tuple[Any, ...], dict
     """For each period that the output tells apart, the steps of each of its years."""
     clock = {name: stored[name].values.tolist() for name in RUN_AND_TIME[1:]}
     last = max(clock["year"])
-    if (needed := output.last_year or output.first_year) > last:
-        raise InputError(f"The output '{output.label}' asks for year {needed}, but runs end in year {last}.")
+    run_year = Calendar.of_result(stored).run_year
+    first_wanted, last_wanted = run_year(output.first_year), run_year(output.last_year or last)
+    if max(first_wanted, last_wanted) > last:
+        ending = Calendar.of_result(stored).name(last)
+        asked = output.last_year or output.first_year
+        raise InputError(f"The output '{output.label}' asks for year {asked}, but runs end in {ending}.")
     periods: dict[tuple[Any, ...], dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
     for step, year in enumerate(clock["year"]):
-        if output.first_year <= year <= (output.last_year or last):
+        if first_wanted <= year <= last_wanted:
             periods[tuple((name, clock[name][step]) for name in clock if name in output.by)][year].append(
                 step
             )

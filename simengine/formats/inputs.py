@@ -16,7 +16,8 @@ from simengine.formats.tables.layout import holds_remarks, is_comment, is_prose,
 from simengine.formats.tables.numbers import is_number
 from simengine.formats.tables.sheet import MAX_CELLS, MAX_TITLE_ROWS, Row, quoted, too_many_cells
 from simengine.request import Design
-from simengine.schema import MAX_YEARS, ForcingRow
+from simengine.schema import ForcingRow
+from simengine.years import LAST_CALENDAR_YEAR
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -182,8 +183,12 @@ def _year(text: str) -> int | None:
     if _is_missing(text):
         return None
     digits = folded(text)
-    if not (digits.isascii() and digits.isdigit() and len(digits) < 9 and 1 <= int(digits) <= MAX_YEARS):
-        raise ValueError(f"{quoted(text)} is not a year of the run. Years count from 1, the first simulated.")
+    if not (
+        digits.isascii() and digits.isdigit() and len(digits) < 9 and 1 <= int(digits) <= LAST_CALENDAR_YEAR
+    ):
+        raise ValueError(
+            f"{quoted(text)} is not a year. Count from 1, the first simulated, or give calendar years."
+        )
     return int(digits)
 
 

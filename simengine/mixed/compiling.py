@@ -7,6 +7,7 @@ from simengine.mixed.runtime.scope import Context
 from simengine.mixed.spec import Fishery, Measure, MixedScenario
 from simengine.mixed.world import World
 from simengine.request import Array, RunRequest
+from simengine.years import Calendar
 
 
 def measures_of(fishery: Fishery, scenario: MixedScenario | None) -> list[Measure]:
@@ -24,14 +25,18 @@ def compiled(fishery: Fishery, request: RunRequest, runs: slice = slice(None)) -
     if (design := request.design) is not None:
         for path, values in zip(design.paths, np.asarray(design.values, dtype=float)[runs].T, strict=True):
             (multipliers if path in design.multipliers else settings).append((path, values))
-    forcings = [scenario.forcing if scenario else [], request.forcing]
+    calendar = Calendar.of(fishery)
+    calendar.check(request.forcing)
+    forcings = [
+        calendar.in_run_years(rows) for rows in (scenario.forcing if scenario else [], request.forcing)
+    ]
     set_paths = {path for path, _ in (*settings, *multipliers)}
     set_paths |= {row.path for rows in (fishery.forcing, *forcings) for row in rows}
 
     context = Context(request.seed, request.replicate_numbers[runs], runs.start or 0, request.runs > 1)
     world = World(fishery, measures, set_paths | paths_in_rules(measures), context)
     policy = Policy(world, measures)
-    world.parameters.force(fishery.forcing, status_quo=True)
+    world.parameters.force(calendar.in_run_years(fishery.forcing), status_quo=True)
     for path, values in settings:
         world.parameters.fix(path, values)
     for path, values in multipliers:

@@ -16,6 +16,7 @@ from simengine.mixed.spec import Fishery
 from simengine.mixed.world import world_of
 from simengine.registry import Judge, Model
 from simengine.request import RunRequest
+from simengine.years import Calendar
 
 
 def errors(fishery: Fishery) -> list[Problem]:
@@ -35,6 +36,7 @@ def _path_errors(fishery: Fishery) -> list[Problem]:
         except InputError as error:
             return error.problems
         try:
+            Calendar.of(fishery).check(fishery.forcing)
             world.parameters.force(fishery.forcing, status_quo=True)
         except InputError as error:
             return [Problem("/forcing", str(problem)) for problem in error.problems]

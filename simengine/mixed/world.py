@@ -20,6 +20,7 @@ from simengine.mixed.runtime.scope import Context, Scope
 from simengine.mixed.spec import Fishery, Gear, Measure, Metier
 from simengine.request import Array, Mask
 from simengine.schema import Hints
+from simengine.years import Calendar
 
 
 class World:
@@ -31,6 +32,7 @@ class World:
         self.fishery = fishery
         self.context = context
         self.clock = context.clock
+        self.clock.calendar = Calendar.of(fishery)
         self.parameters = parameters = Parameters(Scope(context))
         named = [Row(("parameters", name), value) for name, value in fishery.parameters.items()]
         context.parameter_rows = {name: row for row, name in enumerate(fishery.parameters)}

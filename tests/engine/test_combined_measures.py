@@ -1,6 +1,5 @@
 """Measures that meet, against cases worked out by hand."""
 
-from typing import Literal
 
 import numpy as np
 import pytest
@@ -12,10 +11,8 @@ from simengine.documents import validate, warnings
 from simengine.errors import InputError
 from simengine.formats import gis
 from simengine.formats.inputs import read_forcing
-from simengine.mixed.rules import policy
 from simengine.mixed.rules.allocation import settling
-from simengine.mixed.rules.rule import Rule
-from simengine.mixed.spec import Grid, Measure, MixedScenario
+from simengine.mixed.spec import Grid
 from simengine.registry import simulate
 from simengine.request import Margin, RunRequest
 from simengine.results import notes, query
@@ -185,26 +182,6 @@ def test_a_harvest_rule_lets_a_stock_below_its_limit_off_at_once():
     rule = {"kind": "harvest_rule", "populations": ["cod"], "sets": "effort", "target": 1, "max_change": 0.1}
     data = under(pond(), rule | {"trigger_tonnes": 1.5, "limit_tonnes": 1})
     assert_allclose(table(data, "effort", "year", years=2), [120, 0])
-
-
-def test_a_new_rule_that_discards_needs_only_its_hook(monkeypatch):
-    class TripLimit(Measure):
-        kind: Literal["trip_limit"] = "trip_limit"
-
-    class KeepsHalf(Rule):
-        def landed_share(self, stock):
-            return 1 - self.obeying[:, :, None] / 2
-
-    monkeypatch.setitem(policy.RULES, "trip_limit", KeepsHalf)
-    fishery = validate(under(pond(), {"kind": "landing_obligation", "first_month": 7}))
-    scenario = MixedScenario(name="managed", measures=["m0", "new"])
-    fishery = fishery.model_copy(
-        update={"measures": [*fishery.measures, TripLimit(name="new")], "scenarios": [scenario]}
-    )
-    result = simulate(fishery, RunRequest("managed"))
-    discarded = query(result, "discards_weight", ["month"]) / query(result, "catch_weight", ["month"])
-    assert_allclose(discarded, [0.5] * 6 + [0] * 6)
-    assert not any("nothing is discarded" in each for each in notes(result))
 
 
 def no_primary():

@@ -27,7 +27,7 @@ def test_it_describes_each_argument_and_no_other(name):
 
 
 @pytest.mark.parametrize("name", PUBLIC)
-def test_its_example_runs_and_prints_what_it_shows(name, tmp_path, monkeypatch):
+def test_its_example_runs_and_prints_what_it_shows(name, tmp_path, monkeypatch, registries):
     monkeypatch.chdir(tmp_path)
     example = doctest.DocTestParser().get_doctest(PUBLIC[name].__doc__, {"halieus": halieus}, name, None, 0)
     assert any(step.want for step in example.examples), "It needs an example that shows an answer."

@@ -15,6 +15,7 @@ from simengine.formats.tables import TableOptions, read_sheet
 from simengine.formats.tables.sheet import MAX_BYTES
 from simengine.mixed.spec import Fishery
 from simengine.schema import MAX_YEARS, Document, ForcingRow
+from simengine.years import Calendar
 
 MAX_ROWS = 1_000_000
 _TABLE_SUFFIXES = ("", ".csv", ".tsv", ".txt", ".dat", ".xlsx")
@@ -69,7 +70,7 @@ def read_forcing_files(
             raise InputError(
                 f"This makes more than {MAX_ROWS:,} rows of forcing, which is the limit.", source
             )
-    _add_matrices(forcing, readings, options.first_year)
+    _add_matrices(forcing, readings, options.first_year or Calendar.of(document).start_year)
     _check_files_agree(forcing)
     return forcing
 

@@ -17,6 +17,7 @@ from simengine.mixed.spec.measures import Closure, CustomRule, GearChange, Harve
 from simengine.mixed.spec.references import Place, all_fields, leaves, references
 from simengine.mixed.spec.vocabulary import LOGGED_TABLES, PAST_TABLES, VOCABULARIES
 from simengine.schema import Hints
+from simengine.years import Calendar
 
 Findings = Iterator[tuple[Place, str]]
 
@@ -38,6 +39,7 @@ def structural_errors(fishery: Fishery) -> list[Problem]:
         _values(fishery),
         *map(_population, fishery.populations),
         *map(_measure, fishery.measures),
+        _years(fishery),
     )
     return [Problem(paths.join(*place), message) for place, message in islice(findings, MAX_PROBLEMS)]
 
@@ -212,10 +214,15 @@ def _season(place: Place, season: PopulationSeason, population: Population) -> F
         yield place, f"The table must have {count} rows of {count} values, one for each class."
 
 
+def _years(fishery: Fishery) -> Findings:
+    run_year = Calendar.of(fishery).run_year
+    for measure in fishery.measures:
+        if measure.last_year is not None and run_year(measure.last_year) < run_year(measure.first_year):
+            yield ("measures", measure.name, "last_year"), "The last year comes before the first."
+
+
 def _measure(measure: Measure) -> Findings:
     place = ("measures", measure.name)
-    if measure.last_year is not None and measure.last_year < measure.first_year:
-        yield (*place, "last_year"), "The last year comes before the first."
     if isinstance(measure, Quota) and (total := sum(measure.shares.values())) > 1 + 1e-9:
         yield (*place, "shares"), f"The shares add up to {total:g}, more than the whole quota."
     if isinstance(measure, Quota) and measure.limits == "catch":

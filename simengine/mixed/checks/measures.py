@@ -54,8 +54,10 @@ def _reasons_for_no_effect(rule: Rule[Any]) -> Doubts:
     measure, fishery = rule.measure, rule.world.fishery
     if measure.compliance == 0:
         yield "compliance", "Nobody obeys it, so it has no effect."
-    if 12 * (measure.first_year - 1) >= fishery.months:
+    if 12 * (rule.clock.calendar.run_year(measure.first_year) - 1) >= fishery.months:
         yield "first_year", f"It starts after the fishery's usual run of {fishery.months} months has ended."
+    if measure.last_year is not None and rule.clock.calendar.run_year(measure.last_year) < 1:
+        yield "last_year", "It ends before the run starts."
     if measure.populations and not any(
         each.simulated for each in fishery.populations if each.name in measure.populations
     ):

@@ -14,6 +14,7 @@ from simengine.mixed.checks.warnings import warnings_of_run
 from simengine.mixed.spec import Fishery
 from simengine.plausibility import one_of_each_kind
 from simengine.request import Array, Margin, RunRequest
+from simengine.years import Calendar
 
 JUDGED_MARGINS = tuple(
     Margin(table, ("population",)) for table in ("biomass", "catch_weight", "fishing_mortality")
@@ -50,7 +51,7 @@ def signs(fishery: Fishery, request: RunRequest, result: xr.Dataset) -> list[str
         said.append(f"A year's catch is far above the stock's biomass: {_some(parts)}.")
     collapses = {stock: year for stock, own in zip(stocks, peak, strict=True) if (year := _collapse(own))}
     if collapses:
-        parts = [f"{stock} by year {year}" for stock, year in collapses.items()]
+        parts = [f"{stock} by {Calendar.of(fishery).name(year)}" for stock, year in collapses.items()]
         said.append(f"Biomass collapses to under 1% of its first year's: {_some(parts)}.")
     return said
 

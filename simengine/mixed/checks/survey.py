@@ -10,6 +10,7 @@ from simengine.mixed.spec import Fishery
 from simengine.mixed.spec.references import Place
 from simengine.names import MONTH_NAMES
 from simengine.request import Array, RunRequest
+from simengine.years import Calendar
 
 MAX_FORCED_YEARS = 50
 
@@ -25,6 +26,8 @@ class Survey:
         self._world = compiled(fishery, request, slice(0, 1))[0]
         scenario = request.scenario_of(fishery)
         self._forcing = [*fishery.forcing, *(scenario.forcing if scenario else ()), *request.forcing]
+        self._calendar = Calendar.of(fishery)
+        self._forcing = self._calendar.in_run_years(self._forcing)
         self.months_run = fishery.months if request.years is None else 12 * request.years
         named = sorted({row.year for row in self._forcing if row.year})
         unnamed = min(set(range(1, len(named) + 2)) - set(named))
@@ -37,7 +40,7 @@ class Survey:
     def when(self, month: int) -> str:
         """In words, for a position along the arrays of `highest`."""
         year, month_of_year = divmod(int(self._steps[month]), 12)
-        return MONTH_NAMES[month_of_year] + (f" of year {year + 1}" if year else "")
+        return MONTH_NAMES[month_of_year] + (f" of {self._calendar.name(year + 1)}" if year else "")
 
     def highest(self, field: str) -> dict[Place, Array]:
         """[month] for each place with this field: its highest value among classes, or NaN if unknown."""

@@ -20,6 +20,7 @@ from simengine.mixed.spec.references import Place, all_fields, leaves
 from simengine.mixed.spec.values import Season
 from simengine.names import MONTH_NAMES
 from simengine.request import RunRequest
+from simengine.years import Calendar
 
 Oddities = Iterator[Problem]
 
@@ -62,12 +63,16 @@ def _scenarios(fishery: Fishery, known: set[Problem]) -> Oddities:
 
 
 def _forcing_ends(fishery: Fishery, months_run: int) -> Oddities:
-    last_year = max((row.year or 0 for row in fishery.forcing), default=0)
+    calendar = Calendar.of(fishery)
+    for scenario in fishery.scenarios:
+        if unplaced := calendar.unplaced(scenario.forcing):
+            yield odd(("scenarios", scenario.name, "forcing"), f"This has no effect: {unplaced}")
+    last_year = max((row.year or 0 for row in calendar.in_run_years(fishery.forcing)), default=0)
     lasting = {row.path for row in fishery.forcing if row.year is None}
     ending = {row.path for row in fishery.forcing} - lasting
     if ending and 12 * last_year < months_run:
         message = (
-            f"The forcing of {len(ending):,} parameter{'s' * (len(ending) > 1)} ends by year {last_year}. "
+            f"The forcing of {len(ending):,} parameter{'s' * (len(ending) > 1)} ends by {calendar.name(last_year)}. "
             "Each then goes back to the value in its own field. A row with no year holds in every year."
         )
         yield odd(("forcing",), message)

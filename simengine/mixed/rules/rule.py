@@ -87,10 +87,14 @@ class Rule(Generic[Kind]):
         """[run, 1]: one of the measure's numeric fields, as forcing and designs leave it."""
         return self.policy.numbers[self.measure.name, name].value()
 
+    def run_year(self, name: str) -> Array:
+        """[run, 1]: a field that holds a year of the calendar or of the run, as one of the run."""
+        return np.asarray(self.clock.calendar.run_year(self.number(name)))
+
     def in_years(self) -> Mask:
         """[run, 1]"""
         year = self.clock.year
-        return (year >= self.number("first_year")) & ~(year > self.number("last_year"))
+        return (year >= self.run_year("first_year")) & ~(year > self.run_year("last_year"))
 
     def start_month(self) -> None:
         first, last = np.round(self.number("first_month")), np.round(self.number("last_month"))

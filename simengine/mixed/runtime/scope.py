@@ -16,8 +16,8 @@ from simengine.mixed.spec.references import Place
 from simengine.request import Array, Indices
 
 RANDOM = frozenset({"uniform", "normal", "lognormal"})
-_CLOCK = ("month", "year", "step", "days_in_month")
-_PASSING = RANDOM | {"year", "step", "past"}
+_CLOCK = ("month", "year", "calendar_year", "step", "days_in_month")
+_PASSING = RANDOM | {"year", "calendar_year", "step", "past"}
 
 
 @dataclass
@@ -108,7 +108,9 @@ class Scope:
         """What must stay the same for formulas that use these names to give the same value."""
         clock = self.context.clock
         found: list[Any] = [trait() for name, trait in self.traits.items() if name in names]
-        found += [getattr(clock, name) for name in ("month", "year", "days_in_month") if name in names]
+        found += [getattr(clock, name) for name in ("month", "days_in_month") if name in names]
+        if not names.isdisjoint(("year", "calendar_year")):
+            found.append(clock.year)
         if "step" in names:
             found.append(
                 clock.step

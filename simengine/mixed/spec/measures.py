@@ -46,7 +46,11 @@ class Measure(Months, Entity):
     zone: str | None = field(
         None, "Only métiers that fish in this zone. Empty means anywhere.", refers_to="zones"
     )
-    first_year: int = field(1, "The first year of the run in which it applies, from 1.", ge=1)
+    first_year: int = field(
+        1,
+        "The first year in which it applies: of the run, from 1, or of the calendar if there is a start year.",
+        ge=1,
+    )
     last_year: int | None = field(None, "The last year. Empty means to the end.", ge=1)
     gears: list[str] = _only("gears", "gears")
     metiers: list[str] = _only("metiers", "métiers")

@@ -23,6 +23,7 @@ _TIME = Vocabulary(
     values={
         "month": "The month, from 1 for January.",
         "year": "The year of the run, from 1.",
+        "calendar_year": "The calendar year, if the fishery has a start year; else as year.",
         "step": "The months since the run started, from 0.",
         "days_in_month": "31, 28, 31, ...",
     },

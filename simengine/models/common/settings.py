@@ -11,6 +11,7 @@ from simengine.errors import InputError, Problem
 from simengine.models.common.document import Plain, forcing_outside, parameters, with_values
 from simengine.request import Array, RunRequest
 from simengine.schema import ForcingRow
+from simengine.years import Calendar
 
 When = tuple[int | None, int | None]  # year and month; None is every one
 
@@ -20,6 +21,7 @@ class Settings(Generic[Plain]):
 
     def __init__(self, document: Plain, request: RunRequest) -> None:
         scenario = request.scenario_of(document)
+        Calendar().check([*document.forcing, *request.forcing])
         alone = document.model_copy(update={"scenarios": [], "forcing": []})
         self.document: Plain = (
             with_values(alone, scenario.overrides) if scenario and scenario.overrides else alone

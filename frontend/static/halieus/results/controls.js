@@ -174,3 +174,6 @@ export class Section {
 
 /** Names as a select's options. */
 export const asOptions = (names) => names.map((name) => [name, String(name)]);
+
+/** A year of the run, as "2017" or as "year 3". */
+export const yearName = (year, { start_year: start }) => (start ? String(start + year - 1) : `year ${year}`);

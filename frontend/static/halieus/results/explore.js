@@ -1,6 +1,6 @@
 // Any table of the result, along time or classes, split and filtered.
 import { element, getJson } from "../page.js";
-import { asOptions, remember } from "./controls.js";
+import { asOptions, remember, yearName } from "./controls.js";
 import { WIDEST_LINEAR, drawFigures, seriesFigures, seriesNotes } from "./figures.js";
 
 const SCENARIOS_AT_FIRST = 5;
@@ -60,7 +60,7 @@ function chooseView(section, contents) {
   const splits = [["", "Nothing"], ...open.map((each) => [each, dimensions[each].title])];
   const split = section.select("split", "Split by", splits, liked.find((each) => open.includes(each) && !(each === "metier" && second)) ?? "");
 
-  const everyYear = asOptions(Array.from({ length: years }, (_, index) => index + 1));
+  const everyYear = Array.from({ length: years }, (_, index) => [index + 1, String(index + (contents.start_year ?? 1))]);
   const oneYear = byClass || x === "month";
   const year = section.select("year", "Year", oneYear ? everyYear : [["", "All"], ...everyYear], oneYear ? years : "");
   const where = year ? [`year:${year}`] : [];
@@ -80,13 +80,14 @@ function chooseView(section, contents) {
 
 export async function explore(section, contents) {
   const view = chooseView(section, contents);
-  const along = view.x in SCALES ? ["class"] : view.x === "time" ? ["year", "month"] : [view.x];
+  const year = contents.start_year ? "calendar_year" : "year";
+  const along = view.x in SCALES ? ["class"] : { time: [year, "month"], year: [year] }[view.x] ?? [view.x];
   const by = [...along, view.split].filter(Boolean);
   section.offer(`${contents.api}export/`, { name: view.name[0], by, where: view.where, scenario: view.scenario });
   section.say([]);
   const series = await getJson(`${contents.api}series/`, view);
   const figures = seriesFigures(series, contents.scenarios, contents.scenarios.length > 1);
-  const filters = view.where.map((each) => each.replace(/^(population|metier|gear|strategy|fleet|zone):/, "").replace(":", " "));
+  const filters = view.where.map((each) => each.replace(/^year:(\d+)/, (_, at) => yearName(Number(at), contents)).replace(/^(population|metier|gear|strategy|fleet|zone):/, "").replace(":", " "));
   const suffix = filters.length > 3 ? " (filtered)" : filters.length ? ` (${filters.join(", ")})` : "";
   await drawFigures(section.target, figures.map((figure) => ({ ...figure, title: figure.title + suffix })));
   const empty = figures.length ? [] : ["There is nothing to draw: these classes have no such scale."];

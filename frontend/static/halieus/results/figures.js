@@ -67,7 +67,7 @@ export function seriesFigures(series, scenarios, isComparison) {
     const layout = {
       xTitle: series.x_title,
       yTitle: series.units === "t" ? "tonnes" : series.units,
-      xaxis: { hoverformat: ".2~f", zeroline: false, ...(whole && points <= 12 && { dtick: 1 }), ...(marks.length && { anchor: "y2" }) },
+      xaxis: { hoverformat: ".2~f", separatethousands: false, exponentformat: "none", zeroline: false, ...(whole && points <= 12 && { dtick: 1 }), ...(marks.length && { anchor: "y2" }) },
       yaxis: { hoverformat: ",.4~r", domain: [marks.length ? MARK_STRIP + 0.02 : 0, 1] },
       ...(marks.length && { yaxis2: { domain: [0, MARK_STRIP], visible: false, fixedrange: true, range: [-0.8, marks.length - 0.2] } }),
       annotations: lines.some((line) => line.y.some((y) => y !== null)) ? [] : [{ text: "Unknown", showarrow: false, xref: "paper", yref: "paper" }],

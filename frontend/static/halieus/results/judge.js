@@ -1,7 +1,7 @@
 // The plots that set scenarios against one another: trade-offs, winners and losers, and ratios.
 import { categoryColour } from "../colours.js";
 import { lineStyle, plain } from "../plot.js";
-import { asOptions } from "./controls.js";
+import { asOptions, yearName } from "./controls.js";
 import { WIDEST_LINEAR, drawFigures } from "./figures.js";
 
 const SYMBOLS = ["circle", "square", "triangle-up", "star"];
@@ -98,7 +98,8 @@ export function drawWinners(section, { summary, scenarios, judged_by: judgedBy }
   return drawFigures(section.target, [{ title: `${rows[0].title} under ${scenario}`, traces: [trace], layout, height }]);
 }
 
-export function drawRatios(section, { summary, scenarios }) {
+export function drawRatios(section, contents) {
+  const { summary, scenarios } = contents;
   const keys = summary.axes.map((axis) => `${axis.title}: ${scenarios[axis.line[0]]}`);
   const shared = (axis) => summary.axes.filter(({ title }) => title === axis.title).length > 1;
   const options = summary.axes.map((axis, index) => (shared(axis) ? [keys[index], `${axis.title}, from ${scenarios[axis.line[0]]}`] : [axis.title, axis.title]));
@@ -109,8 +110,8 @@ export function drawRatios(section, { summary, scenarios }) {
   const shown = summary.ratios.filter((ratios) => !stock || ratios.subject === stock);
   const last = summary.periods.at(-1).last_year;
   const kinds = [
-    ["final_over_initial", "Final over initial", "year 2"],
-    ["with_over_without", "With over without", `year ${last} of ${scenarios[0]}`],
+    ["final_over_initial", "Final over initial", yearName(2, contents)],
+    ["with_over_without", "With over without", `${yearName(last, contents)} of ${scenarios[0]}`],
   ].slice(last > 2 ? 0 : 1);
   const plotted = axis ? [...axis.line, ...axis.points] : [...scenarios.keys()];
   const valuesOf = (kind) => shown.flatMap((ratios) => plotted.map((index) => ratios[kind][index]));
@@ -142,7 +143,7 @@ export function drawRatios(section, { summary, scenarios }) {
       hovermode: "closest",
       shapes: [lineAtOne("y")],
     };
-    return { title: `${title}: year ${last} over ${divisor}`, traces, layout, height: 420 };
+    return { title: `${title}: ${yearName(last, contents)} over ${divisor}`, traces, layout, height: 420 };
   });
   const names = (indices) => indices.map((index) => scenarios[index]).join(", ");
   section.say([

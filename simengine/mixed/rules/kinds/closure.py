@@ -18,7 +18,9 @@ class Closure(Rule[measures.Closure]):
         self._closed: dict[str, Mask] = {}
 
     def zone(self) -> str:
-        turn = (self.clock.year - self.measure.first_year) // self.measure.rotation_years
+        turn = (
+            self.clock.year - self.clock.calendar.run_year(self.measure.first_year)
+        ) // self.measure.rotation_years
         return self._turns[turn % len(self._turns)]
 
     def zones(self) -> list[str]:

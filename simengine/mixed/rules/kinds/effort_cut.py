@@ -11,6 +11,6 @@ from simengine.mixed.spec import measures
 @rule_for(measures.EffortCut)
 class EffortCut(Rule[measures.EffortCut]):
     def effort_level(self, usual: Effort) -> EffortLevel:
-        steps_taken = self.clock.year - self.number("first_year") + 1
+        steps_taken = self.clock.year - self.run_year("first_year") + 1
         cut = self.number("cut") * np.clip(steps_taken / self.number("over_years"), 0, 1)
         return EffortLevel.obeyed(1 - cut, self.obeying, self.measure.response)
