@@ -28,7 +28,7 @@ def test_a_trip_limit_is_edited_and_run_and_outlives_its_plugin(new_page, look, 
     fishery, logistic = (server.api("fisheries/", {"document": each})["id"] for each in (pond(), LOGISTIC))
     page.goto(f"/fisheries/{fishery}/")
     page.get_by_role("link", name="Policies").click()
-    page.get_by_role("link", name="Add a measure").click()
+    page.get_by_role("link", name="New measure").click()
     page.get_by_role("link", name="Trip limit").click()
     page.get_by_label("Name").fill("Bag")
     for limit in ("15", "12"):
@@ -36,7 +36,7 @@ def test_a_trip_limit_is_edited_and_run_and_outlives_its_plugin(new_page, look, 
         look(page, "plugin-form")
         with page.expect_navigation():
             page.get_by_role("button", name="Save", exact=True).click()
-    page.get_by_role("button", name="Try it").click()
+    page.get_by_role("button", name="Compare with and without it").click()
     expect(page.locator("#job-tag")).to_have_text("Done")
     look(page, "plugin-comparison")
     (comparison,) = server.api(f"comparisons/?fishery={fishery}")["results"]

@@ -85,7 +85,9 @@ def test_pages_show_calendar_years():
     assert "in 2017 to 2018" in " ".join(summarise(cases).scenarios[1].sentences)
     plot = series.plot(cases, series.View(["effort"]))
     assert plot.lines[0].x == [2015, 2016, 2017, 2018] and plot.marks[0].x == 2017
-    frames = [maps.frames(maps.MapView(cases[1], "biomass", "year", {}), year)["frames"][0] for year in (2, 3)]
+    frames = [
+        maps.frames(maps.MapView(cases[1], "biomass", "year", {}), year)["frames"][0] for year in (2, 3)
+    ]
     assert [(each["label"], len(each["closed"])) for each in frames] == [
         ("End of 2016", 0),
         ("End of 2017", 1),

@@ -1,6 +1,5 @@
 """Measures that meet, against cases worked out by hand."""
 
-
 import numpy as np
 import pytest
 import shapely
