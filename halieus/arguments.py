@@ -55,8 +55,10 @@ def plain(value: Any) -> Any:
         return plain(value.tolist()) if value.dtype == object else value.tolist()
     if isinstance(value, os.PathLike):
         return os.fspath(value)
+    if hasattr(value, "__array__"):  # such as xarray's, which may hold one number and no list
+        return plain(np.asarray(value))
     if isinstance(value, Iterable) and not isinstance(value, str | bytes):
-        return plain(value.values) if getattr(value, "ndim", 1) == 0 else [plain(item) for item in value]
+        return [plain(item) for item in value]
     return value
 
 

@@ -54,7 +54,7 @@ def charts(found: Iterable[Chart], doubt: str) -> dict[str, go.Figure]:
         figures[title] = figure = _figure(chart.title, chart.x_label, chart.y_label, doubt or chart.caption)
         for position, each in enumerate(chart.series):
             colour = COLOURS[position % len(COLOURS)]
-            x = [_as_text(name) for name in getattr(each, "names", ())] or list(each.x)
+            x: list[Any] = [_as_text(name) for name in getattr(each, "names", ())] or list(each.x)
             low, high = (np.array(getattr(each, end, ()), dtype=float) for end in ("low", "high"))
             y, is_line = np.array(each.y, dtype=float), each.style == "line" and len(x) > 1
             style: dict[str, Any] = {"mode": "lines" if is_line else "markers", "line": {"color": colour}}
