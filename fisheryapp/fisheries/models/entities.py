@@ -112,6 +112,7 @@ class Population(EntityRow):
     recruitment = models.TextField(**OPTIONAL)
     recruitment_sd = models.FloatField(**OPTIONAL)
     recruitment_autocorrelation = models.FloatField(**OPTIONAL)
+    reference_points = ExactJSONField(**OPTIONAL)
     mean_f_classes = ExactJSONField(**OPTIONAL)
 
 
@@ -121,6 +122,7 @@ class Gear(EntityRow):
     standardisation = models.FloatField(**OPTIONAL)
     parameter_name = models.TextField(**OPTIONAL)
     parameter = models.FloatField(**OPTIONAL)
+    category = models.TextField(**OPTIONAL)
     selectivity = ExactJSONField(**OPTIONAL)
 
 
@@ -129,6 +131,7 @@ class Metier(EntityRow):
 
     gear = models.ForeignKey(Gear, models.RESTRICT)
     gear_parameter = models.FloatField(**OPTIONAL)
+    gear_category = models.TextField(**OPTIONAL)
     operations_per_day = models.FloatField(**OPTIONAL)
     seasons = ExactJSONField(**OPTIONAL)
 
