@@ -67,8 +67,12 @@ def forcing_from(given: Any, document: Document, reading: Reading) -> Forcing:
         forcing = read_forcing_files(files, document, reading.of_matrices, reading.of_tables)
         for note in forcing.notes:
             warn(note)
+        if not forcing.rows:
+            warn(f"{', '.join(names)}: The forcing has no rows.")
         return forcing
     rows = [_with_plain_headings(row) for row in _rows(given, "forcing")]
+    if not rows and isinstance(given, pd.DataFrame):
+        warn("The forcing has no rows.")
     data = {"name": "forcing", "forcing": rows}
     try:
         valid = Scenario.model_validate(data).forcing

@@ -104,7 +104,8 @@ class Spec(BaseModel):
             details = error.errors(include_url=False, include_context=False, include_input=False)
             mended = dict(data)
             for name in {str(detail["loc"][0]) for detail in details if detail["loc"]} & mended.keys():
-                if is_r_null(mended[name]):
+                # Only where there are several kinds can R's padding bring in the fields of another.
+                if is_r_null(mended[name]) and {name, "kind"} & cls.model_fields.keys():
                     del mended[name]
                 elif name in cls.model_fields:
                     mended[name] = reshaped(mended[name], cls.model_fields[name].annotation)

@@ -42,7 +42,7 @@ def reshaped(value: Any, annotation: Any) -> Any:
 
     The fields of a nested spec are left to that spec.
     """
-    choices = list(_choices(annotation))
+    choices = list(allowed_types(annotation))
     list_type = next((each for each in choices if get_origin(each) is list), None)
     dict_type = next((each for each in choices if get_origin(each) is dict), None)
     takes_object = any(map(_is_object, choices))
@@ -63,7 +63,7 @@ def reshaped(value: Any, annotation: Any) -> Any:
 
 
 def _could_be_item(value: Any, item_type: Any) -> bool:
-    choices = list(_choices(item_type))
+    choices = list(allowed_types(item_type))
     if value is None:
         return NoneType in choices
     return not isinstance(value, tuple) and isinstance(value, Mapping) == any(map(_is_object, choices))
@@ -75,12 +75,12 @@ def _is_object(choice: Any) -> bool:
     return isinstance(choice, type) and issubclass(choice, BaseModel)
 
 
-def _choices(annotation: Any) -> Iterator[Any]:
+def allowed_types(annotation: Any) -> Iterator[Any]:
     """The members of a union, without their constraints."""
     if get_origin(annotation) is Annotated:
-        yield from _choices(get_args(annotation)[0])
+        yield from allowed_types(get_args(annotation)[0])
     elif get_origin(annotation) in (Union, UnionType):
         for member in get_args(annotation):
-            yield from _choices(member)
+            yield from allowed_types(member)
     else:
         yield annotation

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from functools import cache
-from types import NoneType, UnionType
-from typing import Annotated, Any, Literal, Union, get_args, get_origin
+from types import NoneType
+from typing import Any, Literal, get_args, get_origin
 
 from pydantic_core import PydanticUndefined
 
 from fisheryapp.editor import layout
 from simengine.schema import ForcingRow, Hints, Spec, hints
+from simengine.shapes import allowed_types
 
 Node = dict[str, Any]
 
@@ -22,7 +23,7 @@ def form_of(spec: type[Spec]) -> Node:
 
 def _field(spec: type[Spec], name: str) -> Node:
     info, hint = spec.model_fields[name], hints(spec, name)
-    members = list(_members(info.annotation))
+    members = list(allowed_types(info.annotation))
     node = {
         "label": info.title or layout.label(name),
         "help": info.description or "",
@@ -43,17 +44,6 @@ def _plain(value: Any) -> Any:
     return [_plain(item) for item in value] if isinstance(value, list) else value
 
 
-def _members(annotation: Any) -> Iterator[Any]:
-    """The types that an annotation allows."""
-    if get_origin(annotation) is Annotated:
-        yield from _members(get_args(annotation)[0])
-    elif get_origin(annotation) in (Union, UnionType):
-        for argument in get_args(annotation):
-            yield from _members(argument)
-    else:
-        yield annotation
-
-
 def _is_spec(member: Any) -> bool:
     return get_origin(member) is None and isinstance(member, type) and issubclass(member, Spec)
 
@@ -64,7 +54,7 @@ def _shape(members: list[Any], hint: Hints) -> Node:
     if origin is dict:
         inner = members
         for _ in hint.keys or [""]:
-            inner = list(_members(get_args(inner[0])[1]))
+            inner = list(allowed_types(get_args(inner[0])[1]))
         entry = _shape(inner, hint) | {"unit": hint.unit}
         whole = hint.formula if str in members else ""
         return {"shape": "mapping", "keys": hint.keys or [""], "entry": entry, "formula": whole}
@@ -73,7 +63,7 @@ def _shape(members: list[Any], hint: Hints) -> Node:
     if hint.formula:
         return {"shape": "value" if float in members else "formula", "formula": hint.formula, "per": hint.per}
     if origin is list:
-        return _list_shape(next(_members(get_args(first)[0])))
+        return _list_shape(next(allowed_types(get_args(first)[0])))
     if origin is tuple:
         return {"shape": "series", "labels": ["First", "Last"]}
     if origin is Literal:

@@ -83,7 +83,7 @@ def test_what_an_import_lost_is_told(shared):
     assert str(fishery.import_notes[0]) in str(caught[0].message)
     with pytest.warns(halieus.HalieusWarning) as caught:
         fishery.run(years=1, keep="biomass")
-    assert sum("runs without Java code" in str(each.message) for each in caught) == 1
+    assert sum("were left out of this fishery" in str(each.message) for each in caught) == 1
 
 
 def test_what_is_looked_up_cannot_change_the_fishery(fishery):

@@ -139,6 +139,14 @@ def test_every_form_of_design_scales_effort_with_vessels(fishery, tmp_path):
         assert effort / effort[0] == pytest.approx([1, 0.25])
 
 
+def test_forcing_that_turns_out_empty_is_told(fishery, tmp_path):
+    empty = pd.DataFrame(columns=["year", "month", "path", "value"])
+    empty.to_csv(tmp_path / "empty.csv", index=False)
+    for form in (empty, tmp_path / "empty.csv"):
+        with pytest.warns(halieus.HalieusWarning, match="has no rows"):
+            fishery.run(years=1, forcing=form)
+
+
 def test_a_faulty_row_is_found_in_its_file(fishery, tmp_path):
     (file := tmp_path / "forcing.csv").write_text(f"year,month,path,value\n1,,{VESSELS},1\n2,,{VESSELS},-1\n")
     with pytest.raises(InputError, match=r"forcing\.csv: line 3"):
