@@ -26,7 +26,7 @@ LONGEST_DEFAULT = 60  # characters
 def field_pages() -> dict[str, str]:
     """The text of each page, by its name: one for each model, and one for the measures."""
     pages = {}
-    for name in sorted(registry.MODULES, key=lambda name: name != "mixed"):
+    for name in sorted(registry.model_names(), key=lambda name: name != "mixed"):
         model = registry.model_named(name)
         pages[name] = f"# Fields: {name}\n\n{model.title}.\n\n{_sections({model.spec: 'The document'})}"
         if name == "mixed":

@@ -3,19 +3,22 @@
 import logging
 import re
 import sys
+from dataclasses import replace
 from functools import cache
 from html import unescape
 
 import pytest
 from django.urls import reverse
 
+import halieus
 from fisheryapp.fisheries import editing
 from fisheryapp.help import site, topics, views
 from fisheryapp.help.field_reference import field_pages
 from fisheryapp.help.hooks import navigation
 from simengine import registry
 from simengine.examples import example
-from simengine.mixed.spec import COLLECTIONS, MEASURE_KINDS
+from simengine.mixed.spec import COLLECTIONS, MEASURE_KINDS, Measure
+from simengine.schema import field
 from tests.manual import ROOT
 from tests.web.test_every_route import routes
 
@@ -101,9 +104,9 @@ def test_the_field_reference_has_every_field_of_the_json_schema(model):
     text = unescape(page_text(f"fields/{model}.html") + page_text("fields/measures.html"))
     schema = registry.model_named(model).spec.model_json_schema()
     for spec in (schema, *schema["$defs"].values()):
-        for name, field in spec.get("properties", {}).items():
+        for name, about in spec.get("properties", {}).items():
             assert f"<td><code>{name}</code></td>" in text, (spec["title"], name)
-            assert name == "kind" or field.get("description", "") in text, (spec["title"], name)
+            assert name == "kind" or about.get("description", "") in text, (spec["title"], name)
 
 
 def test_the_field_reference_gives_types_bounds_units_and_defaults():
@@ -111,5 +114,25 @@ def test_the_field_reference_gives_types_bounds_units_and_defaults():
     assert "| `trip_days` | Length of a trip. Unit: days. | number; above 0 | `1.0` |" in pages["mixed"]
     assert "| `gear` | The gear it uses. | name in `gears` | **required** |" in pages["mixed"]
     assert "| number, or list by class, or [formula](../formulas.md); at least 0 | `0.2` |" in pages["mixed"]
-    assert re.findall(r"^## `(\w+)`", pages["measures"], re.M) == list(MEASURE_KINDS)
+    assert re.findall(r"^## `(.+)`", pages["measures"], re.M) == list(MEASURE_KINDS)
     assert pages["measures"].count("| `first_year` |") == 1
+
+
+def test_the_field_reference_takes_in_plug_ins(monkeypatch):
+    class Ration(Measure):
+        kg: float = field(5.0, "Less than <b> | more.", unit="kg", ge=0)
+
+    monkeypatch.setitem(MEASURE_KINDS, "mine.ration", Ration)
+    monkeypatch.setitem(
+        registry.ADDED, "mine.lake", replace(registry.model_named("two-patch"), title="A lake")
+    )
+    pages = field_pages()
+    assert "| `kg` | Less than &lt;b&gt; &#124; more. Unit: kg. | number; at least 0 |" in pages["measures"]
+    assert "A lake" in pages["mine.lake"]
+
+
+def test_the_library_reference_has_every_public_name_with_its_examples_as_code():
+    text = page_text("library-reference.html")
+    for name in halieus.__all__:
+        assert re.search(rf"<h2[^>]*>((?!</h2>).)*halieus\.{name}\b", text, re.S), name
+    assert "&gt;&gt;&gt; halieus.load(" in text and "<blockquote>" not in text
