@@ -6,14 +6,20 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from simengine import paths
 from simengine.errors import InputError, Problem
 from simengine.formats.inputs import read_forcing
 from simengine.formats.tables import Matrix, Preview, Sheet, preview, read_matrix
+from simengine.formats.tables.age_lines import AgeLine, age_lines
 from simengine.formats.tables.labels import Labels, month_number
 from simengine.formats.tables.numbers import is_number
+from simengine.formats.tables.sheet import decimal_mark_shown, listed
 
 Answer = dict[str, Any]
+
+MAX_CHOICES = 1000
 
 
 class Undecided(InputError):
@@ -53,10 +59,12 @@ def read_grid(
             cell for row in sheet.rows for cell in (row.cells if row is sheet.rows[0] else row.cells[:2])
         )
         named = {labels.find(text) for text in texts if not is_number(text)}
-        listed = [name for index, name in enumerate(more_rows) if index in named]
-        rows = rows if set(listed) <= set(rows) and len(listed) in (0, len(rows)) else listed
+        in_table = [name for index, name in enumerate(more_rows) if index in named]
+        rows = rows if set(in_table) <= set(rows) and len(in_table) in (0, len(rows)) else in_table
     if not rows or not columns:
         raise InputError("Nothing in this table names a row of the grid, or holds a number.", sheet.source)
+    if by_age := _line_by_age(sheet, rows, columns, choice, blanks):
+        return by_age
     try:
         return _answer(read_matrix(sheet, rows, columns, blank=blank), rows, columns)
     except InputError as error:
@@ -87,6 +95,42 @@ def _answer(matrix: Matrix, rows: Sequence[str], columns: Sequence[str]) -> Answ
     return {"rows": rows, "columns": columns, "values": values, "notes": list(map(str, matrix.warnings))}
 
 
+def _line_by_age(
+    sheet: Sheet, rows: Sequence[str], columns: Sequence[str], choice: str, blanks: bool
+) -> Answer | None:
+    """For a grid of one line of ages, from a table that labels its ages. Otherwise None."""
+    own, ages = (columns, rows) if len(columns) == 1 and rows[0].isdecimal() else (rows, columns)
+    if len(own) > 1 or sheet.semantic or not all(age.isdecimal() and len(age) < 4 for age in ages):
+        return None
+    sheet = replace(sheet, warnings=list(sheet.warnings))  # another reading must not inherit these notes
+    lines = age_lines(sheet, list(map(int, ages)))
+    lines = [line for line in lines if Labels(own).find(line.name) is not None] or lines
+    if not lines:
+        return None
+    chosen = next((line for line in lines if line.label == choice), None)
+    if chosen is None and len({tuple(row.at(column) for row, column in line.spots) for line in lines}) > 1:
+        choices = [(line.label, _with_direction(line, lines)) for line in lines[:MAX_CHOICES]]
+        error = sheet.error("", "This table has several lines of values by age.")
+        raise Undecided("This table has several lines that fit. Which one?", choices, error)
+    line = chosen or lines[0]
+    sheet.decimal = sheet.decimal or decimal_mark_shown(spot for each in lines for spot in each.spots)
+    values = sheet.numbers_or_unknown(line.spots) if blanks else sheet.numbers(line.spots)
+    if chosen is None and line.name and Labels(own).find(line.name) is None:
+        sheet.warnings.append(Problem("", f"'{line.name}' was read as '{own[0]}'."))
+    return _answer(
+        Matrix(np.reshape(values, (len(rows), len(columns))), False, sheet.warnings), rows, columns
+    )
+
+
+def _with_direction(line: AgeLine, lines: list[AgeLine]) -> str:
+    """Its label, as a row or column if it fills one. In long form, the lines share a column."""
+    (first_row, first_column), (last_row, _) = line.spots[0], line.spots[-1]
+    if first_row is last_row and len(line.spots) > 1:
+        return f"Row {line.label}"
+    is_alone = not any(each is not line and each.spots[0][1] == first_column for each in lines)
+    return f"Column {line.label}" if is_alone else line.label
+
+
 def _any_table(sheet: Sheet, error: InputError) -> tuple[Preview, list[str], list[str]]:
     """The table with its own labels, or `error` if it has no shape at all."""
     try:
@@ -113,13 +157,18 @@ def _one_line(
     ):
         if labelled is None and len(others) != len(wanted):
             continue
-        for index, name in enumerate(names[:1000]):
+        for index, name in enumerate(names[:MAX_CHOICES]):
             cells = zip(others if labelled else wanted, values[index].tolist(), strict=True)
             text = "label\tvalue\n" + "\n".join(f"{label}\t{value:.17e}" for label, value in cells)
             try:
-                lines[f"{kind} {index}"] = f"{kind} {name}", read_matrix(text, wanted, ["value"])
+                line = read_matrix(text, wanted, ["value"])
             except InputError:
                 continue
+            if not labelled:
+                line.warnings.append(
+                    Problem("", f"The values have no labels, and were read as {listed(wanted)}.")
+                )
+            lines[f"{kind} {index}"] = f"{kind} {name}", line
     if choice in lines:
         line = lines[choice][1]
         notes = [Problem("", each.message) for each in line.warnings]

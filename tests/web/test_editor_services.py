@@ -68,6 +68,84 @@ def test_length_classes_also_go_by_number(read):
     assert "values" not in read(table, rows=["1", "2"], **grid)  # ages are never renumbered
 
 
+ONE_TO_FOUR = {"rows": ["kg"], "columns": ["1", "2", "3", "4"], "classes": ["columns"]}
+LOWESTOFT = "Weights\n1 4\n2015 2016\n1 4\n"
+FLR = "age,year,area,iter,data\n"
+
+
+@pytest.mark.parametrize(
+    ("table", "choices", "label"),
+    [
+        ("age,N,weight\n4,1,8\n3,2,7\n2,4,6\n1,8,5", ["Column N", "Column weight"], "Column weight"),
+        ("Âge;N;poids\n+gp;1;8,0\n1;8;5\n2;4;6\n3;2;7", ["Column N", "Column poids"], "Column poids"),
+        (
+            ",age,N,weight\n1,4+,1,8\n2,3,2,7\n3,2,4,6\n4,1,8,5",
+            ["Column N", "Column weight"],
+            "Column weight",
+        ),
+        ("Age,4+,3,2,1\nN,1,2,4,8\nweight,8,7,6,5", ["Row N", "Row weight"], "Row weight"),
+        ("Year,1,2,3,4+\n2015,1,2,3,4\n2016,5,6,7,8", ["Row 2015", "Row 2016"], "Row 2016"),
+        ("Year,1,2,3,+gp\n2016,5,6,7,8", None, None),
+        ("age,N,kg,remarks\n4,1,8,few\n3,2,7,\n2,4,6,\n1,8,5,", None, None),
+        (LOWESTOFT + "1\n1 2 3 4\n5 6 7 8", ["Row 2015", "Row 2016"], "Row 2016"),
+        (LOWESTOFT + "2\n5 6 7 8", None, None),
+        (FLR + "".join(f"{age},2020,unique,1,{age + 4}\n" for age in (2, 1, 4, 3)), None, None),
+        (
+            FLR
+            + "".join(f"{age},2020,N,{each},{age + 2 * each}\n" for age in (1, 2, 3, 4) for each in (1, 2)),
+            ["2020, iter 1", "2020, iter 2"],
+            "2020, iter 2",
+        ),
+    ],
+)
+def test_values_by_age_go_by_their_labels(read, table, choices, label):
+    answer = read(table, **ONE_TO_FOUR)
+    if choices:
+        offered = {label: value for value, label in answer["choices"]}
+        assert list(offered) == choices
+        answer = read(table, choice=offered[label], **ONE_TO_FOUR)
+    assert answer["values"] == [[5, 6, 7, 8]]
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "age,N,weight\n0,8,1\n1,4,2\n2,2,3\n3,1,4",
+        ",age,weight\n1,0,1\n2,1,2\n3,2,3\n4,3,4",
+        "Year,0,1,2,3+\n2015,1,2,3,4\n2016,5,6,7,8",
+        LOWESTOFT.replace("\n1 4\n2015 2016\n1 4", "\n1 4\n2015 2016\n0 3") + "3\n0.2",
+    ],
+)
+def test_other_ages_are_never_read_by_position(read, table):
+    (problem,) = read(table, **ONE_TO_FOUR)["problems"]
+    assert "has age 0, and lacks age 4" in problem
+
+
+def test_a_plus_group_is_only_the_oldest_age_of_a_grid(read):
+    grid = {"rows": ["1", "2"], "columns": ["North", "South"]}
+    assert read("age,North,South\n2+,3,4\nage 1,1,2", **grid)["values"] == [[1, 2], [3, 4]]
+    assert "problems" in read("age,North,South\n1+,1,2\n2,3,4", **grid)
+    assert "problems" in read(",age,North,South\n1,0,1,2\n2,1,3,4", **grid)
+
+
+@pytest.mark.parametrize(
+    ("name", "choice", "values"),
+    [
+        ("oldest-first.csv", "weight", [1.5, 2.5, 3.5, 4.5]),
+        ("natage.csv", "2016", [800, 400, 200, 100]),
+        ("wt.csv", "", [0.4, 0.9, 1.6]),
+        ("sw.dat", "2016", [0.3, 0.7, 1.2, 2]),
+        ("mo.dat", "", [0, 0.1, 0.5, 0.9, 1, 1, 1, 1]),
+        ("nm.dat", "", [0.2] * 8),
+    ],
+)
+def test_tables_by_age_that_were_misread(read, shared, name, choice, values):
+    ages = [str(age + 1) for age in range(len(values))]
+    table = (shared / "faults/tables" / name).read_bytes()
+    assert read(table, choice=choice, rows=["kg"], columns=ages)["values"] == [values]
+    assert read(table, choice=choice, rows=ages, columns=["kg"])["values"] == [[each] for each in values]
+
+
 def test_a_table_can_bring_its_own_rows(read):
     shares = "\t".join(["", *MONTHS]) + "\nPOTS" + "\t0,5" * 12
     assert read(shares, rows=["trawl"], columns=MONTHS, moreRows=["trawl", "pots"])["rows"] == ["pots"]

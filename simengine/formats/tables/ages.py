@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from simengine.formats.tables.labels import bare
+from simengine.formats.tables.spelling import bare
 
 MAX_AGE = 200
 _AGE_HEADINGS = ("age", "ages", "age group", "age class", "edad", "alter", "eta", "idade", "wr")

@@ -1,8 +1,12 @@
 """Finding the name that a user meant, whatever its case, spacing or Unicode form."""
 
 import re
-import unicodedata
 from collections.abc import Callable, Sequence
+
+from simengine.formats.tables.ages import age_label, is_age_heading, is_year_heading
+from simengine.formats.tables.spelling import bare, folded
+
+__all__ = ["MONTHS", "Labels", "bare", "folded", "is_axis_heading", "month_number"]
 
 _MONTHS_BY_LANGUAGE = (
     "January February March April May June July August September October November December",
@@ -18,18 +22,6 @@ _MONTH_NUMBERS = [
 ]
 
 
-def folded(text: str) -> str:
-    text = " ".join(unicodedata.normalize("NFKC", text).casefold().replace("’", "'").split())
-    whole = re.fullmatch(r"0*(\d+?)(?:[.,]0{1,2})?", text) if len(text) < 20 else None
-    return whole[1] if whole else text
-
-
-def bare(text: str) -> str:
-    """Without case, accents or underscores."""
-    letters = unicodedata.normalize("NFD", folded(text))
-    return "".join(letter for letter in letters if not unicodedata.combining(letter)).replace("_", " ")
-
-
 def month_number(text: str) -> int | None:
     """From 1, for a number, a name or its abbreviation."""
     word = bare(text).removesuffix(".")
@@ -37,6 +29,11 @@ def month_number(text: str) -> int | None:
         return int(word)
     found = {number for name, number in _MONTH_NUMBERS if len(word) >= 3 and name.startswith(word)}
     return found.pop() if len(found) == 1 else None
+
+
+def is_axis_heading(text: str) -> bool:
+    """Whether the numbers under this heading, or beside it, are labels and not values."""
+    return is_age_heading(text) or is_year_heading(text) or bare(text) in ("class", "classe", "month", "mois")
 
 
 class Labels:
@@ -48,6 +45,8 @@ class Labels:
         months = [month_number(name) for name in self.names]
         if all(months) and (len(months) == 12 or not any(name.isdigit() for name in self.names)):
             keys.append(month_number)
+        are_whole = all(name.isdecimal() and len(name) < 4 for name in self.names)
+        self._oldest = max(map(int, self.names), default=None) if are_whole else None
         self._lookups = [(key, self._positions(key)) for key in keys]
 
     def _positions(self, key: Callable[[str], object]) -> dict[object, int | None]:
@@ -63,4 +62,12 @@ class Labels:
         for key, positions in self._lookups:
             if (position := positions.get(key(text))) is not None:
                 return position
-        return None
+        return self._find_age(text)
+
+    def _find_age(self, text: str) -> int | None:
+        """Among whole numbers, `age 3` is 3, and `4+` or `+gp` can only be the greatest."""
+        age = age_label(text) if self._oldest is not None else None
+        if age is None or (age.is_plus_group and age.years not in (None, self._oldest)):
+            return None
+        name = str(self._oldest if age.is_plus_group else age.years)
+        return self.names.index(name) if self.names.count(name) == 1 else None

@@ -7,6 +7,7 @@ from itertools import product
 import numpy as np
 
 from simengine.errors import MAX_PROBLEMS, InputError, Problem, did_you_mean
+from simengine.formats.tables.ages import is_age_heading
 from simengine.formats.tables.labels import Labels, folded
 from simengine.formats.tables.layout import (
     first_column,
@@ -133,7 +134,13 @@ def _readings(sheet: Sheet, table: list[Row], rows: Labels, columns: Labels) -> 
         if named and rows.find(top.at(column)) is None and columns.find(top.at(column)) is None
     ]
     remarks = {column for column in strangers if holds_remarks(table[1:], column)}
-    sides = (None, left, *strangers[:3])
+    # A column headed "age" holds the labels, even where row numbers or values would also fit them.
+    age_columns = [column for column in (left, *strangers) if named and is_age_heading(top.at(column))]
+    is_expected = any(
+        labels.find(top.at(each)) is not None for each in age_columns for labels in (rows, columns)
+    )
+    is_aligned = len(top.cells) > filled[-1]
+    sides = age_columns if age_columns and is_aligned and not is_expected else [None, left, *strangers[:3]]
     for transposed, has_header, side in product((False, True), [True] if named else [False, True], sides):
         down, across = (columns, rows) if transposed else (rows, columns)
         body = table[has_header:]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from simengine.errors import Problem
+from simengine.formats.tables.labels import is_axis_heading
 from simengine.formats.tables.layout import first_column, is_prose, without_footnotes, without_title
 from simengine.formats.tables.numbers import is_number
 from simengine.formats.tables.read import TableOptions, read_sheet
@@ -40,7 +41,8 @@ def preview(content: bytes | str | Sheet, source: str = "", options: TableOption
         for before, after in zip(top.cells[left + 1 :], top.cells[left + 2 :], strict=False)
     )
     counted = counted and not is_number(corner) and (right - left > 2 or not named_down or not corner)
-    has_header = len(table) > 1 and (named_across or counted)
+    has_header = len(table) > 1 and (named_across or counted or is_axis_heading(corner))
+    named_down = named_down or (has_header and is_axis_heading(corner))
     has_labels = right - left > 1 and (named_down or (has_header and (not corner or not named_across)))
     body, columns = table[has_header:], range(left + has_labels, right)
     values = sheet.numbers([(row, column) for row in body for column in columns], blank=np.nan)

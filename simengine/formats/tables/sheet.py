@@ -1,7 +1,7 @@
 """A table's cells, with the place that each came from."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -78,7 +78,7 @@ class Sheet:
     def numbers(self, spots: Sequence[tuple[Row, int]], blank: float | None = None) -> list[float]:
         """The values at (row, column) spots. Together they settle whether 1,234 is above or below 2."""
         options = [readings(row.at(column)) for row, column in spots]
-        shown = {mark for found in options if len(found) == 1 for mark in found}
+        shown = _marks_shown(options)
         decimal = self.decimal or (min(shown) if len(shown) == 1 else None)
         values: list[float] = []
         problems: list[Problem] = []
@@ -113,6 +113,16 @@ class Sheet:
         if self.decimal:
             return f"{quoted(text)} is not a number with the decimal mark '{self.decimal}'."
         return _ambiguous(text, found)
+
+
+def decimal_mark_shown(spots: Iterable[tuple[Row, int]]) -> str | None:
+    """The mark of the cells that can be read in one way only, if they agree."""
+    shown = _marks_shown(readings(row.at(column)) for row, column in spots)
+    return shown.pop() if len(shown) == 1 else None
+
+
+def _marks_shown(options: Iterable[dict[str, float]]) -> set[str]:
+    return {mark for found in options if len(found) == 1 for mark in found}
 
 
 def _ambiguous(text: str, found: dict[str, float]) -> str:
