@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any, get_args
+from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
@@ -12,7 +12,10 @@ from simengine import paths
 from simengine.errors import MAX_PROBLEMS, Harm, InputError, Problem, did_you_mean, in_file
 from simengine.registry import model_named
 from simengine.request import RunRequest
-from simengine.schema import FORMAT_VERSION, Document
+from simengine.schema import FORMAT_VERSION, Document, Entity, Spec
+from simengine.spelling import respelled, twins, with_one_spelling
+
+AnySpec = TypeVar("AnySpec", bound=Spec)
 
 
 def validate(data: Any) -> Document:
@@ -27,6 +30,23 @@ def validate(data: Any) -> Document:
         raise InputError(Problem("/format_version", message))
     if "model" not in data:
         raise InputError(Problem("/model", "This field is required; the ISIS-Fish model is 'mixed'."))
+    try:
+        return _validated(data)
+    except InputError:
+        # A document that is valid as it stands is never respelled, so stored ones open unchanged.
+        if (alike := with_one_spelling(data)) == data:
+            raise
+    return _validated(alike)
+
+
+def spelled_as_in(document: Document, spec: AnySpec) -> AnySpec:
+    """A spec that names a document's parts, with their accents in the Unicode form that the document has."""
+    if spec.model_dump_json().isascii():
+        return spec
+    return spec.model_validate(respelled(spec.given(), document.given()))
+
+
+def _validated(data: Mapping[str, Any]) -> Document:
     model = model_named(data["model"])
     try:
         document = model.spec.model_validate(data)
@@ -44,7 +64,19 @@ def warnings(document: Document, request: RunRequest | None = None) -> list[Prob
         found = model.warnings(document)
     else:
         found = model.judge.warnings(document, request)
-    return sorted(found, key=lambda warning: list(Harm).index(warning.harm))
+    return sorted([*found, *_twin_names(document)], key=lambda warning: list(Harm).index(warning.harm))
+
+
+def _twin_names(document: Document) -> list[Problem]:
+    names = {
+        field: [{"name": each.name} for each in value if isinstance(each, Entity)]
+        for field, value in document
+        if isinstance(value, list)
+    }
+    message = "Another has this name, with its accents typed in another way. They are kept apart: rename one."
+    return [
+        Problem(paths.join(field, name), message) for field in names for name in twins({field: names[field]})
+    ]
 
 
 def loads(content: bytes | str, source: str = "") -> Document:

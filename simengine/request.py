@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from simengine.errors import InputError, did_you_mean
 from simengine.schema import MAX_YEARS, Document, ForcingRow, Scenario
+from simengine.spelling import composed
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -99,6 +100,9 @@ class RunRequest:
         if self.scenario is None:
             return None
         scenarios = {scenario.name: scenario for scenario in document.scenarios}
+        alike = [each for name, each in scenarios.items() if composed(name) == composed(self.scenario)]
+        if len(alike) == 1:
+            return alike[0]
         if self.scenario not in scenarios:
             hint = did_you_mean(self.scenario, scenarios) or f" There are: {', '.join(scenarios) or 'none'}."
             raise InputError(f"There is no scenario '{self.scenario}'.{hint}")

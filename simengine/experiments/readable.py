@@ -8,6 +8,7 @@ import pandas as pd
 
 from simengine import registry
 from simengine.difference import describe
+from simengine.documents import spelled_as_in
 from simengine.experiments.observations import Observations
 from simengine.experiments.outputs import units_of
 from simengine.experiments.spec import Calibration, Experiment, Sensitivity
@@ -23,6 +24,7 @@ IN_UNITS = re.compile(
 HEADINGS = {
     "output": "Result",
     "path": "Parameter",
+    "other_path": "Other parameter",
     "metier": "Métier",
     "sd": "SD",
     "area": "Cells closed",
@@ -55,6 +57,7 @@ class Readable:
     """Works from what is stored, so the outcome itself keeps the units and paths that programs read."""
 
     def __init__(self, document: Document, spec: Experiment) -> None:
+        spec = spelled_as_in(document, spec)
         tables = registry.model_named(document.model).tables
         outputs = (
             Observations(spec).outputs if isinstance(spec, Calibration) else getattr(spec, "outputs", [])
@@ -105,7 +108,7 @@ class Readable:
                 values = values.map(self._names)
                 if units.nunique() > 1 and any(map(IN_UNITS.fullmatch, table.columns)):
                     values = values.combine(units, _with_unit)
-            elif column in ("path", "parameter"):
+            elif column in ("path", "other_path", "parameter"):
                 values = values.map(parameter_words)
             elif (name, column) == ("fit", "error"):
                 values, unit = 100 * values, "%"

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from simengine import plausibility, registry
+from simengine.documents import spelled_as_in
 from simengine.errors import InputError, Problem
 from simengine.exhibits import KeyFigure
 from simengine.experiments.factors import Axis, Catalogue
@@ -49,6 +50,7 @@ class Study(Generic[Kind]):
     size: Size
 
     def __init__(self, document: Document, spec: Kind) -> None:
+        spec = spelled_as_in(document, spec)
         self.document, self.spec = document, spec
         self.model = registry.model_named(document.model)
         self.cases = spec.cases

@@ -1,6 +1,5 @@
 """From files, folders, zips and workbooks to the tables in them."""
 
-import unicodedata
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
@@ -11,6 +10,7 @@ from simengine.formats.assessments.corrections import Corrections
 from simengine.formats.tables import Sheet, TableOptions, read_sheet
 from simengine.formats.tables.sheet import MAX_BYTES, MAX_CELLS, too_many_cells
 from simengine.formats.tables.workbook import MAX_UNPACKED_BYTES, read_worksheets, worksheet_as_sheet
+from simengine.spelling import composed
 
 Files = Mapping[str, bytes | str]
 
@@ -116,7 +116,7 @@ def _sheets(name: str, content: bytes | str, options: TableOptions) -> list[Shee
 
 
 def _tidy(name: str) -> str:
-    return unicodedata.normalize("NFC", name).replace("\\", "/")
+    return composed(name).replace("\\", "/")
 
 
 def _is_hidden(name: str) -> bool:
