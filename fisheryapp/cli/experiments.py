@@ -3,6 +3,7 @@
 import argparse
 import gc
 import json
+import math
 import sys
 from collections.abc import Iterator, MutableMapping
 from contextlib import contextmanager
@@ -77,6 +78,7 @@ def calibrate(arguments: argparse.Namespace) -> None:
     from simengine.experiments import spec
     from simengine.experiments.kinds import study_of
     from simengine.experiments.observations import UnmatchedObservation, observed_rows
+    from simengine.experiments.observed_ages import result_dimensions
     from simengine.formats.inputs import read_observed
     from simengine.formats.tables import write_csv
     from simengine.tables import margin_for
@@ -87,7 +89,7 @@ def calibrate(arguments: argparse.Namespace) -> None:
     table = inputs.model.tables.get(arguments.table)
     margin_for(inputs.model.tables, arguments.table, table.needs if table else ())
     with _blaming(arguments.observed):
-        margin_for(inputs.model.tables, arguments.table, list(rows[0]["at"]))
+        margin_for(inputs.model.tables, arguments.table, result_dimensions(rows[0]["at"]))
     bounds = {"low": arguments.low, "high": arguments.high, "scale": arguments.scale}
     data = {
         "kind": "calibration",
@@ -99,11 +101,23 @@ def calibrate(arguments: argparse.Namespace) -> None:
     asked = _with_options(spec.validate(data), inputs, arguments)
     with inputs.naming_files(), _blaming(arguments.observed, UnmatchedObservation):
         outcome = _run(study_of(inputs.document, asked), arguments, "Calibrating")
+    _say_precision(outcome)
     _say_worst(outcome)
     fitted = outcome.tables["parameters"]
     values = dict(zip(fitted["path"], fitted["value"], strict=True))
     design = {path: value for path, value in asked.values.items() if path not in values} | values
     write_csv(sys.stdout, [design.keys(), design.values()])
+
+
+def _say_precision(outcome: "Outcome") -> None:
+    for row in outcome.tables["parameters"].to_dict("records"):
+        error = "" if math.isnan(row["standard_error"]) else f", standard error {row['standard_error']:.3g}"
+        say(f"{row['status']}: {row['path']} = {row['value']:.6g}{error}")
+    if (pairs := outcome.tables.get("correlations")) is not None:
+        for row in pairs.head(WORST_SHOWN).to_dict("records"):
+            say(f"correlation: {row['path']} and {row['other_path']}: {row['correlation']:.3f}")
+        if len(pairs) > WORST_SHOWN:
+            say(f"correlation: ... and {len(pairs) - WORST_SHOWN} weaker; -o FOLDER writes them all")
 
 
 def _say_worst(outcome: "Outcome") -> None:

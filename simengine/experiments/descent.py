@@ -6,6 +6,7 @@ from contextlib import suppress
 import numpy as np
 from scipy.optimize import least_squares
 
+from simengine.experiments.precision import Precision, confounded, precision, unseen
 from simengine.experiments.unknowns import Unknowns
 from simengine.request import Array, Mask
 
@@ -14,8 +15,8 @@ EXACT = 1e-9  # the search stops once all errors are below this
 STALLED = 1e-7  # or once a step gains less than this share of the cost
 MET = 1e-6
 SETTINGS_ASIDE = 5
-# A change of one unit on the search's scale that moves the errors by less than this goes unseen.
-UNSEEN = 1e-5
+# Below this effect on the errors, a nudge in proportion to a parameter shows mostly rounding error.
+FAINT = 1e-2
 
 ErrorsAt = Callable[[Array], Array]
 
@@ -141,10 +142,27 @@ class Descent:
 
     def unidentified(self, free: Mask) -> Mask:
         """Free parameters whose effect on the errors is nil, or can be undone by the others."""
-        unseen = np.zeros(len(free), dtype=bool)
-        if len(which := np.flatnonzero(free & self.active)):
-            square = np.linalg.qr(self.jacobian[:, which], mode="r")
-            _, strengths, directions = np.linalg.svd(square)
-            seen = int((strengths > UNSEEN * max(1.0, strengths[0])).sum())
-            unseen[which] = (directions[seen:] ** 2).sum(axis=0) > 1e-3
-        return unseen
+        found = np.zeros(len(free), dtype=bool)
+        found[free & self.active] = unseen(self.jacobian[:, free & self.active])
+        # A search along a ridge may end at a bound, which then only seems to fix the other parameters.
+        found[self.active] |= confounded(self._sharpened_jacobian()[:, self.active])
+        return found & free
+
+    def _sharpened_jacobian(self) -> Array:
+        """With the effect of each parameter that has sunk towards 0 measured at the size of its start."""
+        unknowns = self._unknowns
+        values = unknowns.unscaled(self.point)
+        is_faint = np.linalg.norm(self.jacobian, axis=0) < FAINT
+        which = np.flatnonzero(self.active & unknowns.log & is_faint & (values < unknowns.start))
+        jacobian = self.jacobian.copy()
+        if len(which) and self.active.sum() > 1:
+            points = np.tile(values, (len(which), 1))
+            points[np.arange(len(which)), which] += NUDGE * unknowns.start[which]
+            changes = self._errors_at(np.minimum(points, unknowns.most)) - self.errors
+            jacobian[:, which] = np.nan_to_num(changes.T / NUDGE, posinf=0, neginf=0)
+        return jacobian
+
+    def precision(self, free: Mask, indices: list[slice]) -> Precision:
+        """Of the `free` parameters, with the rest held. `indices` are the series that have a factor."""
+        factors = sum(bool(self._reached[part].any()) for part in indices)
+        return precision(self.jacobian[np.ix_(self._reached, free)], self.errors[self._reached], factors)

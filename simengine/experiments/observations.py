@@ -1,14 +1,18 @@
 """Observed series, and how far runs are from them."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from simengine.errors import InputError, Problem, did_you_mean
 from simengine.experiments.members import Answers, Column
+from simengine.experiments.observed_ages import result_dimensions, with_class_for_age
 from simengine.experiments.spec import Calibration, Observed, Output
 from simengine.request import Array
+from simengine.schema import Document
+from simengine.spelling import composed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,20 +40,22 @@ def _key(at: Any) -> frozenset[tuple[str, str]]:
 
 
 def _folded(key: frozenset[tuple[str, str]]) -> frozenset[tuple[str, str]]:
-    return frozenset((name, label.strip().casefold()) for name, label in key)
+    return frozenset((name, composed(label).strip().casefold()) for name, label in key)
 
 
 class Observations:
     """All series end to end. Arrays over observations follow that order."""
 
-    def __init__(self, spec: Calibration) -> None:
+    def __init__(self, spec: Calibration, document: Document | None = None) -> None:
+        """`document` gives the classes of observations that go by age."""
+        self._document = document
         self.series = spec.observed
         tables = [series.table for series in self.series]
         self.outputs = [
             Output(
                 table=series.table,
                 name=series.table if tables.count(series.table) == 1 else f"{series.table} {number}",
-                by=list(series.rows[0].at),
+                by=result_dimensions(series.rows[0].at),
             )
             for number, series in enumerate(self.series, 1)
         ]
@@ -65,13 +71,27 @@ class Observations:
             raise InputError(Problem("/errors", "Log errors need observations of 0 or more."))
         self.logarithmic = spec.errors != "absolute" and self.values.min() >= 0
 
+    @cached_property
+    def _in_results(self) -> list[Column]:
+        """The observations, with classes in place of ages."""
+        if self._document is None:
+            return self.columns
+        columns = []
+        for column in self.columns:
+            try:
+                at = with_class_for_age(dict(column.at), self._document)
+            except ValueError as error:
+                raise UnmatchedObservation(Problem(str(column), str(error))) from None
+            columns.append(Column(column.output, tuple(at.items())))
+        return columns
+
     def positions(self, columns: Sequence[Column]) -> list[int]:
         """Where each observation stands among a run's columns. Letter case matters only if it must."""
         exact = {(column.output, _key(column.at)): index for index, column in enumerate(columns)}
         loose = {(output, _folded(key)): index for (output, key), index in exact.items()}
-        keys = [(column.output, _key(column.at)) for column in self.columns]
+        keys = [(column.output, _key(column.at)) for column in self._in_results]
         found = [exact.get((output, key), loose.get((output, _folded(key)), -1)) for output, key in keys]
-        if missing := [column for column, index in zip(self.columns, found, strict=True) if index < 0]:
+        if missing := [column for column, index in zip(self._in_results, found, strict=True) if index < 0]:
             raise UnmatchedObservation(
                 Problem(str(each), _why_missing(each, columns)) for each in missing[:20]
             )

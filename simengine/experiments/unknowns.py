@@ -57,6 +57,10 @@ class Unknowns:
         values = np.where(self.log, np.exp(np.where(self.log, scaled, 0)), scaled * self._unit)
         return np.clip(values, self.least, self.most)
 
+    def per_scaled_unit(self, values: Array) -> Array:
+        """How fast each value changes along the search's scale."""
+        return np.where(self.log, values, self._unit)
+
     def scan(self, seed: int) -> Array:
         """[run, parameter]: the start, then others that do not trust its order of magnitude."""
         starts = [self.start[None]]

@@ -3,7 +3,7 @@
 Each reader takes bytes, pasted text, or a `Sheet` from `read_sheet`, whose `warnings` it then adds to.
 """
 
-import unicodedata
+import re
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
@@ -11,12 +11,14 @@ import numpy as np
 
 from simengine.errors import MAX_PROBLEMS, InputError, Problem
 from simengine.formats.tables import Sheet, TableOptions, read_sheet
-from simengine.formats.tables.labels import folded, month_number
+from simengine.formats.tables.ages import is_age_heading
+from simengine.formats.tables.labels import bare, folded, month_number
 from simengine.formats.tables.layout import holds_remarks, is_comment, is_prose, left_out, without_footnotes
-from simengine.formats.tables.numbers import is_number
-from simengine.formats.tables.sheet import MAX_CELLS, MAX_TITLE_ROWS, Row, quoted, too_many_cells
+from simengine.formats.tables.numbers import is_number, is_unknown
+from simengine.formats.tables.sheet import MAX_CELLS, MAX_TITLE_ROWS, Row, listed, quoted, too_many_cells
 from simengine.request import Design
 from simengine.schema import MAX_YEARS, ForcingRow
+from simengine.spelling import composed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,6 +28,11 @@ Content = bytes | str | Sheet
 FORCING_COLUMNS = ("year", "month", "path", "value")
 # Columns that only number a design's rows. A first column without a name, as from R or pandas, is one too.
 _ROW_NUMBERS = ("run", "id", "index")
+# Remarks go by their heading: any other text may be a misnamed dimension, without which the value is a total.
+_REMARKS = re.compile(
+    r"\b(?:remarks?|remarques?|notes?|notas?|comments?|commentaires?|comentarios?|bemerkung(?:en)?|sources?"
+    r"|origin|references?|refs?|descriptions?|details?|info|memo|quality|flags?|observer|author)\b"
+)
 
 
 def read_forcing(content: Content, source: str = "", options: TableOptions | None = None) -> list[ForcingRow]:
@@ -86,7 +93,10 @@ def read_design(content: Content, source: str = "", options: TableOptions | None
 
 
 def read_observed(content: Content, source: str = "", options: TableOptions | None = None) -> "pd.DataFrame":
-    """Dimension columns as text, then `value`. The index holds each row's line in the file."""
+    """Dimension columns as text, then `value`. The index holds each row's line in the file.
+
+    Rows with no value and columns of remarks are left out.
+    """
     import pandas as pd
 
     sheet = read_sheet(content, source, options)
@@ -105,6 +115,18 @@ def read_observed(content: Content, source: str = "", options: TableOptions | No
         raise sheet.error(f"line {header.line}", "There are no observations below the header.")
     _check_widths(sheet, header, body)
     value = columns.pop("value")
+    for name in [name for name in columns if _REMARKS.search(bare(name))]:
+        sheet.warnings.append(left_out(header, columns.pop(name)))
+    if unknown := [row.line for row in body if is_unknown(row.at(value))]:
+        if len(unknown) == len(body):
+            raise sheet.error(header.place(value), "Every value is empty or NA, so nothing was observed.")
+        sheet.warnings.append(
+            Problem(f"line {listed(unknown)}", "No value was observed, so this was left out.")
+        )
+        body = [row for row in body if not is_unknown(row.at(value))]
+    columns = {
+        "age" if is_age_heading(name) and "age" not in columns else name: at for name, at in columns.items()
+    }
     labels = {
         name: _parsed(sheet, body, column, _LABELS.get(name, _label)) for name, column in columns.items()
     }
@@ -171,7 +193,7 @@ def _key(cell: str) -> str:
 
 
 def _composed(text: str) -> str:
-    return unicodedata.normalize("NFC", str(text))
+    return composed(str(text))
 
 
 def _is_missing(text: str) -> bool:
@@ -211,6 +233,6 @@ def _count(text: str) -> str:
 
 
 _LABELS: dict[str, Callable[[str], str]] = {
-    **dict.fromkeys(("run", "year", "time", "class", "cell"), _count),
+    **dict.fromkeys(("run", "year", "time", "class", "age", "cell"), _count),
     "month": lambda text: str(month_number(text) or _count(text)),
 }
