@@ -10,16 +10,16 @@ from fisheryapp.compare.models import Comparison
 from fisheryapp.compare.queueing import compare_runs, queue_comparison
 from fisheryapp.fisheries import editing
 from fisheryapp.fisheries.models import Fishery
-from fisheryapp.jobs.attempts import Withdrawn
+from fisheryapp.jobs.attempt import Withdrawn
 from fisheryapp.runs import cases
 from fisheryapp.runs.checkpoints import StoredCheckpoints
 from fisheryapp.runs.models import Run
 from fisheryapp.runs.queueing import queue_run
 from simengine import registry, results
-from simengine.aggregations import simulate as aggregations
 from simengine.errors import InputError
 from simengine.examples import example
-from simengine.plain import with_values
+from simengine.models.aggregations import simulate as aggregations
+from simengine.models.common import with_values
 from simengine.request import Margin, RunRequest
 
 V1 = "/api/v1/"

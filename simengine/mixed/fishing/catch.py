@@ -1,0 +1,174 @@
+"""What one stock loses to fishing in one month, and who caught it where."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from simengine.mixed.fishing.effort import Effort
+from simengine.mixed.fishing.habitat import Habitat
+from simengine.mixed.fishing.mortality import Chances, Mortality, fishing_pressure, yearly_fishing_mortality
+from simengine.mixed.runtime import fast, sums
+from simengine.mixed.runtime.lazy import lazy
+from simengine.mixed.runtime.links import FishedGrounds, Slots, summed_by
+from simengine.request import Array
+
+
+@fast.exposure
+def exposure_at_sites(catchable: Array, present_in_slot: Array, slots: Slots) -> Array:
+    """[run, site, class]: the fish caught per unit of pressure, which is catchability times the month's mean
+    numbers there. `catchable` [run, zone, class] is catchability times the numbers as the month starts."""
+    in_links = catchable[:, slots.link_zone] * slots.link_share[:, None] * present_in_slot[:, slots.link_slot]
+    return summed_by(in_links, slots.site[slots.link_slot], slots.sites)
+
+
+@fast.catch_rates
+def catch_rates(
+    working: Array, density: Array, capture: Array, exposure: Array, grounds: FishedGrounds
+) -> Array:
+    """[run, segment, class]: the fish caught per unit of standard effort, so that each takes its share of F.
+    It is left at 0 where `working` [run, segment] is."""
+    met = density[:, grounds.ground, None] * exposure[:, grounds.patch]
+    return summed_by(met, grounds.segment, capture.shape[1]) * capture * (working != 0)[:, :, None]
+
+
+def fish(
+    mortality: Mortality, effort: Effort, capture: Array, trace: bool, dying: Array | None = None
+) -> "Catch":
+    """A month's catch, leaving the stock as it is. The arguments are those of `Mortality.chances`."""
+    habitat, chances = mortality.habitat, mortality.chances(effort, capture, trace, dying)
+    return Catch(habitat, effort, capture, habitat.stock.numbers, chances, releases=dying is not None)
+
+
+def opening_rates(mortality: Mortality, effort: Effort, capture: Array) -> Array:
+    """The `catch_rates` of every segment before any fish has died this month."""
+    habitat = mortality.habitat
+    slots = habitat.slots(rates_differ_by_zone=False)
+    all_present = np.ones((1, len(slots.site), habitat.stock.traits.classes))
+    exposure = _exposure(habitat, habitat.stock.numbers * mortality.catchability(), all_present, slots)
+    return catch_rates(_all_working(effort), effort.density, capture, exposure, habitat.grounds)
+
+
+def _exposure(habitat: Habitat, catchable: Array, present_in_slot: Array, slots: Slots) -> Array:
+    at_sites = exposure_at_sites(catchable, present_in_slot, slots)
+    if habitat.by_cell:
+        return at_sites
+    return sums.transfer(
+        at_sites, habitat.link_zone, habitat.link_patch, habitat.link_area, habitat.grounds.patches
+    )
+
+
+def _all_working(effort: Effort) -> Array:
+    return np.ones((1, effort.activities.segments))
+
+
+@dataclass(eq=False)
+class Catch:
+    """One stock's month of fishing, worked out as far as it is asked for.
+
+    A `portion` is [run, activity, class or 1]: the share of each activity's catch that counts, such as
+    what is landed. None is all of it. `per_fish` is [run, class], such as weight.
+    """
+
+    habitat: Habitat
+    effort: Effort
+    capture: Array  # [run, segment, class]
+    numbers: Array  # [run, zone, class], before any death
+    chances: Chances
+    releases: bool = False  # whether some of the catch goes back alive, and so is not in `chances`
+
+    @property
+    def survivors(self) -> Array:
+        return self.numbers * self.chances.surviving
+
+    def fishing_rate(self) -> Array:
+        """[run, class]: the yearly F of the fleets."""
+        return yearly_fishing_mortality(self.habitat, self.numbers, self.chances.killed, self.chances.present)
+
+    @lazy
+    def by_zone(self) -> Array:
+        """[run, zone, class]: fish caught."""
+        return (
+            self.portion_by_zone(np.ones((1, 1, 1))) if self.releases else self.numbers * self.chances.killed
+        )
+
+    @lazy
+    def exposure(self) -> Array:
+        """[run, patch + 1, class]: fish caught per unit of pressure."""
+        chances = self.chances
+        return _exposure(
+            self.habitat, self.numbers * chances.catchability, chances.present_in_slot, chances.slots
+        )
+
+    @lazy
+    def rates(self) -> Array:
+        """[run, segment, class]: fish caught per unit of standard effort, by those who make some."""
+        return self._rates_of(self.effort.by_segment)
+
+    def _rates_of(self, working: Array) -> Array:
+        return catch_rates(working, self.effort.density, self.capture, self.exposure, self.habitat.grounds)
+
+    def per_day(self, per_fish: Array, portion: Array | None) -> Array:
+        """[run, activity]: what a day at sea catches, whether or not any is spent."""
+        rates = self._rates_of(_all_working(self.effort))
+        segment, power = self.effort.activities.segment, self.effort.power
+        if portion is not None and portion.shape[2] > 1:
+            return np.asarray(sums.weigh(rates.take(segment, axis=1) * portion, per_fish) * power)
+        caught: Array = sums.weigh_by_activity(rates, per_fish, segment, power)
+        return caught if portion is None else caught * portion[:, :, 0]
+
+    def within(self, zone: int) -> "Catch":
+        """The same month for the fish of one zone alone."""
+        alone = np.zeros_like(self.numbers)
+        alone[:, zone] = self.numbers[:, zone]
+        return replace(self, numbers=alone)
+
+    def by_activity(self, per_fish: Array, portion: Array | None = None) -> Array:
+        """[run, activity]"""
+        segment = self.effort.activities.segment
+        if portion is not None and portion.shape[2] > 1:
+            return np.asarray(sums.weigh(self.by_activity_and_class(portion), per_fish))
+        caught: Array = sums.weigh_by_activity(self.rates, per_fish, segment, self.effort.standard)
+        return caught if portion is None else caught * portion[:, :, 0]
+
+    def by_activity_and_class(self, portion: Array | None = None) -> Array:
+        caught = self.rates.take(self.effort.activities.segment, axis=1) * self.effort.standard[:, :, None]
+        return caught if portion is None else caught * portion
+
+    def by_segment_and_class(self, portion: Array) -> Array:
+        return self.rates * self.effort.catching(portion)
+
+    def pressure_of(self, portion: Array | None) -> Array:
+        """The part of the pressure that catches this portion."""
+        effort, grounds = self.effort, self.habitat.grounds
+        if portion is not None:
+            return fishing_pressure(effort.density, self.capture * effort.catching(portion), grounds)
+        return (
+            fishing_pressure(effort.intensity, self.capture, grounds)
+            if self.releases
+            else self.chances.pressure
+        )
+
+    def by_patch(self, portion: Array | None = None) -> Array:
+        """[run, patch, class]"""
+        return (self.pressure_of(portion) * self.exposure)[:, :-1]
+
+    def by_activity_and_patch(self, portion: Array | None = None) -> tuple[Array, Array]:
+        """Two factors of [run, activity, patch, class], apart from `exposure`: [run, activity, patch] and
+        [run, activity, class]."""
+        effort, (_, grounds, patch, _) = self.effort, self.habitat.grounds
+        density = np.zeros((len(effort.density), effort.activities.segments, len(self.habitat.patches)))
+        density[:, effort.grounds.segment[grounds], patch] = effort.density[:, grounds]
+        capture = self.capture[:, effort.activities.segment] * effort.standard[:, :, None]
+        return density[:, effort.activities.segment], capture if portion is None else capture * portion
+
+    def portion_by_zone(self, portion: Array) -> Array:
+        """[run, zone, class]"""
+        habitat = self.habitat
+        if habitat.zones == 1 or len(habitat.link_patch) > len(habitat.patches):
+            zones = (self.within(zone) if habitat.zones > 1 else self for zone in range(habitat.zones))
+            return np.stack([sums.pooled(zone.by_segment_and_class(portion))[:, 0] for zone in zones], axis=1)
+        # Zones that do not overlap each own the catch of their patches.
+        by_patch, whole = np.ascontiguousarray(self.by_patch(portion)), np.ones(len(habitat.link_patch))
+        return np.asarray(
+            sums.transfer(by_patch, habitat.link_patch, habitat.link_zone, whole, habitat.zones)
+        )

@@ -1,0 +1,84 @@
+"""What the tables see of a month, and the form of an observation."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from simengine.mixed.biology.traits import FishValue
+from simengine.mixed.fishing.catch import Catch
+from simengine.mixed.fishing.economics import Terms
+from simengine.mixed.fishing.effort import Effort
+from simengine.mixed.runtime.lazy import lazy
+from simengine.request import Array
+
+Probe = Callable[[Any], Array]
+
+
+class Grain(NamedTuple):
+    """Whether a table is wanted by activity or owner, by zone, by patch and by class."""
+
+    fishers: bool
+    zone: bool
+    patch: bool
+    classes: bool
+
+
+class Observation(NamedTuple):
+    """`probes` take a few arrays from each month. `combine` makes the table from many months of them at
+    once, laid end to end as if they were runs: that is much cheaper than a month at a time."""
+
+    probes: tuple[Probe, ...]
+    combine: Callable[..., Array] = np.asarray
+
+
+@dataclass(eq=False)
+class StockMonth:
+    """All that the tables need of a stock's month, so that they can be made later.
+
+    `numbers` [run, zone, class] are those at its end, and `one` and the weights [run, class] are per fish. The
+    rates of death [run, zone or 1, class] are yearly.
+    """
+
+    catch: Catch
+    landed: Array | None
+    numbers: Array
+    recruits: Array
+    one: Array
+    weight: Array
+    spawning_weight: Array
+    other_fishing_mortality: Array
+    natural_mortality: Array
+    # Only if a table reads them, as their formulas may be slow or wrong.
+    length: Array | None
+    fish_value: FishValue | None
+
+    @property
+    def mean_numbers(self) -> Array:
+        """[run, zone, class]: the fish alive, on average over the month."""
+        return self.catch.numbers * self.catch.chances.present
+
+    def fetched(self, landed: Callable[[Array], Array]) -> Array:
+        assert self.fish_value is not None
+        return self.fish_value.fetched_by(landed)
+
+    @lazy
+    def revenue(self) -> Array:
+        """[run, activity]"""
+        return self.fetched(partial(self.catch.by_activity, portion=self.landed))
+
+
+@dataclass(eq=False)
+class FleetsMonth:
+    """All that the tables need of the fleets' month."""
+
+    effort: Effort
+    terms: Terms | None  # only if a table reads the accounts
+    revenues: list[Array] = field(default_factory=list)
+
+    @lazy
+    def accounts(self) -> dict[str, Array]:
+        assert self.terms is not None
+        return self.terms.accounts(self.effort.activities, self.revenues)

@@ -1,0 +1,99 @@
+"""A month's fishing with every limit holding at once."""
+
+from collections.abc import Mapping, Sequence
+from functools import cache
+
+import numpy as np
+
+from simengine.mixed.fishing.catch import opening_rates
+from simengine.mixed.rules.allocation.fishing import Fishing
+from simengine.mixed.rules.allocation.plan import Plan
+from simengine.mixed.rules.allocation.settling import settle
+from simengine.mixed.rules.allocation.terms import (
+    MARGIN,
+    Allowance,
+    CatchAllowance,
+    CatchTerms,
+    Obligation,
+)
+from simengine.mixed.rules.allocation.timeline import Timeline, Yields
+from simengine.mixed.runtime import sums
+from simengine.mixed.world import World
+from simengine.request import Array, Mask
+
+
+class Allocation:
+    """When a quota runs out depends on the catch of a day at sea, and that depends on the whole month's
+    effort, which thins the stock. So the two are settled together.
+
+    `unsettled` [run] says where they could not be.
+    """
+
+    def __init__(
+        self,
+        world: World,
+        plan: Plan,
+        terms: Mapping[str, CatchTerms],
+        allowances: Sequence[Allowance],
+        obligations: Sequence[Obligation],
+    ) -> None:
+        self._world, self._terms, self._plan = world, terms, plan
+        self._quotas = [each for each in allowances if isinstance(each, CatchAllowance) and each.within_month]
+        self._timeline = Timeline(
+            plan, allowances, obligations, cache(self._opening_rate), world.context.runs
+        )
+        self.unsettled: Mask = np.zeros(1, dtype=bool)
+        self._fish({})
+        if any(map(self._is_overdrawn, self._quotas)):
+            self._settle_quotas()
+
+    def _opening_rate(self, stock: str) -> Array:
+        effort, habitat = self._plan.effort, self._world.habitats[stock]
+        rates = opening_rates(self._world.mortality[stock], effort, self._terms[stock].capture)
+        by_segment: Array = sums.weigh(rates, habitat.stock.traits.weight())
+        return by_segment.take(effort.activities.segment, axis=1) * effort.power
+
+    def _fish(self, yields: Yields) -> None:
+        course = self._timeline.course(yields)
+        self.fishing = Fishing(self._world, self._terms, course.month, trace=True)
+        self.fishing.ran_out = {name: course.ran_out[:, own] for name, own in self._timeline.pools_of.items()}
+
+    def _is_overdrawn(self, quota: CatchAllowance) -> bool:
+        if not quota.left.any():
+            return False
+        fishing = self.fishing
+        portions = [None if quota.counts_discards else fishing.landed(stock) for stock in quota.stocks]
+        used = fishing.total(quota.stocks, quota.in_numbers, portions) * quota.counted
+        by_pool = sums.sum_into(used, quota.pool, quota.left.shape[1])
+        return bool(((by_pool > quota.left) & (quota.left > 0)).any())
+
+    def _yields(self) -> Array:
+        """[run, quota and stock, activity], for the month as it was last fished."""
+        fishing = self.fishing
+        yields = [
+            quota.counted
+            * fishing.catch(stock).per_day(
+                fishing.per_fish(stock, quota.in_numbers),
+                None if quota.counts_discards else fishing.wanted(stock),
+            )
+            for quota in self._quotas
+            for stock in quota.stocks
+        ]
+        return np.stack(yields, axis=1)
+
+    def _settle_quotas(self) -> None:
+        keys = [(quota.measure, stock) for quota in self._quotas for stock in quota.stocks]
+        first = self._yields()
+        caught = first > np.finfo(float).tiny
+
+        def logarithms(yields: Array) -> Array:
+            relative = np.where(caught, yields, 1) / np.where(caught, first, 1)
+            return np.log(np.maximum(relative, np.finfo(float).tiny)).reshape(len(first), -1)
+
+        def yields_after(guess: Array) -> Array:
+            yields = first * np.exp(guess.reshape(first.shape))
+            self._fish(dict(zip(keys, np.moveaxis(yields, 1, 0), strict=True)))
+            return logarithms(self._yields())
+
+        # With yields guessed too high, fishing stops early and the quota still holds.
+        _, self.unsettled = settle(yields_after, logarithms(first), MARGIN / 2, np.maximum)

@@ -1,0 +1,81 @@
+"""What fishers do of their own accord, from the catch rates that they remember."""
+
+from collections import deque
+from typing import TypeVar
+
+import numpy as np
+
+from simengine.mixed.fishing.effort import Effort
+from simengine.mixed.rules.allocation.fishing import Fishing
+from simengine.mixed.rules.allocation.terms import Preference
+from simengine.mixed.rules.rule import Doubts, PolicyView, Rule
+from simengine.mixed.runtime import kernels
+from simengine.mixed.spec import measures
+from simengine.request import Array, Mask
+
+BehaviourKind = TypeVar("BehaviourKind", bound=measures.Behaviour)
+ChoiceKind = TypeVar("ChoiceKind", bound=measures.Choice)
+
+
+class Behaviour(Rule[BehaviourKind]):
+    """A catch rate is what one more unit of standard effort would catch, so unfished grounds have one."""
+
+    announcement = "began to steer effort"
+
+    def __init__(self, measure: BehaviourKind, policy: PolicyView) -> None:
+        super().__init__(measure, policy)
+        # Rates [run, ground], and which segments were in season to know them.
+        self._memory: deque[tuple[Array, Mask]] = deque(maxlen=1 if measure.recall == "last_month" else 12)
+
+    def end_month(self, fishing: Fishing) -> None:
+        grounds = self.world.grounds
+        rates = np.zeros((self.world.context.runs, len(grounds.patch)))
+        for name, stock in self.world.stocks.items():
+            per_fish = (
+                stock.traits.fish_value().known if self.measure.by == "value" else stock.traits.weight()
+            )
+            if per_fish is not None:
+                catch = fishing.catch(name)
+                kernels.add_ground_rates(
+                    rates, catch.capture, catch.exposure * per_fish[:, None], *catch.habitat.grounds[:3]
+                )
+        self._memory.append((rates / grounds.area, grounds.reach(self.clock.month)))
+
+    def chooses(self, among: str) -> bool:
+        return self.measure.among == among and len(self._memory) == self._memory.maxlen
+
+    def by_ground(self) -> tuple[Array, Array]:
+        """The rates [run, ground], and the share [run, segment] that follows them."""
+        rates, known = self._memory[0]
+        return rates, self.obeying_by_segment() * known
+
+    def by_activity(self, effort: Effort) -> tuple[Array, Array]:
+        """The rates on the grounds that will be fished, and the share that follows them: [run, activity]."""
+        (rates, known), segment = self._memory[0], effort.activities.segment
+        return effort.over_grounds(rates * effort.spread).take(segment, axis=1), self.obeying * known[segment]
+
+    def doubts(self) -> Doubts:
+        unpriced = [name for name, stock in self.world.stocks.items() if stock.spec.price is None]
+        if unpriced and self.measure.by == "value":
+            yield "by", f"There is no price for {', '.join(unpriced)}, so fishers give their catch no value."
+
+
+class Choice(Behaviour[ChoiceKind]):
+    def preferred_grounds(self, effort: Effort) -> Preference | None:
+        if not self.chooses("cells"):
+            return None
+        rates, following = self.by_ground()
+        return self._preference(rates, following.take(effort.grounds.segment, axis=1))
+
+    def preferred_metiers(self, effort: Effort) -> Preference | None:
+        if not self.chooses("metiers"):
+            return None
+        rates, following = self.by_activity(effort)
+        return self._preference(rates * effort.power, following)
+
+    def _preference(self, rates: Array, following: Array) -> Preference:
+        return Preference(following > 0, following * (1 - self.number("habit")), rates, self.attraction)
+
+    def attraction(self, rates: Array, best: Array, mean: Array) -> Array:
+        """From 0 to 1 for the best."""
+        raise NotImplementedError
