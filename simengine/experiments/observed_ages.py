@@ -1,9 +1,9 @@
 """Observations may go by age, where results go by class."""
 
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 from simengine.errors import did_you_mean
-from simengine.experiments.spec import Label
 from simengine.formats.tables.ages import age_label
 from simengine.formats.tables.labels import folded
 from simengine.formats.tables.numbers import readings
@@ -15,7 +15,7 @@ def result_dimensions(observed: Iterable[str]) -> list[str]:
     return list(dict.fromkeys("class" if name == "age" else name for name in observed))
 
 
-def with_class_for_age(at: Mapping[str, Label], document: Document) -> dict[str, Label]:
+def with_class_for_age(at: Mapping[str, Any], document: Document) -> dict[str, Any]:
     """An observation's labels as results have them. Raises a ValueError that says why an age has no class."""
     labels = dict(at)
     if "age" not in labels:

@@ -290,6 +290,16 @@ def test_series_and_reference_points_and_the_report_as_json():
     )
 
 
+def test_titles_remarks_and_odd_headings_lose_nothing_in_silence():
+    blocks = "2018\nOur stock\nAGE,n\n1E+00,8\n2,4\n2019\nAge,N\n1,6\n2,3\n"
+    assert read_assessment({"a.csv": blocks}).at_age["stock_numbers"].tolist() == [[8e3, 4e3], [6e3, 3e3]]
+    assert "line 2: This table names no year" in refusal({"a.csv": blocks.removeprefix("2018\n")})
+    long_form = "slot,age,year,data,remarks\nm,1,2018,0.2,ok\nmat,1,2018,1,ok\n"
+    assert list(read_assessment({"a.csv": long_form}).at_age) == ["natural_mortality", "maturity"]
+    mistyped = read_assessment({"natage.csv": "Year,l,2,3+\n2018,8,4,2\n"})
+    assert [warning.place for warning in mistyped.warnings] == ["natage.csv: l"]
+
+
 def test_size_is_limited(monkeypatch):
     monkeypatch.setattr("simengine.formats.assessments.files.MAX_UNPACKED_BYTES", 500)
     assert "too large" in refusal(taf(invented()))

@@ -28,7 +28,7 @@ class _Comparison(NamedTuple):
 
 def check_units(assessment: Assessment) -> list[Problem]:
     """Raises an InputError where units must be wrong, and returns warnings where they may be."""
-    held = {**assessment.at_age, **assessment.yearly, **assessment.reference_points}
+    held: dict[str, Array | float] = {**assessment.at_age, **assessment.yearly, **assessment.reference_points}
     warnings = []
     for name, others, expected, is_same in _comparisons(assessment):
         if name not in held:

@@ -167,7 +167,18 @@ def _recognise_files(
         if finding.file in unpacked.sheets and finding.file not in found and finding.file not in indexes
     )
     inspection.warnings += [Problem(name, "Nothing in this file was used.") for name in unread]
+    inspection.warnings += _stray_columns(findings)
     return unpacked.sheets, found
+
+
+def _stray_columns(findings: list[Finding]) -> list[Problem]:
+    """Among columns of ages, one with another heading may be an age that was mistyped."""
+    by_age = {each.file for each in findings if each.quantity and each.shape == "at_age" and not each.column}
+    return [
+        Problem(each.key, "This column was left out, as its heading is not an age.")
+        for each in findings
+        if each.file in by_age and each.shape == "yearly" and not each.quantity
+    ]
 
 
 def _without_near_namesakes(recognised: list[tuple[Finding, Block]]) -> list[tuple[Finding, Block]]:

@@ -30,6 +30,8 @@ def age_label(text: str) -> Age | None:
     word = bare(text)
     if _PLUS_GROUP.fullmatch(word):
         return Age(None, True)
+    if re.fullmatch(r"\d(?:\.\d+)?e\+0\d", word, re.ASCII):  # a whole table in scientific notation
+        word = f"{float(word):g}"
     found = _AGE.fullmatch(word)
     if not found or int(found["years"]) > MAX_AGE:
         return None

@@ -100,7 +100,7 @@ def find_blocks(sheet: Sheet) -> list[Block]:
     seen = [_role(cell) for cell in columns.header.cells]
     if twice := next((role for role in columns.roles if seen.count(role) > 1), None):
         raise sheet.error(f"line {columns.header.line}", f"There is more than one column for the {twice}.")
-    title_year = _year_in_title(rows[start - 1]) if start else None
+    title_year = next(filter(None, map(_year_in_title, reversed(rows[:start]))), None)
     return _grouped(sheet, columns, list(_cells(sheet, columns, rows[start], rows[start + 1 :], title_year)))
 
 
@@ -145,6 +145,7 @@ def _as_header(row: Row, below: Row) -> _Columns | None:
     years = {} if "year" in roles else years
     names = {column: cell for column, cell in others.items() if column not in ages and column not in years}
     if "value" in roles:
+        names = {} if "name" in roles else names  # in long form, the rest are remarks
         names[roles.pop("value")] = ""
     return _Columns(header, roles, ages, years, names) if ages or years or names else None
 
@@ -164,9 +165,11 @@ def _cells(
     read_age, read_year = cache(age_label), cache(_year)
     label_column = min(roles[role] for role in ("year", "age") if role in roles)
     for row, below in zip(body, [*body[1:], None], strict=True):
-        if row.cells == header.cells:
+        if _repeats(row, header):
             continue
-        if not dated and below and below.cells == header.cells and _year_in_title(row):
+        if not dated and below and _repeats(below, header) and _year_in_title(row):
+            if year is None:
+                raise sheet.error(f"line {header.line}", "This table names no year, but the next one does.")
             year = _year_in_title(row)
             continue
         label = row.at(label_column)
@@ -188,6 +191,12 @@ def _cells(
         yield from (_Cell(name, year, each, row, column) for column, each in columns.ages.items())
         yield from (_Cell(name, each, age, row, column) for column, each in columns.years.items())
         yield from (_Cell(each or name, year, age, row, column) for column, each in columns.names.items())
+
+
+def _repeats(row: Row, header: Row) -> bool:
+    return len(row.cells) == len(header.cells) and all(
+        cell.casefold() == heading.casefold() for cell, heading in zip(row.cells, header.cells, strict=True)
+    )
 
 
 def _year(text: str) -> int | None:
