@@ -15,12 +15,16 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT))
 
-PACKAGES = ("simengine", "fisheryapp", "frontend")
+PACKAGES = ("halieus", "simengine", "fisheryapp", "frontend")
 # One from each package that carries files for the browser.
 STATIC_FILES = (
     *("halieus/map.js", "plotly/plotly.min.js", "leaflet/leaflet.js", "admin/css/base.css"),
     *("bootstrap/css/bootstrap.min.css", "drf_spectacular_sidecar/swagger-ui-dist/swagger-ui-bundle.js"),
 )
+CATCH_FROM_THE_LIBRARY = """
+import halieus
+print(halieus.load("example:mixed-2005").run("none", years=2).table("catch_weight")["value"].item())
+"""
 PIP = (sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check")
 
 
@@ -62,12 +66,16 @@ def use(folder: Path) -> None:
         assert "Sign in" in page
         for name in (*STATIC_FILES, *re.findall(r'"/static/([^"]+)"', page)):
             assert DIRECT.open(f"{server.url}/static/{name}").read(), name
+        for name in ("", "fields/mixed.html", "images/film.png", "search/search_index.json", "search.js"):
+            assert DIRECT.open(f"{server.url}/help/{name}").read(), name
         server.finished(run := queue_run(server))
         served = sum(row["value"] for row in catches(server, run))
     options = ("--scenario", "none", "--years", 2, "--table", "catch_weight", "--by", "year")
     rows = server.halieus("run", "example:mixed-2005", *options).split()[1:]
     printed = sum(float(row.split(",")[1]) for row in rows)
     assert served > 0 and abs(printed / served - 1) < 1e-9, (printed, served)
+    in_library = float(output_of(folder / "venv/bin/python", "-I", "-c", CATCH_FROM_THE_LIBRARY))
+    assert abs(in_library / served - 1) < 1e-9, (in_library, served)
 
 
 def main(stage: str, scratch: Path) -> None:

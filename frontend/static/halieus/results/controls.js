@@ -145,7 +145,8 @@ export class Section {
     });
     button.addEventListener("click", async () => {
       if (playing) return stop();
-      const turn = (playing = Symbol());
+      const turn = Symbol();
+      playing = turn;
       button.textContent = "Pause";
       let frame = slider.value === slider.max ? 0 : slider.valueAsNumber;
       while (playing === turn && frame < Number(slider.max) && !this.target.matches(".stale")) {
@@ -173,3 +174,6 @@ export class Section {
 
 /** Names as a select's options. */
 export const asOptions = (names) => names.map((name) => [name, String(name)]);
+
+/** A year of the run, as "2017" or as "year 3". */
+export const yearName = (year, { start_year: start }) => (start ? String(start + year - 1) : `year ${year}`);
