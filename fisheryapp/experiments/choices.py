@@ -3,13 +3,14 @@
 import re
 import unicodedata
 from collections import Counter
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from functools import lru_cache
 from typing import Any
 
 from fisheryapp.fisheries.models.snapshot import document_of
 from simengine import paths, registry
 from simengine.schema import Document
+from simengine.tables import Table
 
 PARAMETERS_SHOWN, GROUPS_SHOWN = 40, 6
 # The document's collections whose names are the labels of a dimension.
@@ -83,7 +84,10 @@ def form_choices(document: Document) -> dict[str, Any]:
         if isinstance(entities := getattr(document, collection, None), list)
     }
     return {
-        "tables": {name: asdict(table) for name, table in tables.items()},
+        "tables": {
+            name: {each.name: getattr(table, each.name) for each in fields(Table)}
+            for name, table in tables.items()
+        },
         "labels": labels,
         "measures": _scenarios_by_measure(document),
     }
