@@ -59,7 +59,12 @@ const CellLayer = L.GridLayer.extend({
 
 /** A Leaflet map that is dressed like all the others. */
 export function baseMap(target) {
-  const leaflet = L.map(target, { preferCanvas: true, zoomSnap: 0.25, scrollWheelZoom: false, fadeAnimation: false });
+  const leaflet = L.map(target, {
+    preferCanvas: true,
+    zoomSnap: 0.25,
+    scrollWheelZoom: false,
+    fadeAnimation: false,
+  });
   leaflet.attributionControl.setPrefix(false).addAttribution("Leaflet · coastline: GSHHG");
   // The wheel scrolls the page until the map is clicked or focused.
   leaflet.on("focus", () => leaflet.scrollWheelZoom.enable());
@@ -89,7 +94,9 @@ export class GridMap {
     this.leaflet = baseMap(target).fitBounds(this.bounds, { padding: [12, 12] });
     this.cells = new CellLayer(this.grid).addTo(this.leaflet);
     this.outlines = L.layerGroup().addTo(this.leaflet);
-    L.rectangle(this.bounds, { color: "#53656c", weight: 1, fill: false, interactive: false }).addTo(this.leaflet);
+    L.rectangle(this.bounds, { color: "#53656c", weight: 1, fill: false, interactive: false }).addTo(
+      this.leaflet,
+    );
     this.legend = this.#box("bottomleft");
     this.readout = this.#box("topright");
     this.describe = () => "";
@@ -109,7 +116,11 @@ export class GridMap {
     const ramp = element("div", "map-ramp");
     ramp.style.background = scale.gradient;
     const ticks = scale.ticks.map((value) => element("span", "", formatNumber(value)));
-    this.legend.replaceChildren(`${title} (${units})`, ramp, element("div", "d-flex justify-content-between", ...ticks));
+    this.legend.replaceChildren(
+      `${title} (${units})`,
+      ramp,
+      element("div", "d-flex justify-content-between", ...ticks),
+    );
   }
 
   /** Tint and outline zones, each {name, cells}, with a legend. */
@@ -119,8 +130,11 @@ export class GridMap {
       for (const cell of cells) holders.set(cell, [...(holders.get(cell) ?? []), index]);
     });
     // Where zones overlap, the smallest shows.
-    const smallest = (indices) => indices.reduce((a, b) => (zones[b].cells.length < zones[a].cells.length ? b : a));
-    this.cells.paint((cell) => (holders.has(cell) ? `${categoryColour(smallest(holders.get(cell)))}66` : null));
+    const smallest = (indices) =>
+      indices.reduce((a, b) => (zones[b].cells.length < zones[a].cells.length ? b : a));
+    this.cells.paint((cell) =>
+      holders.has(cell) ? `${categoryColour(smallest(holders.get(cell)))}66` : null,
+    );
     this.describe = (cell) => (holders.get(cell) ?? []).map((index) => zones[index].name).join(", ");
     this.outlineZones(zones);
     this.legend.replaceChildren(
@@ -144,7 +158,11 @@ export class GridMap {
     if (!bounds.isValid()) return;
     const closest = this.leaflet.getBoundsZoom(this.bounds, false, L.point(24, 24)) + 2;
     const fillsMuch = new Set(cells).size > (this.grid.columns * this.grid.rows) / 10;
-    this.leaflet.fitBounds(fillsMuch ? this.bounds : bounds.pad(0.2), { padding: [12, 12], maxZoom: closest, animate: false });
+    this.leaflet.fitBounds(fillsMuch ? this.bounds : bounds.pad(0.2), {
+      padding: [12, 12],
+      maxZoom: closest,
+      animate: false,
+    });
   }
 
   /** Outline zones, each {cells, colour?}, over whatever the cells show. */

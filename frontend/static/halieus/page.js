@@ -2,7 +2,9 @@
 
 /** GET JSON from this server. A parameter's value may be a list. Throws the API's own message. */
 export async function getJson(url, parameters = {}) {
-  const pairs = Object.entries(parameters).flatMap(([key, value]) => [value].flat().map((each) => [key, each]));
+  const pairs = Object.entries(parameters).flatMap(([key, value]) =>
+    [value].flat().map((each) => [key, each]),
+  );
   return jsonOf(await fetch(pairs.length ? `${url}?${new URLSearchParams(pairs)}` : url));
 }
 

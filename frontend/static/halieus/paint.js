@@ -9,9 +9,12 @@ export function cellsAlong({ rows, columns }, from, to, brush = 1) {
   const steps = Math.max(Math.abs(to[0] - from[0]), Math.abs(to[1] - from[1]), 1);
   const cells = new Set();
   for (let step = 0; step <= steps; step++) {
-    const [bottom, left] = from.map((start, axis) => Math.round(start + ((to[axis] - start) * step) / steps) - (brush >> 1));
+    const [bottom, left] = from.map(
+      (start, axis) => Math.round(start + ((to[axis] - start) * step) / steps) - (brush >> 1),
+    );
     for (let row = Math.max(bottom, 0); row < Math.min(bottom + brush, rows); row++) {
-      for (let column = Math.max(left, 0); column < Math.min(left + brush, columns); column++) cells.add(row * columns + column);
+      for (let column = Math.max(left, 0); column < Math.min(left + brush, columns); column++)
+        cells.add(row * columns + column);
     }
   }
   return cells;
@@ -27,15 +30,21 @@ export function stepped({ rows, columns }, [row, column], { key, ctrlKey }) {
 export function paintCells(target, { rows, columns, cells, onChange, label }) {
   const grid = { rows, columns };
   const side = Math.max(1, Math.floor(600 / Math.max(rows, columns)));
-  const canvas = Object.assign(element("canvas", "painter"), { width: columns * side, height: rows * side, tabIndex: 0 });
-  const help = "Drag to paint, or start on a painted cell to erase. Arrow keys move, Space paints or erases, and Shift with an arrow paints on.";
+  const canvas = Object.assign(element("canvas", "painter"), {
+    width: columns * side,
+    height: rows * side,
+    tabIndex: 0,
+  });
+  const help =
+    "Drag to paint, or start on a painted cell to erase. Arrow keys move, Space paints or erases, and Shift with an arrow paints on.";
   canvas.setAttribute("role", "application");
   canvas.setAttribute("aria-label", `${label}. ${help}`);
   const status = element("span", "small text-body-secondary");
   status.setAttribute("role", "status");
   const brush = element("select", "form-select form-select-sm w-auto");
   brush.append(...[1, 3, 5, 11].map((size) => new Option(`${size} × ${size}`, size)));
-  const button = (text, onclick) => Object.assign(element("button", "btn btn-sm btn-outline-primary", text), { type: "button", onclick });
+  const button = (text, onclick) =>
+    Object.assign(element("button", "btn btn-sm btn-outline-primary", text), { type: "button", onclick });
 
   let chosen = new Set(cells);
   let cursor = [rows >> 1, columns >> 1];
@@ -63,7 +72,8 @@ export function paintCells(target, { rows, columns, cells, onChange, label }) {
     adding = !chosen.has(at[0] * columns + at[1]);
   }
   function stroke(to) {
-    for (const cell of cellsAlong(grid, cursor, to, Number(brush.value))) chosen[adding ? "add" : "delete"](cell);
+    for (const cell of cellsAlong(grid, cursor, to, Number(brush.value)))
+      chosen[adding ? "add" : "delete"](cell);
     cursor = to;
     draw();
   }
@@ -109,7 +119,14 @@ export function paintCells(target, { rows, columns, cells, onChange, label }) {
     chosen = new Set();
     report();
   });
-  const tools = element("div", "d-flex flex-wrap align-items-center gap-2 mb-2", element("label", "control", "Brush", brush), undo, clear, status);
+  const tools = element(
+    "div",
+    "d-flex flex-wrap align-items-center gap-2 mb-2",
+    element("label", "control", "Brush", brush),
+    undo,
+    clear,
+    status,
+  );
   target.replaceChildren(tools, canvas, element("div", "form-text", help));
   draw();
 }

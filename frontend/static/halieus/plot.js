@@ -35,6 +35,10 @@ export function plot(target, traces, { xTitle = "", yTitle = "", xaxis, yaxis, .
       yaxis: { ...AXIS, title: { text: plain(yTitle) }, rangemode: "tozero", exponentformat: "SI", ...yaxis },
       ...layout,
     },
-    { responsive: true, displaylogo: false, modeBarButtons: [["toImage", "zoom2d", "pan2d", "resetScale2d"]] },
+    {
+      responsive: true,
+      displaylogo: false,
+      modeBarButtons: [["toImage", "zoom2d", "pan2d", "resetScale2d"]],
+    },
   );
 }

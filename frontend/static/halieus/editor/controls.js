@@ -21,7 +21,8 @@ export const action = (text, onclick, properties = {}) =>
   make("button", "btn btn-sm btn-outline-primary", { type: "button", onclick, ...properties }, text);
 
 /** A button that changes the draft. */
-export const button = (text, onclick, properties = {}) => action(text, onclick, { hidden: readOnly, ...properties });
+export const button = (text, onclick, properties = {}) =>
+  action(text, onclick, { hidden: readOnly, ...properties });
 
 export const iconButton = (sign, label, onclick, properties = {}) =>
   button(sign, onclick, { className: "editor-icon", "aria-label": label, title: label, ...properties });
@@ -37,7 +38,8 @@ export const note = (...children) => make("div", "form-text", {}, ...children);
 export const line = (...children) => make("div", "editor-line", {}, ...children);
 
 /** `about` names a control: by the `id` that a label points to, or else by `label` alone. */
-export const naming = ({ id, label, describedBy }) => (id ? { id, "aria-describedby": describedBy } : { "aria-label": label });
+export const naming = ({ id, label, describedBy }) =>
+  id ? { id, "aria-describedby": describedBy } : { "aria-label": label };
 
 /** Lets a problem at this slot find its element. */
 export function placed(made, slot) {
@@ -46,17 +48,34 @@ export function placed(made, slot) {
 }
 
 export function select(options, value, onchange, properties = {}) {
-  const made = make("select", "form-select", { disabled: readOnly, ...properties }, ...options.map(([, text]) => new Option(text)));
+  const made = make(
+    "select",
+    "form-select",
+    { disabled: readOnly, ...properties },
+    ...options.map(([, text]) => new Option(text)),
+  );
   made.selectedIndex = options.findIndex(([each]) => each === value);
   made.onchange = () => onchange(options[made.selectedIndex][0]);
   return made;
 }
 
 export function numberInput(slot, about, { unit = "", optional = false } = {}) {
-  const input = make("input", "form-control", { type: "text", readOnly, value: shown(slot.get()), ...naming(about) });
+  const input = make("input", "form-control", {
+    type: "text",
+    readOnly,
+    value: shown(slot.get()),
+    ...naming(about),
+  });
   if (!slot.kept && slot.fallback !== undefined) input.placeholder = shown(slot.fallback);
-  input.oninput = () => (input.value.trim() || (slot.kept && !optional) ? slot.set(typed(input.value)) : slot.clear());
-  return make("div", "input-group editor-number", {}, input, unit && element("span", "input-group-text", unit));
+  input.oninput = () =>
+    input.value.trim() || (slot.kept && !optional) ? slot.set(typed(input.value)) : slot.clear();
+  return make(
+    "div",
+    "input-group editor-number",
+    {},
+    input,
+    unit && element("span", "input-group-text", unit),
+  );
 }
 
 /** A part of the form that is drawn again whenever what `signature` gives has changed. */
@@ -133,17 +152,28 @@ export function paged(count, size, what, draw) {
     body.replaceChildren(draw(first, end));
   }
   show();
-  return make("div", "", {}, body, count > size && line(action("Previous", move(-size)), action("Next", move(size)), status));
+  return make(
+    "div",
+    "",
+    {},
+    body,
+    count > size && line(action("Previous", move(-size)), action("Next", move(size)), status),
+  );
 }
 
 /** A table to read. Its first column heads the rows. */
 export function plainTable(label, header, rows) {
-  const cells = (row) => row.map((cell, index) => make(index ? "td" : "th", "", index ? {} : { scope: "row" }, cell ?? ""));
+  const cells = (row) =>
+    row.map((cell, index) => make(index ? "td" : "th", "", index ? {} : { scope: "row" }, cell ?? ""));
   const table = make(
     "table",
     "",
     {},
-    element("thead", "", element("tr", "", ...header.map((text) => make(text ? "th" : "td", "", { scope: "col" }, text)))),
+    element(
+      "thead",
+      "",
+      element("tr", "", ...header.map((text) => make(text ? "th" : "td", "", { scope: "col" }, text))),
+    ),
     element("tbody", "", ...rows.map((row) => element("tr", "", ...cells(row)))),
   );
   return make("div", "editor-sheet editor-plain", { tabIndex: 0, role: "group", "aria-label": label }, table);

@@ -17,7 +17,8 @@ export function changed() {
 }
 
 // Names are the users' own, and may be such as "constructor".
-const read = (holder, key) => (holder instanceof Object && Object.hasOwn(holder, key) ? holder[key] : undefined);
+const read = (holder, key) =>
+  holder instanceof Object && Object.hasOwn(holder, key) ? holder[key] : undefined;
 const write = (holder, key, value) =>
   Object.defineProperty(holder, key, { value, writable: true, enumerable: true, configurable: true });
 
@@ -46,7 +47,8 @@ export class Slot {
   /** The list or table here, to change in place. A default is first copied into the draft. */
   own() {
     const holder = this.parent.own();
-    if ((read(holder, this.key) ?? null) === null) write(holder, this.key, structuredClone(this.fallback ?? {}));
+    if ((read(holder, this.key) ?? null) === null)
+      write(holder, this.key, structuredClone(this.fallback ?? {}));
     return holder[this.key];
   }
 
@@ -103,32 +105,42 @@ export async function post(url, body) {
 export const ask = async (url, body) => (await post(url, body)).json();
 
 /** The population being edited, or else the one named. */
-const population = (name) => (page.collection === "populations" ? draft.get() : (read(page.classes, name) ?? {}));
+const population = (name) =>
+  page.collection === "populations" ? draft.get() : (read(page.classes, name) ?? {});
 
 export function classLabels(name) {
   const stock = population(name);
   const number = (value) => shown(value).replace(",", ".");
   const lengths = stock.length_classes?.map((bounds) => bounds.map(number).join(" to "));
-  const labels = { stage: stock.stages, length: lengths, age: stock.ages?.map(number) }[stock.structure ?? "age"] ?? [];
+  const labels =
+    { stage: stock.stages, length: lengths, age: stock.ages?.map(number) }[stock.structure ?? "age"] ?? [];
   // Males and females may have classes of the same lengths.
   return new Set(labels).size < labels.length ? labels.map((label, index) => `${index}: ${label}`) : labels;
 }
 
-export const classHeading = (name) => ({ stage: "Stage", length: "Length" })[population(name).structure] ?? "Age";
+export const classHeading = (name) =>
+  ({ stage: "Stage", length: "Length" })[population(name).structure] ?? "Age";
 
 /** The draft without its bulky tables, for the server to work out curves from. */
 export function slimDraft() {
   const { seasons = [], description, ...rest } = draft.get();
-  return { ...rest, seasons: seasons.map(({ first_month, last_month, spawning }) => ({ first_month, last_month, spawning })) };
+  return {
+    ...rest,
+    seasons: seasons.map(({ first_month, last_month, spawning }) => ({ first_month, last_month, spawning })),
+  };
 }
 
 // The year that curves and arrows show: formulas often treat the first as a special case.
 export const USUAL_YEAR = 2;
 
-export const MONTHS = "January February March April May June July August September October November December".split(" ");
+export const MONTHS =
+  "January February March April May June July August September October November December".split(" ");
 export const SHORT_MONTHS = MONTHS.map((month) => month.slice(0, 3));
 
 /** From 1, and wrapping past December. */
 export function monthsOf({ first_month: first = 1, last_month: last = 12 }) {
-  return Array.from({ length: ((last - first + 12) % 12) + 1 }, (_, offset) => ((first - 1 + offset) % 12) + 1);
+  return Array.from(
+    { length: ((last - first + 12) % 12) + 1 },
+    (_, offset) => ((first - 1 + offset) % 12) + 1,
+  );
 }

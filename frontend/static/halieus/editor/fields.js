@@ -18,25 +18,63 @@ function textInput(tag, slot, about, text, read) {
 
 /** "0 1,5 3" and "0, 1.5, 3" are both three numbers; so is "0,1,2". */
 const numbersIn = (text) =>
-  text.trim().split(/[;\s]+/).map((word) => word.replace(/,$/, "")).flatMap((word) => (/,.*,|\..*,.*\./.test(word) ? word.split(",") : word)).filter(Boolean).map(typed);
+  text
+    .trim()
+    .split(/[;\s]+/)
+    .map((word) => word.replace(/,$/, ""))
+    .flatMap((word) => (/,.*,|\..*,.*\./.test(word) ? word.split(",") : word))
+    .filter(Boolean)
+    .map(typed);
 
 // These have one control, which the field's label names.
 const SINGLE = {
   text: (_, slot, about) => textInput("input", slot, about, slot.get() ?? "", (text) => text.trim()),
-  notes: (_, slot, about) => Object.assign(textInput("textarea", slot, about, slot.get() ?? "", String), { rows: Math.min(2 + Math.floor((slot.get() ?? "").length / 130), 5) }),
+  notes: (_, slot, about) =>
+    Object.assign(textInput("textarea", slot, about, slot.get() ?? "", String), {
+      rows: Math.min(2 + Math.floor((slot.get() ?? "").length / 130), 5),
+    }),
   numbers(node, slot, about) {
     const input = textInput("input", slot, about, (slot.get() ?? []).map(shown).join(" "), numbersIn);
     return make("div", "input-group", {}, input, node.unit && element("span", "input-group-text", node.unit));
   },
-  words: (_, slot, about) => textInput("input", slot, about, (slot.get() ?? []).join(", "), (text) => text.split(/[,;]/).map((word) => word.trim()).filter(Boolean)),
+  words: (_, slot, about) =>
+    textInput("input", slot, about, (slot.get() ?? []).join(", "), (text) =>
+      text
+        .split(/[,;]/)
+        .map((word) => word.trim())
+        .filter(Boolean),
+    ),
   number: (node, slot, about) => numberInput(slot, about, { unit: unitOf(node), optional: node.optional }),
-  choice: (node, slot, about) => select(node.options, slot.get(), (chosen) => slot.set(chosen), naming(about)),
+  choice: (node, slot, about) =>
+    select(node.options, slot.get(), (chosen) => slot.set(chosen), naming(about)),
   tick: (_, slot, about) =>
-    make("input", "form-check-input", { type: "checkbox", checked: slot.get(), disabled: readOnly, onchange: ({ target }) => slot.set(target.checked), ...naming(about) }),
+    make("input", "form-check-input", {
+      type: "checkbox",
+      checked: slot.get(),
+      disabled: readOnly,
+      onchange: ({ target }) => slot.set(target.checked),
+      ...naming(about),
+    }),
   reference,
   cell,
 };
-const WIDGETS = { ...SINGLE, group, references, ticks, value, formula, series, records, matrix, habitat, mapping, seasons, cells, overrides, forcing };
+const WIDGETS = {
+  ...SINGLE,
+  group,
+  references,
+  ticks,
+  value,
+  formula,
+  series,
+  records,
+  matrix,
+  habitat,
+  mapping,
+  seasons,
+  cells,
+  overrides,
+  forcing,
+};
 const NARROW = ["text", "number", "choice", "reference"];
 
 const draw = (node, slot, about) => WIDGETS[node.shape](node, slot, { ...about, draw });
@@ -45,21 +83,46 @@ function field(parent, name, holder, title) {
   const node = parent.fields[name];
   const slot = holder.at(name, { fallback: node.default });
   const help = node.help && Object.assign(note(node.help), { id: newId() });
-  const mark = node.required && node.shape !== "group" && make("span", "editor-required", { "aria-hidden": true });
+  const mark =
+    node.required && node.shape !== "group" && make("span", "editor-required", { "aria-hidden": true });
   let made;
   if (node.shape in SINGLE) {
     const id = newId();
     const label = make("label", "form-label", { htmlFor: id }, node.label, mark);
     const widget = draw(node, slot, { id, label: node.label, describedBy: help?.id });
     if (node.required) (widget.querySelector("input, select") ?? widget).setAttribute("aria-required", true);
-    made = make("div", "", {}, ...(node.shape === "tick" ? [element("div", "editor-tick", widget, label)] : [label, widget]), help);
+    made = make(
+      "div",
+      "",
+      {},
+      ...(node.shape === "tick" ? [element("div", "editor-tick", widget, label)] : [label, widget]),
+      help,
+    );
   } else {
-    const legend = make("legend", node.label === title ? "visually-hidden" : "form-label", {}, node.label, mark);
+    const legend = make(
+      "legend",
+      node.label === title ? "visually-hidden" : "form-label",
+      {},
+      node.label,
+      mark,
+    );
     const widget = draw(node, slot, { label: node.label });
-    made = make("fieldset", "", { "aria-describedby": help?.id }, legend, help, widget, node.arrows && migrationMap(holder));
+    made = make(
+      "fieldset",
+      "",
+      { "aria-describedby": help?.id },
+      legend,
+      help,
+      widget,
+      node.arrows && migrationMap(holder),
+    );
     if (node.shape === "group" && node.label !== title) made.classList.add("editor-subgroup");
   }
-  made.classList.add("editor-field", "editor-holder", NARROW.includes(node.shape) ? "editor-narrow" : "editor-wide");
+  made.classList.add(
+    "editor-field",
+    "editor-holder",
+    NARROW.includes(node.shape) ? "editor-narrow" : "editor-wide",
+  );
   if (name === "name") made.classList.add("editor-name");
   return placed(node.when ? shownWhile(made, () => applies(parent, name, holder)) : made, slot);
 }
@@ -80,12 +143,17 @@ function shownWhile(made, holds) {
 
 /** The fields of one section, with the advanced ones folded away. */
 function fieldsOf(node, slot, { title, fields: names }) {
-  const part = (chosen) => element("div", "editor-fields", ...chosen.map((name) => field(node, name, slot, title)));
+  const part = (chosen) =>
+    element("div", "editor-fields", ...chosen.map((name) => field(node, name, slot, title)));
   const advanced = names.filter((name) => node.fields[name].advanced);
   const usual = names.filter((name) => !advanced.includes(name));
   if (!advanced.length) return [part(usual)];
   const given = advanced.filter((name) => slot.at(name).given !== undefined).length;
-  const more = fold("editor-advanced", `${usual.length ? "More options" : "Show"}${given ? ` (${given} set)` : ""}`, () => part(advanced));
+  const more = fold(
+    "editor-advanced",
+    `${usual.length ? "More options" : "Show"}${given ? ` (${given} set)` : ""}`,
+    () => part(advanced),
+  );
   more.dataset.holds = JSON.stringify(advanced.map((name) => slot.at(name).location));
   shownWhile(more, () => advanced.some((name) => applies(node, name, slot)));
   return usual.length ? [part(usual), more] : [more];
@@ -99,6 +167,12 @@ function group(node, slot) {
 export function sections(node, slot) {
   return node.sections.map((section) => {
     const heading = make("h3", "", { id: newId() }, section.title);
-    return make("section", "panel", { "aria-labelledby": heading.id }, heading, ...fieldsOf(node, slot, section));
+    return make(
+      "section",
+      "panel",
+      { "aria-labelledby": heading.id },
+      heading,
+      ...fieldsOf(node, slot, section),
+    );
   });
 }

@@ -41,15 +41,44 @@ export function formula(node, slot, about) {
       time[name] = chosen;
       update();
     };
-    return element("label", "control", label, select(options, value, choose, { disabled: false, className: "form-select form-select-sm" }));
+    return element(
+      "label",
+      "control",
+      label,
+      select(options, value, choose, { disabled: false, className: "form-select form-select-sm" }),
+    );
   };
-  const monthChoice = timeChoice("month", "Month", MONTHS.map((name, index) => [index + 1, name]), month());
-  const moment = Object.assign(line(node.formula !== "births" && monthChoice, timeChoice("year", "Year", YEARS.map((year) => [year, year]), time.year)), { hidden: true });
+  const monthChoice = timeChoice(
+    "month",
+    "Month",
+    MONTHS.map((name, index) => [index + 1, name]),
+    month(),
+  );
+  const moment = Object.assign(
+    line(
+      node.formula !== "births" && monthChoice,
+      timeChoice(
+        "year",
+        "Year",
+        YEARS.map((year) => [year, year]),
+        time.year,
+      ),
+    ),
+    { hidden: true },
+  );
 
   function number() {
     const count = text.value.split("\n").length;
     text.rows = Math.min(Math.max(count + 1, 3), 12);
-    numbers.replaceChildren(element("div", "", ...Array.from({ length: count }, (_, index) => element("div", index + 1 === faultyLine ? "faulty" : "", index + 1))));
+    numbers.replaceChildren(
+      element(
+        "div",
+        "",
+        ...Array.from({ length: count }, (_, index) =>
+          element("div", index + 1 === faultyLine ? "faulty" : "", index + 1),
+        ),
+      ),
+    );
     text.onscroll();
   }
   text.onscroll = () => (numbers.firstChild.style.translate = `0 ${-text.scrollTop}px`);
@@ -60,17 +89,42 @@ export function formula(node, slot, about) {
   };
   function insert(signature) {
     const call = signature.includes("(");
-    text.setRangeText(call ? `${signature.split("(")[0]}()` : signature, text.selectionStart, text.selectionEnd, "end");
+    text.setRangeText(
+      call ? `${signature.split("(")[0]}()` : signature,
+      text.selectionStart,
+      text.selectionEnd,
+      "end",
+    );
     if (call) text.selectionEnd -= 1;
     text.focus();
     text.oninput();
   }
   const entry = ([signature, meaning]) =>
-    element("li", "", make("button", "editor-link font-monospace", { type: "button", disabled: readOnly, onclick: () => insert(signature) }, signature), ` ${meaning}`);
+    element(
+      "li",
+      "",
+      make(
+        "button",
+        "editor-link font-monospace",
+        { type: "button", disabled: readOnly, onclick: () => insert(signature) },
+        signature,
+      ),
+      ` ${meaning}`,
+    );
   const names = fold("editor-names", "Names and functions", () =>
-    make("ul", "", { tabIndex: 0, "aria-label": "Names and functions" }, ...[...page.vocabularies[node.formula], ...page.vocabularies[""]].map(entry)),
+    make(
+      "ul",
+      "",
+      { tabIndex: 0, "aria-label": "Names and functions" },
+      ...[...page.vocabularies[node.formula], ...page.vocabularies[""]].map(entry),
+    ),
   );
-  const whole = element("div", "editor-formula", element("div", "", element("div", "editor-code", numbers, text), fault, remark, names), make("div", "editor-plot", { hidden: true }, curve, moment));
+  const whole = element(
+    "div",
+    "editor-formula",
+    element("div", "", element("div", "editor-code", numbers, text), fault, remark, names),
+    make("div", "editor-plot", { hidden: true }, curve, moment),
+  );
   number();
 
   const question = () =>
@@ -96,9 +150,16 @@ export function formula(node, slot, about) {
     const { x, lines, xTitle, yTitle = node.unit } = answer.plot;
     curve.style.height = `${13 + (lines.length > 1 ? 1.2 * lines.length : 0)}rem`; // room for the legend
     // Classes may start again from the smallest, as when males are followed by females.
-    const broken = (values) => values.flatMap((value, index) => (typeof x[index] === "number" && x[index] < x[index - 1] ? [null, value] : value));
+    const broken = (values) =>
+      values.flatMap((value, index) =>
+        typeof x[index] === "number" && x[index] < x[index - 1] ? [null, value] : value,
+      );
     const labels = broken(x.map((each) => (typeof each === "string" ? plain(each) : each)));
-    await plot(curve, lines.map(({ name, y }) => ({ name, x: labels, y: broken(y) })), { xTitle, yTitle, showlegend: lines.length > 1 });
+    await plot(
+      curve,
+      lines.map(({ name, y }) => ({ name, x: labels, y: broken(y) })),
+      { xTitle, yTitle, showlegend: lines.length > 1 },
+    );
   });
   return whole;
 }

@@ -13,7 +13,9 @@ const isChanged = () => JSON.stringify(draft.get()) !== opened;
 function draw() {
   const panels = sections(page.form, draft);
   document.getElementById("editor-fields").replaceChildren(...panels);
-  const links = panels.map(({ firstChild: heading }) => make("a", "", { href: `#${heading.id}` }, heading.textContent));
+  const links = panels.map(({ firstChild: heading }) =>
+    make("a", "", { href: `#${heading.id}` }, heading.textContent),
+  );
   document.getElementById("editor-contents").replaceChildren(...(links.length > 2 ? links : []));
 }
 
@@ -43,14 +45,20 @@ function offerAsNew(url) {
     address = url;
     save();
   };
-  showNotice("warning", element("p", "", "Someone has deleted this while you were editing it. What you typed is still here."), action("Save it as new", again, { className: "btn btn-primary" }));
+  showNotice(
+    "warning",
+    element("p", "", "Someone has deleted this while you were editing it. What you typed is still here."),
+    action("Save it as new", again, { className: "btn btn-primary" }),
+  );
 }
 
 async function save() {
   if (readOnly || form.getAttribute("aria-busy") === "true") return;
   form.setAttribute("aria-busy", "true");
   state.textContent = "Saving…";
-  const answer = await ask(address, { data: draft.get(), version: page.version, name: page.name }).catch((error) => ({ problems: [{ message: error.message }] }));
+  const answer = await ask(address, { data: draft.get(), version: page.version, name: page.name }).catch(
+    (error) => ({ problems: [{ message: error.message }] }),
+  );
   if (answer.saved) return leaveFor(answer.saved);
   form.setAttribute("aria-busy", "false");
   state.textContent = "Not saved";

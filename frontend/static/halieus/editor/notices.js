@@ -11,7 +11,9 @@ function nearest(location, open) {
   let found = null;
   for (let depth = 1; depth <= location.length; depth++) {
     const at = JSON.stringify(location.slice(0, depth));
-    const folded = [...form.querySelectorAll("[data-holds]")].find(({ dataset }) => JSON.parse(dataset.holds).some((each) => JSON.stringify(each) === at));
+    const folded = [...form.querySelectorAll("[data-holds]")].find(({ dataset }) =>
+      JSON.parse(dataset.holds).some((each) => JSON.stringify(each) === at),
+    );
     if (open) folded?.unfold();
     found = form.querySelector(`[data-at="${CSS.escape(at)}"]`) ?? found;
     if (open) found?.unfold?.();
@@ -25,15 +27,23 @@ function nearest(location, open) {
 
 function controlIn(target) {
   if (target.matches("input")) return target;
-  const visible = (selector) => [...target.querySelectorAll(selector)].find((each) => each.checkVisibility() && !each.disabled);
-  return visible("input, textarea, canvas") ?? visible("select, summary, button") ?? Object.assign(target, { tabIndex: -1 });
+  const visible = (selector) =>
+    [...target.querySelectorAll(selector)].find((each) => each.checkVisibility() && !each.disabled);
+  return (
+    visible("input, textarea, canvas") ??
+    visible("select, summary, button") ??
+    Object.assign(target, { tabIndex: -1 })
+  );
 }
 
 export function goTo(location) {
   const target = nearest(location, true);
   if (!target) return;
   controlIn(target).focus({ preventScroll: true });
-  target.scrollIntoView({ block: target.offsetHeight > innerHeight / 2 ? "start" : "center", behavior: "instant" });
+  target.scrollIntoView({
+    block: target.offsetHeight > innerHeight / 2 ? "start" : "center",
+    behavior: "instant",
+  });
 }
 
 /** A location in the form's own words. */
@@ -42,7 +52,11 @@ function inWords(location) {
   const words = location.map((key) => {
     const field = node.fields?.[key];
     data = data?.[key];
-    const word = field?.label ?? (typeof key === "number" ? data?.name || (node.entry ? `row ${key + (node.shape === "records" ? 0 : 1)}` : `value ${key + 1}`) : key);
+    const word =
+      field?.label ??
+      (typeof key === "number"
+        ? data?.name || (node.entry ? `row ${key + (node.shape === "records" ? 0 : 1)}` : `value ${key + 1}`)
+        : key);
     node = field ?? node.entry ?? {};
     return word;
   });
@@ -64,7 +78,9 @@ function mark({ at, message }, className, open) {
     control.removeAttribute("aria-invalid");
     control.setAttribute("aria-describedby", described);
   };
-  (control === target ? control : text.parentElement).addEventListener("input", text.withdraw, { once: true });
+  (control === target ? control : text.parentElement).addEventListener("input", text.withdraw, {
+    once: true,
+  });
 }
 
 function item({ at, words, url, message }) {
@@ -74,7 +90,14 @@ function item({ at, words, url, message }) {
     goTo(at);
   };
   const link = at ? { href: "#", onclick } : { href: url, target: "_blank" };
-  return make("li", "", {}, place && (at || url ? make("a", "alert-link", link, place) : place), place && ": ", message);
+  return make(
+    "li",
+    "",
+    {},
+    place && (at || url ? make("a", "alert-link", link, place) : place),
+    place && ": ",
+    message,
+  );
 }
 
 export function showNotice(kind, ...children) {
@@ -85,35 +108,59 @@ export function showNotice(kind, ...children) {
 
 export function clearNotices() {
   notices.replaceChildren();
-  for (const each of document.querySelectorAll(".editor-mark, main > .alert-success")) (each.withdraw ?? each.remove).call(each);
+  for (const each of document.querySelectorAll(".editor-mark, main > .alert-success"))
+    (each.withdraw ?? each.remove).call(each);
 }
 
 export function showProblems(problems) {
   for (const problem of problems) mark(problem, "editor-error", true);
-  showNotice("danger", element("strong", "", "Not saved. What you typed is still here."), element("ul", "mb-0", ...problems.map(item)));
+  showNotice(
+    "danger",
+    element("strong", "", "Not saved. What you typed is still here."),
+    element("ul", "mb-0", ...problems.map(item)),
+  );
 }
 
 export function showWarnings(warnings) {
   if (!warnings.length) return;
   for (const warning of warnings.slice(0, WARNINGS_LISTED)) mark(warning, "editor-warning", false);
   const summary = element("summary", "", `${warnings.length} warning${warnings.length > 1 ? "s" : ""}`);
-  notices.replaceChildren(make("details", "alert alert-warning", { open: warnings.length <= WARNINGS_LISTED }, summary, element("ul", "mb-0", ...warnings.map(item))));
+  notices.replaceChildren(
+    make(
+      "details",
+      "alert alert-warning",
+      { open: warnings.length <= WARNINGS_LISTED },
+      summary,
+      element("ul", "mb-0", ...warnings.map(item)),
+    ),
+  );
 }
 
 /** `choices` are {both, mine, theirs}, the functions for the three ways out. */
 export function showConflict({ who, theirs, mine, clashes }, choices) {
-  const list = (texts) => element("ul", "", ...(texts.length ? texts : ["Nothing."]).map((text) => element("li", "", text)));
+  const list = (texts) =>
+    element("ul", "", ...(texts.length ? texts : ["Nothing."]).map((text) => element("li", "", text)));
   const side = (title, texts) => element("div", "col-md-6", element("strong", "", title), list(texts));
   showNotice(
     "warning",
     element("h3", "h6 fw-semibold", "Someone else saved this while you were editing it"),
     list(who),
     element("div", "row", side("Their changes", theirs), side("Your changes, not saved yet", mine)),
-    element("p", "mb-2", clashes.length ? `You both changed: ${clashes.map(inWords).join("; ")}. There, keeping both keeps yours.` : "You changed different things, so both can be kept."),
+    element(
+      "p",
+      "mb-2",
+      clashes.length
+        ? `You both changed: ${clashes.map(inWords).join("; ")}. There, keeping both keeps yours.`
+        : "You changed different things, so both can be kept.",
+    ),
     line(
       action("Keep both", choices.both, { className: "btn btn-primary" }),
-      action("Save mine over theirs", choices.mine, { className: "btn btn-outline-primary bg-white text-body" }),
-      action("Take theirs and drop mine", choices.theirs, { className: "btn btn-outline-primary bg-white text-body" }),
+      action("Save mine over theirs", choices.mine, {
+        className: "btn btn-outline-primary bg-white text-body",
+      }),
+      action("Take theirs and drop mine", choices.theirs, {
+        className: "btn btn-outline-primary bg-white text-body",
+      }),
     ),
   );
 }

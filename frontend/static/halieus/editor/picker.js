@@ -7,22 +7,42 @@ const FEW = 12;
 const SHOWN = 50;
 
 const bare = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
-export const matches = (query, text) => bare(query).split(/\s+/).every((word) => bare(text).includes(word));
-export const among = (names) => (query) => names().filter((name) => matches(query, name)).map((value) => ({ value }));
+export const matches = (query, text) =>
+  bare(query)
+    .split(/\s+/)
+    .every((word) => bare(text).includes(word));
+export const among = (names) => (query) =>
+  names()
+    .filter((name) => matches(query, name))
+    .map((value) => ({ value }));
 
 /** A search box. `search(query)` gives [{value, label?, detail?}]; `resting()` is its text when not in use. */
 export function picker(about, search, onPick, { placeholder = "Type to search", resting = () => "" } = {}) {
-  const list = make("ul", "editor-options", { id: newId(), role: "listbox", hidden: true, tabIndex: -1, "aria-label": "Matches" });
+  const list = make("ul", "editor-options", {
+    id: newId(),
+    role: "listbox",
+    hidden: true,
+    tabIndex: -1,
+    "aria-label": "Matches",
+  });
   const status = make("div", "editor-options editor-no-option", { role: "status" });
   const input = make("input", "form-control", {
-    ...{ type: "text", placeholder, value: resting(), disabled: readOnly, role: "combobox", ...naming(about) },
+    ...{
+      type: "text",
+      placeholder,
+      value: resting(),
+      disabled: readOnly,
+      role: "combobox",
+      ...naming(about),
+    },
     ...{ "aria-expanded": false, "aria-controls": list.id, "aria-autocomplete": "list" },
   });
   let [found, active, turn, pending] = [[], 0, 0, undefined];
 
   function highlight(index) {
     active = (index + found.length) % found.length;
-    for (const [each, option] of [...list.children].entries()) option.setAttribute("aria-selected", each === active);
+    for (const [each, option] of [...list.children].entries())
+      option.setAttribute("aria-selected", each === active);
     input.setAttribute("aria-activedescendant", list.children[active].id);
     list.children[active].scrollIntoView({ block: "nearest" });
   }
@@ -53,10 +73,24 @@ export function picker(about, search, onPick, { placeholder = "Type to search", 
     }
     list.replaceChildren(
       ...found.map((choice) =>
-        make("li", "", { id: newId(), role: "option", onclick: () => pick(choice) }, choice.label ?? choice.value, choice.detail && element("small", "", choice.detail)),
+        make(
+          "li",
+          "",
+          { id: newId(), role: "option", onclick: () => pick(choice) },
+          choice.label ?? choice.value,
+          choice.detail && element("small", "", choice.detail),
+        ),
       ),
     );
-    if (all.length > SHOWN) list.append(make("li", "editor-more-options", { role: "option", "aria-disabled": true }, "Type more to see the rest"));
+    if (all.length > SHOWN)
+      list.append(
+        make(
+          "li",
+          "editor-more-options",
+          { role: "option", "aria-disabled": true },
+          "Type more to see the rest",
+        ),
+      );
     list.hidden = false;
     input.setAttribute("aria-expanded", true);
     highlight(0);
@@ -95,18 +129,35 @@ export function reference(node, slot, about) {
   const choose = (name) => (name === undefined ? slot.clear() : slot.set(name));
   const none = node.required ? "Choose…" : "None";
   if (names.length <= FEW) {
-    const options = [[undefined, none], ...[...new Set([...names, slot.get() ?? []].flat())].map((name) => [name, name])];
-    return make("div", "", {}, select(options, slot.get(), choose, naming(about)), !names.length && nothingYet(node, node.collection));
+    const options = [
+      [undefined, none],
+      ...[...new Set([...names, slot.get() ?? []].flat())].map((name) => [name, name]),
+    ];
+    return make(
+      "div",
+      "",
+      {},
+      select(options, slot.get(), choose, naming(about)),
+      !names.length && nothingYet(node, node.collection),
+    );
   }
-  const search = (query) => [...(node.required || query ? [] : [{ label: none }]), ...among(() => names)(query)];
+  const search = (query) => [
+    ...(node.required || query ? [] : [{ label: none }]),
+    ...among(() => names)(query),
+  ];
   return picker(about, search, choose, { resting: () => slot.get() ?? "" });
 }
 
 export function ticks({ options }, slot) {
   const chosen = () => slot.get() ?? [];
   const boxes = options.map(([value, text]) => {
-    const box = make("input", "form-check-input", { type: "checkbox", checked: chosen().includes(value), disabled: readOnly });
-    box.onchange = () => slot.set(box.checked ? [...chosen(), value] : chosen().filter((each) => each !== value));
+    const box = make("input", "form-check-input", {
+      type: "checkbox",
+      checked: chosen().includes(value),
+      disabled: readOnly,
+    });
+    box.onchange = () =>
+      slot.set(box.checked ? [...chosen(), value] : chosen().filter((each) => each !== value));
     return element("label", "editor-tick", box, text);
   });
   return element("div", "editor-ticks", ...boxes);
@@ -126,7 +177,12 @@ function chosenList(node, slot, names, { label }) {
   const chosen = () => slot.get() ?? [];
   const what = page.singulars[node.collection];
   const left = () => names().filter((name) => !chosen().includes(name));
-  const add = picker({ label: `${label}: add a ${what}` }, among(left), (name) => slot.set([...chosen(), name]), { placeholder: `Add a ${what}…` });
+  const add = picker(
+    { label: `${label}: add a ${what}` },
+    among(left),
+    (name) => slot.set([...chosen(), name]),
+    { placeholder: `Add a ${what}…` },
+  );
   function move(index, step) {
     const to = index + step;
     if (to < 0 || to >= chosen().length) return;
@@ -147,7 +203,13 @@ function chosenList(node, slot, names, { label }) {
       }),
     );
   const items = live(chosen, () =>
-    chosen().length ? element(node.ordered ? "ol" : "ul", node.ordered ? "editor-order" : "editor-chips", ...chosen().map(item)) : readOnly && note("None."),
+    chosen().length
+      ? element(
+          node.ordered ? "ol" : "ul",
+          node.ordered ? "editor-order" : "editor-chips",
+          ...chosen().map(item),
+        )
+      : readOnly && note("None."),
   );
   return make("div", "", {}, items, !readOnly && line(add));
 }

@@ -34,9 +34,23 @@ function tracesOf(series, index, all) {
     // Named values lie on their side, which leaves room for long names.
     const rows = x.map((row) => row + 0.25 * (index - (all.length - 1) / 2));
     const marker = { color, size: 9 };
-    return [{ ...trace, x: y, y: rows, mode: "markers", marker, cliponaxis: false, error_x: { ...errorBars(series), color }, hoverinfo: "x+name" }];
+    return [
+      {
+        ...trace,
+        x: y,
+        y: rows,
+        mode: "markers",
+        marker,
+        cliponaxis: false,
+        error_x: { ...errorBars(series), color },
+        hoverinfo: "x+name",
+      },
+    ];
   }
-  if (style === "points") return [{ ...trace, mode: "markers", marker: { color, size: x.length > 100 ? 4 : 11, symbol: "circle-open" } }];
+  if (style === "points")
+    return [
+      { ...trace, mode: "markers", marker: { color, size: x.length > 100 ? 4 : 11, symbol: "circle-open" } },
+    ];
   if (!low?.length) return [trace];
   if (x.length === 1) return [{ ...trace, error_y: { ...errorBars(series), color } }];
   const edge = { ...trace, mode: "lines", line: { width: 0 }, showlegend: false, hoverinfo: "skip" };
@@ -46,9 +60,22 @@ function tracesOf(series, index, all) {
 export function drawChart(target, { x_label: xTitle, y_label: yTitle, series }) {
   const traces = series.flatMap(tracesOf);
   const names = series[0]?.names;
-  if (!names?.length) return plot(target, traces, { xTitle, yTitle, xaxis: { exponentformat: "SI", ...wholeTicks(series) } });
+  if (!names?.length)
+    return plot(target, traces, { xTitle, yTitle, xaxis: { exponentformat: "SI", ...wholeTicks(series) } });
   target.style.minHeight = `${(names.length + 2) * ROW_PIXELS}px`;
-  const yaxis = { tickvals: series[0].x, ticktext: names.map(folded), ticklabelstandoff: 8, range: [names.length - 0.5, -0.5], zeroline: false };
+  const yaxis = {
+    tickvals: series[0].x,
+    ticktext: names.map(folded),
+    ticklabelstandoff: 8,
+    range: [names.length - 0.5, -0.5],
+    zeroline: false,
+  };
   const xaxis = { rangemode: "tozero", exponentformat: "SI" };
-  return plot(target, traces, { xTitle: yTitle, xaxis, yaxis, hovermode: "closest", showlegend: series.length > 1 });
+  return plot(target, traces, {
+    xTitle: yTitle,
+    xaxis,
+    yaxis,
+    hovermode: "closest",
+    showlegend: series.length > 1,
+  });
 }

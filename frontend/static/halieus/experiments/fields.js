@@ -5,7 +5,9 @@ const SCOPES = ".entry, [data-object], form";
 
 const scopeOf = (node) => node.parentElement.closest(SCOPES);
 const own = (scope, selector) =>
-  [...scope.querySelectorAll(selector)].filter((node) => scopeOf(node) === scope && !node.closest("[hidden]"));
+  [...scope.querySelectorAll(selector)].filter(
+    (node) => scopeOf(node) === scope && !node.closest("[hidden]"),
+  );
 
 export const control = (scope, key) => scope.querySelector(`[data-key="${key}"]`);
 
@@ -36,5 +38,6 @@ export function showWhatApplies(form) {
     const decider = control(scopeOf(part), part.dataset.when) ?? control(form, part.dataset.when);
     part.hidden = !part.dataset.is.split(" ").includes(decider.value);
   }
-  for (const input of form.querySelectorAll("input, select")) input.disabled = Boolean(input.closest("[hidden]"));
+  for (const input of form.querySelectorAll("input, select"))
+    input.disabled = Boolean(input.closest("[hidden]"));
 }

@@ -6,7 +6,11 @@ import { plot } from "../plot.js";
 import { send } from "./send.js";
 
 const FRONT = 2; // the third series, after the designs tried and the fishery with no closure
-const percent = new Intl.NumberFormat("en", { style: "percent", signDisplay: "exceptZero", maximumSignificantDigits: 2 });
+const percent = new Intl.NumberFormat("en", {
+  style: "percent",
+  signDisplay: "exceptZero",
+  maximumSignificantDigits: 2,
+});
 const cellsOf = (design) => design.cells.split(" ").filter(Boolean).map(Number);
 const monthName = (month) => new Date(2000, month - 1).toLocaleString("en", { month: "long" });
 
@@ -20,7 +24,12 @@ export async function drawFront(target, chart, grid, tableUrl) {
     { ...tried, marker: { color: "#b8c4c8", size: 5 }, hoverinfo: "skip" },
     { ...open, marker: { color: "#222222", size: 10, symbol: "x" } },
     { ...front, mode: "lines+markers", line: { color: categoryColour(0), width: 1 }, marker: { size: 10 } },
-    { name: "On the map", mode: "markers", hoverinfo: "skip", marker: { color: categoryColour(1), size: 18, symbol: "circle-open", line: { width: 3 } } },
+    {
+      name: "On the map",
+      mode: "markers",
+      hoverinfo: "skip",
+      marker: { color: categoryColour(1), size: 18, symbol: "circle-open", line: { width: 3 } },
+    },
   ];
   const axes = { xaxis: { exponentformat: "SI" }, yaxis: { rangemode: "normal" } };
   await plot(target, traces, { xTitle: chart.x_label, yTitle: chart.y_label, hovermode: "closest", ...axes });
@@ -34,7 +43,9 @@ export async function drawFront(target, chart, grid, tableUrl) {
   };
   const [xName, yName] = [chart.x_label, chart.y_label].map((label) => label.replace(/ \([^(]*\)$/, "")); // less its unit
   const scores = (index) => `${xName} ${score("x", index)}, ${yName} ${score("y", index)}`;
-  choice.append(...designs.map(({ design }, index) => new Option(`${titles[index]}: ${scores(index)}`, design)));
+  choice.append(
+    ...designs.map(({ design }, index) => new Option(`${titles[index]}: ${scores(index)}`, design)),
+  );
   const place = document.getElementById("design-map");
   const map = new GridMap(place, grid);
   map.fitCells(designs.flatMap(cellsOf));

@@ -40,7 +40,9 @@ function addParameter(list, parameter) {
 /** Offer the dimensions and labels that the entry's table has. */
 function fitToTable(entry, ticked) {
   const { dimensions, needs, units } = tables[control(entry, "table").value];
-  entry.querySelector("[data-unit]")?.replaceChildren({ kg: "(tonnes)", currency: "", 1: "" }[units] ?? `(${units})`);
+  entry
+    .querySelector("[data-unit]")
+    ?.replaceChildren({ kg: "(tonnes)", currency: "", 1: "" }[units] ?? `(${units})`);
   const ticks = ["year", "month", ...dimensions].map((dimension) => {
     const box = Object.assign(element("input", "form-check-input"), { type: "checkbox", value: dimension });
     Object.assign(box.dataset, { key: "by", many: "" });
@@ -48,10 +50,14 @@ function fitToTable(entry, ticked) {
     return element("label", "tick", box, ` ${dimension}`);
   });
   entry.querySelector("[data-by]")?.replaceChildren(...ticks);
-  const groups = dimensions.filter((dimension) => labels[dimension]?.length).map((dimension) => {
-    const options = labels[dimension].map((label) => new Option(label, JSON.stringify({ [dimension]: [label] })));
-    return Object.assign(element("optgroup", "", ...options), { label: dimension });
-  });
+  const groups = dimensions
+    .filter((dimension) => labels[dimension]?.length)
+    .map((dimension) => {
+      const options = labels[dimension].map(
+        (label) => new Option(label, JSON.stringify({ [dimension]: [label] })),
+      );
+      return Object.assign(element("optgroup", "", ...options), { label: dimension });
+    });
   entry.querySelector("[data-only]").replaceChildren(new Option("Everything", "{}"), ...groups);
 }
 
@@ -71,7 +77,8 @@ function spec() {
   const { recruitment, closure, values, ...data } = read(form);
   data.values = { ...recruitment, ...Object.fromEntries(values.map(({ path, value }) => [path, value])) };
   if (closure?.zone) data.closure = closure;
-  if (data.fit?.length === 0 || (data.factors?.length === 0 && !data.closure)) throw new Error(NOTHING_PICKED);
+  if (data.fit?.length === 0 || (data.factors?.length === 0 && !data.closure))
+    throw new Error(NOTHING_PICKED);
   const names = new Set();
   data.outputs?.forEach((output, index) => {
     output.where = JSON.parse(entries(outputs)[index].querySelector("[data-only]").value);
@@ -104,7 +111,8 @@ function inWords({ runs, at_most: atMost, stored_bytes: bytes, seconds }) {
     const [unit, length] = seconds < 90 ? ["s", 1] : seconds < 5400 ? ["min", 60] : ["h", 3600];
     parts.push(`${atMost ? "up to" : "about"} ${Math.ceil(seconds / length)} ${unit} for one worker`);
   }
-  if (bytes !== null) parts.push(bytes < 1e6 ? "under 1 MB of results" : `${Math.round(bytes / 1e6)} MB of results`);
+  if (bytes !== null)
+    parts.push(bytes < 1e6 ? "under 1 MB of results" : `${Math.round(bytes / 1e6)} MB of results`);
   return `${parts.join(", ")}.`;
 }
 
@@ -117,10 +125,17 @@ function warnIfIdle(entry) {
   const ticks = [...form.querySelectorAll('[data-key="scenarios"]')];
   const chosen = select ? [select] : ticks.filter((tick) => tick.checked);
   if (!holders || chosen.some(({ value }) => holders.includes(value))) return;
-  const warning = element("div", "alert alert-warning py-2 mb-0 w-100", "No chosen scenario has this measure, so it would change nothing. ");
+  const warning = element(
+    "div",
+    "alert alert-warning py-2 mb-0 w-100",
+    "No chosen scenario has this measure, so it would change nothing. ",
+  );
   warning.dataset.idle = "";
   if (holders.length) {
-    const button = Object.assign(element("button", "btn btn-sm btn-primary", `Use the scenario ${holders[0]}`), { type: "button" });
+    const button = Object.assign(
+      element("button", "btn btn-sm btn-primary", `Use the scenario ${holders[0]}`),
+      { type: "button" },
+    );
     button.addEventListener("click", () => {
       if (select) select.value = holders[0];
       for (const tick of ticks) tick.checked = tick.value === holders[0];
@@ -166,7 +181,9 @@ form.addEventListener("click", ({ target }) => {
 });
 
 for (const list of form.querySelectorAll("[data-picked]")) {
-  parameterPicker(list.nextElementSibling, form.dataset.parametersUrl, (parameter) => addParameter(list, parameter));
+  parameterPicker(list.nextElementSibling, form.dataset.parametersUrl, (parameter) =>
+    addParameter(list, parameter),
+  );
 }
 for (const list of form.querySelectorAll("[data-first]")) {
   for (const table of list.dataset.first.split(" ")) addPlain(list, table);

@@ -15,14 +15,20 @@ async function drawTable(target, name) {
   const { headings, rows, whole } = await getJson(location.pathname, { table: name });
   const line = (tag, cells) => element("tr", "", ...cells.map((cell) => element(tag, "", cell)));
   const body = rows.map((row) => line("td", row.map(cellText)));
-  const table = element("table", "table table-sm mb-0", element("thead", "", line("th", headings)), element("tbody", "", ...body));
+  const table = element(
+    "table",
+    "table table-sm mb-0",
+    element("thead", "", line("th", headings)),
+    element("tbody", "", ...body),
+  );
   if (!whole) table.createCaption().append("The download has the rest.");
   target.replaceChildren(table);
 }
 
 document.getElementById("key-figures").append(
   ...summary.key_figures.map(({ label, value, unit }) => {
-    const text = typeof value === "string" ? value : Math.abs(value) >= 1e6 ? formatNumber(value) : cellText(value);
+    const text =
+      typeof value === "string" ? value : Math.abs(value) >= 1e6 ? formatNumber(value) : cellText(value);
     return element("li", "", element("strong", "", `${text}${unit}`), label);
   }),
 );
@@ -38,7 +44,8 @@ summary.charts.forEach((chart, index) => {
 
 for (const section of document.querySelectorAll("[data-table]")) {
   const target = section.querySelector(".rows");
-  const fill = () => section.open && !target.ariaBusy && drawInto(target, () => drawTable(target, section.dataset.table));
+  const fill = () =>
+    section.open && !target.ariaBusy && drawInto(target, () => drawTable(target, section.dataset.table));
   section.addEventListener("toggle", fill);
   fill();
 }

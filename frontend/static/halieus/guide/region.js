@@ -15,22 +15,38 @@ export async function pickRegion(target, form) {
 
   /** Draws the fields' region, and gives its bounds if it has any. */
   function show() {
-    const [west, south, north, width, height] = ["west", "south", "north", "cell_width", "cell_height"].map(number);
+    const [west, south, north, width, height] = ["west", "south", "north", "cell_width", "cell_height"].map(
+      number,
+    );
     const span = (((number("east") - west) % 360) + 360) % 360 || (number("east") - west ? 360 : 0);
     drawn.clearLayers();
     if (!(span > 0 && north > south && width > 0 && height > 0)) {
       status.textContent = "These edges and cells make no region yet.";
       return null;
     }
-    const [columns, rows] = [span / width, (north - south) / height].map((count) => Math.max(1, Math.ceil(count - 1e-3)));
+    const [columns, rows] = [span / width, (north - south) / height].map((count) =>
+      Math.max(1, Math.ceil(count - 1e-3)),
+    );
     const [right, top] = [west + columns * width, south + rows * height];
     status.textContent = `${columns} by ${rows}: ${(columns * rows).toLocaleString("en")} cells`;
     if (columns + rows <= MOST_RULES) {
-      const meridians = Array.from({ length: columns }, (_, at) => [south, top].map((y) => [y, west + at * width]));
-      const parallels = Array.from({ length: rows }, (_, at) => [west, right].map((x) => [south + at * height, x]));
+      const meridians = Array.from({ length: columns }, (_, at) =>
+        [south, top].map((y) => [y, west + at * width]),
+      );
+      const parallels = Array.from({ length: rows }, (_, at) =>
+        [west, right].map((x) => [south + at * height, x]),
+      );
       L.polyline([...meridians, ...parallels], { ...STYLE, weight: 0.5, opacity: 0.5 }).addTo(drawn);
     }
-    return L.rectangle([[south, west], [top, right]], STYLE).addTo(drawn).getBounds();
+    return L.rectangle(
+      [
+        [south, west],
+        [top, right],
+      ],
+      STYLE,
+    )
+      .addTo(drawn)
+      .getBounds();
   }
 
   function showAndFit() {
@@ -72,7 +88,9 @@ export async function pickRegion(target, form) {
 
   const pen = new L.Draw.Rectangle(leaflet, { shapeOptions: STYLE, showArea: false });
   document.getElementById("draw-region").addEventListener("click", () => pen.enable());
-  document.getElementById("whole-world").addEventListener("click", () => leaflet.setView([20, 0], 1.5, { animate: false }));
+  document
+    .getElementById("whole-world")
+    .addEventListener("click", () => leaflet.setView([20, 0], 1.5, { animate: false }));
   // The pen's own box falls short after a quick drag, as Leaflet's canvas drops moves that come close together.
   const corners = [];
   target.addEventListener("pointerdown", (event) => (corners[0] = leaflet.mouseEventToLatLng(event)), true);

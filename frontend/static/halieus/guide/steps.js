@@ -2,7 +2,9 @@
 import { drawInto } from "../page.js";
 import { pickRegion } from "./region.js";
 
-const [form, back, onward, target] = ["guide", "back", "onward", "region-map"].map((id) => document.getElementById(id));
+const [form, back, onward, target] = ["guide", "back", "onward", "region-map"].map((id) =>
+  document.getElementById(id),
+);
 const steps = [...form.querySelectorAll("[data-step]")];
 const links = [...document.getElementById("steps").children];
 let current = 0;
@@ -27,8 +29,10 @@ function go(index) {
 }
 
 function followStocks() {
-  for (const part of form.querySelectorAll("[data-second]")) part.hidden = !form.elements.second_stock.checked;
-  for (const name of form.querySelectorAll("[data-name-of]")) name.textContent = form.elements[name.dataset.nameOf].value;
+  for (const part of form.querySelectorAll("[data-second]"))
+    part.hidden = !form.elements.second_stock.checked;
+  for (const name of form.querySelectorAll("[data-name-of]"))
+    name.textContent = form.elements[name.dataset.nameOf].value;
 }
 
 for (const [index, link] of links.entries()) link.addEventListener("click", () => go(index));
@@ -47,4 +51,9 @@ followStocks();
 drawInto(target, () => pickRegion(target, form));
 const errors = [...form.querySelectorAll("[role=alert]")];
 for (const error of errors) error.closest("details")?.setAttribute("open", "");
-show(Math.max(0, steps.findIndex((step) => step.contains(errors[0] ?? null))));
+show(
+  Math.max(
+    0,
+    steps.findIndex((step) => step.contains(errors[0] ?? null)),
+  ),
+);

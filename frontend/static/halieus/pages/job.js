@@ -12,7 +12,11 @@ async function poll() {
     const job = await getJson(panel.dataset.statusUrl);
     if (job.status !== "queued" && job.status !== "running") return location.reload();
     state = job.status === "queued" ? "Waiting its turn" : "Running";
-    if (tag) Object.assign(tag, { className: `tag tag-${job.status}`, textContent: job.status === "queued" ? "Queued" : "Running" });
+    if (tag)
+      Object.assign(tag, {
+        className: `tag tag-${job.status}`,
+        textContent: job.status === "queued" ? "Queued" : "Running",
+      });
     panel.querySelector("progress").value = job.progress;
   } catch (error) {
     if (error.status < 500) return location.reload(); // signed out, or the job was deleted

@@ -9,7 +9,10 @@ drawInto(target, async () => {
   const { grid, zones, groups } = await getJson(target.dataset.url);
   const cellsOf = new Map(zones);
   const views = [];
-  for (const [label, sets] of [["Together", groups], ["One zone", zones.map(([name]) => [name, [name]])]]) {
+  for (const [label, sets] of [
+    ["Together", groups],
+    ["One zone", zones.map(([name]) => [name, [name]])],
+  ]) {
     const group = Object.assign(document.createElement("optgroup"), { label });
     group.append(...sets.map(([title]) => new Option(title)));
     choice.append(group);

@@ -81,9 +81,11 @@ export class Section {
     });
     const values = options.map(([value]) => String(value));
     const signature = JSON.stringify(options);
-    if (input.signature !== signature) input.replaceChildren(...options.map(([value, text]) => new Option(text, value)));
+    if (input.signature !== signature)
+      input.replaceChildren(...options.map(([value, text]) => new Option(text, value)));
     input.signature = signature;
-    const chosen = [state.get(key), String(fallback)].find((each) => values.includes(each)) ?? values[0] ?? "";
+    const chosen =
+      [state.get(key), String(fallback)].find((each) => values.includes(each)) ?? values[0] ?? "";
     input.value = chosen;
     box.hidden = options.length < 2;
     return chosen;
@@ -92,8 +94,14 @@ export class Section {
   /** The ticked ones of `names`, which are never none. */
   ticks(key, label, names, fallback) {
     const { box, inputs } = this.#control(key, () => {
-      const inputs = names.map((value) => Object.assign(element("input", "form-check-input mt-0"), { type: "checkbox", value }));
-      const box = element("div", "ticks", ...inputs.map((input) => element("label", "control", input, input.value)));
+      const inputs = names.map((value) =>
+        Object.assign(element("input", "form-check-input mt-0"), { type: "checkbox", value }),
+      );
+      const box = element(
+        "div",
+        "ticks",
+        ...inputs.map((input) => element("label", "control", input, input.value)),
+      );
       box.setAttribute("role", "group");
       box.setAttribute("aria-label", label);
       box.addEventListener("change", ({ target }) => {
@@ -127,8 +135,14 @@ export class Section {
   }
 
   #player(key) {
-    const slider = Object.assign(element("input", "form-range"), { type: "range", min: 1, ariaLabel: "Time" });
-    const button = Object.assign(element("button", "btn btn-sm btn-outline-primary", "Play"), { type: "button" });
+    const slider = Object.assign(element("input", "form-range"), {
+      type: "range",
+      min: 1,
+      ariaLabel: "Time",
+    });
+    const button = Object.assign(element("button", "btn btn-sm btn-outline-primary", "Play"), {
+      type: "button",
+    });
     const caption = element("span", "");
     let playing = null;
     const go = (frame) => {

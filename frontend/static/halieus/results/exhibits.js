@@ -23,24 +23,39 @@ export function drawCharts(target, charts) {
 }
 
 /** The [column, row] of each place where a layer is above 0. */
-const placesIn = (layer) => (layer ?? []).flatMap((row, y) => row.flatMap((value, x) => (value > 0 ? [[x, y]] : [])));
+const placesIn = (layer) =>
+  (layer ?? []).flatMap((row, y) => row.flatMap((value, x) => (value > 0 ? [[x, y]] : [])));
 
 export async function drawFilm(section, films, api) {
   const titles = [...new Set(films.map((film) => film.title))];
   const title = section.select("film", "Film", asOptions(titles));
   const named = films.filter((film) => film.title === title);
-  const scenario = section.select("film-scenario", "Under", asOptions(named.map((film) => film.scenario)), named[1]?.scenario);
+  const scenario = section.select(
+    "film-scenario",
+    "Under",
+    asOptions(named.map((film) => film.scenario)),
+    named[1]?.scenario,
+  );
   const film = named.find((each) => each.scenario === scenario);
-  const alike = named.filter((each) => each !== film && `${each.frames}` === `${film.frames}` && `${each.shape}` === `${film.shape}`);
-  const against = section.select("film-against", "Difference from", [["", "Nothing"], ...asOptions(alike.map((each) => each.scenario))]);
+  const alike = named.filter(
+    (each) => each !== film && `${each.frames}` === `${film.frames}` && `${each.shape}` === `${film.shape}`,
+  );
+  const against = section.select("film-against", "Difference from", [
+    ["", "Nothing"],
+    ...asOptions(alike.map((each) => each.scenario)),
+  ]);
   const other = alike.find((each) => each.scenario === against);
   const frame = section.frame("film-frame", film.frames.length);
-  const get = (which) => which && getJson(`${api}film/`, { scenario: which.scenario, film: which.film, frame });
+  const get = (which) =>
+    which && getJson(`${api}film/`, { scenario: which.scenario, film: which.film, frame });
   const [{ label, values, marks, reserve, land }, subtracted] = await Promise.all([get(film), get(other)]);
 
   const [rows, columns] = film.shape;
-  const less = (value, y, x) => (value === null || subtracted.values[y][x] === null ? null : value - subtracted.values[y][x]);
-  const z = values.map((row, y) => row.map((value, x) => (land?.[y][x] > 0 ? null : other ? less(value, y, x) : value)));
+  const less = (value, y, x) =>
+    value === null || subtracted.values[y][x] === null ? null : value - subtracted.values[y][x];
+  const z = values.map((row, y) =>
+    row.map((value, x) => (land?.[y][x] > 0 ? null : other ? less(value, y, x) : value)),
+  );
   const high = Math.max(film.high, other?.high ?? 0) || 1;
   const low = other ? -high : film.low;
   const scale = other ? differenceScale(high, { power: 0.5 }) : colourScale(low, high, { power: 0.5 });
@@ -58,10 +73,18 @@ export async function drawFilm(section, films, api) {
   ];
   const closed = placesIn(reserve).map(([x, y]) => y * columns + x);
   if (closed.length) {
-    const sides = new Grid({ west: -0.5, south: -0.5, cellWidth: 1, cellHeight: 1, columns, rows }).outline(closed);
+    const sides = new Grid({ west: -0.5, south: -0.5, cellWidth: 1, cellHeight: 1, columns, rows }).outline(
+      closed,
+    );
     const along = (axis) => sides.flatMap(([from, to]) => [from[axis], to[axis], null]);
     const outline = { name: "Reserve", x: along(1), y: along(0), mode: "lines", hoverinfo: "skip" };
-    traces.push(...OUTLINE.map(([color, width], over) => ({ ...outline, line: { color, width }, showlegend: over > 0 })));
+    traces.push(
+      ...OUTLINE.map(([color, width], over) => ({
+        ...outline,
+        line: { color, width },
+        showlegend: over > 0,
+      })),
+    );
   }
   if (marks) {
     const places = placesIn(marks);
@@ -75,8 +98,19 @@ export async function drawFilm(section, films, api) {
       hovertemplate: `${plain(film.marks_title)}: %{text}<extra></extra>`,
     });
   }
-  const axis = (cells) => ({ range: [-0.5, cells - 0.5], showgrid: false, zeroline: false, constrain: "domain", rangemode: "normal" });
-  const layout = { hovermode: "closest", plot_bgcolor: "#e9e4d4", xaxis: axis(columns), yaxis: { ...axis(rows), scaleanchor: "x" } };
+  const axis = (cells) => ({
+    range: [-0.5, cells - 0.5],
+    showgrid: false,
+    zeroline: false,
+    constrain: "domain",
+    rangemode: "normal",
+  });
+  const layout = {
+    hovermode: "closest",
+    plot_bgcolor: "#e9e4d4",
+    xaxis: axis(columns),
+    yaxis: { ...axis(rows), scaleanchor: "x" },
+  };
   const heading = `${title}${against && `, ${scenario} less ${against}`}: ${label}`;
   await drawFigures(section.target, [{ title: heading, traces, layout, height: 540 }]);
   section.nameFrame("film-frame", label);

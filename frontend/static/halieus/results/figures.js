@@ -12,7 +12,11 @@ export function pictureButton(save) {
   return button;
 }
 
-export const fileName = (title) => title.replace(/[^\p{L}\p{N}]+/gu, "-").toLowerCase().slice(0, 80);
+export const fileName = (title) =>
+  title
+    .replace(/[^\p{L}\p{N}]+/gu, "-")
+    .toLowerCase()
+    .slice(0, 80);
 
 /** Draw `figures`, each {title, traces, layout, height?, caption?}, in place of those that `target` holds. */
 export async function drawFigures(target, figures) {
@@ -24,8 +28,16 @@ export async function drawFigures(target, figures) {
     const area = element("div", "plot");
     area.setAttribute("aria-busy", "false"); // its section says when it is busy
     area.setAttribute("role", "figure");
-    const save = () => Plotly.downloadImage(area, { format: "png", scale: 2, filename: fileName(area.ariaLabel) });
-    target.append(element("div", "figure-box", area, element("div", "figure-foot", element("span", ""), pictureButton(save))));
+    const save = () =>
+      Plotly.downloadImage(area, { format: "png", scale: 2, filename: fileName(area.ariaLabel) });
+    target.append(
+      element(
+        "div",
+        "figure-box",
+        area,
+        element("div", "figure-foot", element("span", ""), pictureButton(save)),
+      ),
+    );
   }
   for (const [index, { title, traces, layout, height, caption = "" }] of figures.entries()) {
     const [area, foot] = target.children[index].children;
@@ -53,13 +65,18 @@ addEventListener("resize", () => {
 export function seriesFigures(series, scenarios, isComparison) {
   const unique = (key) => [...new Set(series.lines.map((line) => line[key]))];
   const [labels, tables] = [unique("label"), unique("table")];
-  const groups = isComparison ? labels.map((label) => [label, series.lines.filter((line) => line.label === label)]) : [["", series.lines]];
+  const groups = isComparison
+    ? labels.map((label) => [label, series.lines.filter((line) => line.label === label)])
+    : [["", series.lines]];
   return groups.map(([label, lines]) => {
     const traces = lines.flatMap((line) => {
       const style = lineStyle(isComparison ? scenarios.indexOf(line.scenario) : labels.indexOf(line.label));
       if (line.table !== tables[0]) style.dash = "dot";
       const parts = [isComparison ? line.scenario : line.label, tables.length > 1 ? line.title : ""];
-      return [...band(line, style.color), { name: parts.filter(Boolean).join(", ") || line.title, x: line.x, y: line.y, line: style }];
+      return [
+        ...band(line, style.color),
+        { name: parts.filter(Boolean).join(", ") || line.title, x: line.x, y: line.y, line: style },
+      ];
     });
     const marks = markTraces(series.marks, scenarios, isComparison);
     const points = Math.max(0, ...lines.map((line) => line.x.length));
@@ -67,22 +84,48 @@ export function seriesFigures(series, scenarios, isComparison) {
     const layout = {
       xTitle: series.x_title,
       yTitle: series.units === "t" ? "tonnes" : series.units,
-      xaxis: { hoverformat: ".2~f", separatethousands: false, exponentformat: "none", zeroline: false, ...(whole && points <= 12 && { dtick: 1 }), ...(marks.length && { anchor: "y2" }) },
+      xaxis: {
+        hoverformat: ".2~f",
+        separatethousands: false,
+        exponentformat: "none",
+        zeroline: false,
+        ...(whole && points <= 12 && { dtick: 1 }),
+        ...(marks.length && { anchor: "y2" }),
+      },
       yaxis: { hoverformat: ",.4~r", domain: [marks.length ? MARK_STRIP + 0.02 : 0, 1] },
-      ...(marks.length && { yaxis2: { domain: [0, MARK_STRIP], visible: false, fixedrange: true, range: [-0.8, marks.length - 0.2] } }),
-      annotations: lines.some((line) => line.y.some((y) => y !== null)) ? [] : [{ text: "Unknown", showarrow: false, xref: "paper", yref: "paper" }],
+      ...(marks.length && {
+        yaxis2: {
+          domain: [0, MARK_STRIP],
+          visible: false,
+          fixedrange: true,
+          range: [-0.8, marks.length - 0.2],
+        },
+      }),
+      annotations: lines.some((line) => line.y.some((y) => y !== null))
+        ? []
+        : [{ text: "Unknown", showarrow: false, xref: "paper", yref: "paper" }],
     };
     return { title: [series.title, label].filter(Boolean).join(": "), traces: [...traces, ...marks], layout };
   });
 }
 
 export function seriesNotes(series) {
-  return [...series.notes, ...(series.marks.length ? ["Triangles on the time axis mark when measures acted; point at one to read it."] : [])];
+  return [
+    ...series.notes,
+    ...(series.marks.length
+      ? ["Triangles on the time axis mark when measures acted; point at one to read it."]
+      : []),
+  ];
 }
 
 function band({ x, low, high }, colour) {
   const edge = { x, mode: "lines", line: { width: 0 }, showlegend: false, hoverinfo: "skip", meta: "band" };
-  return low ? [{ ...edge, y: low }, { ...edge, y: high, fill: "tonexty", fillcolor: `${colour}30` }] : [];
+  return low
+    ? [
+        { ...edge, y: low },
+        { ...edge, y: high, fill: "tonexty", fillcolor: `${colour}30` },
+      ]
+    : [];
 }
 
 function markTraces(marks, scenarios, isComparison) {
@@ -95,8 +138,17 @@ function markTraces(marks, scenarios, isComparison) {
       y: times.map(() => row),
       yaxis: "y2",
       mode: "markers",
-      marker: { symbol: "triangle-up", size: 7, color: isComparison ? lineStyle(scenarios.indexOf(scenario)).color : "#53656c" },
-      text: times.map(([, those]) => those.slice(0, 6).map((mark) => plain(mark.text)).join("<br>")),
+      marker: {
+        symbol: "triangle-up",
+        size: 7,
+        color: isComparison ? lineStyle(scenarios.indexOf(scenario)).color : "#53656c",
+      },
+      text: times.map(([, those]) =>
+        those
+          .slice(0, 6)
+          .map((mark) => plain(mark.text))
+          .join("<br>"),
+      ),
       hovertemplate: "%{text}<extra></extra>",
       showlegend: false,
     };

@@ -23,19 +23,34 @@ async function ask(url, parameters) {
 export async function drawMap(section, contents) {
   const { scenarios, steps_per_year: perYear, api } = contents;
   const offered = contents.maps.map((name) => contents.tables.find((table) => table.name === name));
-  const name = section.select("map", "Map of", offered.map((table) => [table.name, table.title]));
+  const name = section.select(
+    "map",
+    "Map of",
+    offered.map((table) => [table.name, table.title]),
+  );
   const table = offered.find((each) => each.name === name);
   const stocks = table.dimensions.includes("population") ? contents.dimensions.population.labels : [];
-  const stock = section.select("map-stock", "Of population", [...(table.needs.length ? [] : [["", "All"]]), ...asOptions(stocks)]);
+  const stock = section.select("map-stock", "Of population", [
+    ...(table.needs.length ? [] : [["", "All"]]),
+    ...asOptions(stocks),
+  ]);
   const scenario = section.select("map-scenario", "Under", asOptions(scenarios), scenarios[1]);
   const others = asOptions(scenarios.filter((each) => each !== scenario));
   const against = section.select("map-against", "Difference from", [["", "Nothing"], ...others]);
-  const per = section.select("map-per", "Each", [["year", "Year"], ["time", "Month"]]);
+  const per = section.select("map-per", "Each", [
+    ["year", "Year"],
+    ["time", "Month"],
+  ]);
   const frame = section.frame("map-frame", per === "year" ? contents.years : contents.steps);
   const [year, step] = per === "year" ? [frame + 1, 0] : [Math.floor(frame / perYear) + 1, frame % perYear];
   const where = stock ? [`population:${stock}`] : [];
   const by = per === "year" ? ["year", "cell"] : ["year", "month", "cell"];
-  section.offer(`${api}export/`, { name, by, where: [...where, `year:${year}`], scenario: [scenario, against].filter(Boolean) });
+  section.offer(`${api}export/`, {
+    name,
+    by,
+    where: [...where, `year:${year}`],
+    scenario: [scenario, against].filter(Boolean),
+  });
 
   if (!map) {
     map = new GridMap(section.target, contents.grid);
@@ -48,7 +63,9 @@ export async function drawMap(section, contents) {
     map.ready,
   ]);
   const { label, values, closed } = frames[step];
-  const scale = against ? differenceScale(Math.max(high, -low), { power: 0.5 }) : colourScale(low, high, { power: 0.5 });
+  const scale = against
+    ? differenceScale(Math.max(high, -low), { power: 0.5 })
+    : colourScale(low, high, { power: 0.5 });
   const heading = `${title}${stock && ` of ${stock}`}${against && `, ${scenario} less ${against}`}, ${per === "year" ? label.toLowerCase() : label}`;
   map.showValues(new Map(cells.map((cell, index) => [cell, values[index]])), {
     title: heading,
@@ -57,15 +74,24 @@ export async function drawMap(section, contents) {
   });
   map.outlines.clearLayers();
   for (const [color, weight] of OUTLINE) {
-    for (const zone of closed) L.polyline(map.grid.outline(zone.cells), { color, weight, interactive: false }).addTo(map.outlines);
+    for (const zone of closed)
+      L.polyline(map.grid.outline(zone.cells), { color, weight, interactive: false }).addTo(map.outlines);
   }
   if (!shown) map.fitCells(core(cells, contents.grid.columns));
   shown = { heading, units, scale };
   section.nameFrame("map-frame", label);
-  const zones = closed.map(({ zone, conditional }) => (conditional ? `${zone} (when its condition holds)` : zone));
+  const zones = closed.map(({ zone, conditional }) =>
+    conditional ? `${zone} (when its condition holds)` : zone,
+  );
   section.say([
-    ...(zones.length ? [`Outlined, and closed ${per === "year" ? "for all or part of the year" : "this month"}: ${zones.join(", ")}.`] : []),
-    against && high === 0 && low === 0 ? "The two do not differ in any cell." : "The colours mean the same throughout the run. Cells with none are left blank.",
+    ...(zones.length
+      ? [
+          `Outlined, and closed ${per === "year" ? "for all or part of the year" : "this month"}: ${zones.join(", ")}.`,
+        ]
+      : []),
+    against && high === 0 && low === 0
+      ? "The two do not differ in any cell."
+      : "The colours mean the same throughout the run. Cells with none are left blank.",
   ]);
 }
 
@@ -83,7 +109,10 @@ function core(cells, columns) {
 /** The map's canvases, from the lowest pane up, with a legend below. */
 function savePicture(target) {
   const frame = target.getBoundingClientRect();
-  const picture = Object.assign(document.createElement("canvas"), { width: frame.width, height: frame.height + 70 });
+  const picture = Object.assign(document.createElement("canvas"), {
+    width: frame.width,
+    height: frame.height + 70,
+  });
   const pen = picture.getContext("2d");
   const fill = (colour, ...box) => Object.assign(pen, { fillStyle: colour }).fillRect(...box);
   fill("#e9f2f5", 0, 0, frame.width, frame.height);
@@ -98,10 +127,17 @@ function savePicture(target) {
   const stops = scale.gradient.match(/rgb\(.*?\)/g);
   for (const [index, colour] of stops.entries()) ramp.addColorStop(index / (stops.length - 1), colour);
   fill(ramp, 12, frame.height + 30, 300, 12);
-  Object.assign(pen, { fillStyle: "#1d2d33", font: "14px sans-serif" }).fillText(`${heading} (${units})`, 12, frame.height + 20);
+  Object.assign(pen, { fillStyle: "#1d2d33", font: "14px sans-serif" }).fillText(
+    `${heading} (${units})`,
+    12,
+    frame.height + 20,
+  );
   scale.ticks.forEach((value, index) => {
     pen.textAlign = ["left", "center", "right"][index];
     pen.fillText(formatNumber(value), 12 + 150 * index, frame.height + 60);
   });
-  Object.assign(document.createElement("a"), { href: picture.toDataURL(), download: `${fileName(heading)}.png` }).click();
+  Object.assign(document.createElement("a"), {
+    href: picture.toDataURL(),
+    download: `${fileName(heading)}.png`,
+  }).click();
 }

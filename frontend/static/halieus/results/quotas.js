@@ -8,7 +8,10 @@ import { drawFigures } from "./figures.js";
 const MOST_YEARS_LABELLED = 15;
 const percent = new Intl.NumberFormat("en", { style: "percent" });
 
-const yearAxis = (years) => ({ range: [years[0] - 0.6, years.at(-1) + 0.6], ...(years.length <= MOST_YEARS_LABELLED && { dtick: 1 }) });
+const yearAxis = (years) => ({
+  range: [years[0] - 0.6, years.at(-1) + 0.6],
+  ...(years.length <= MOST_YEARS_LABELLED && { dtick: 1 }),
+});
 
 function uptakeFigure({ measure, populations, limits, allowed, used, uptake }, years) {
   const shares = uptake.map((share) => (share === null ? "" : plain(percent.format(share))));
@@ -37,7 +40,9 @@ function uptakeFigure({ measure, populations, limits, allowed, used, uptake }, y
 
 function chokeFigure(chokes, years) {
   const spots = chokes.flatMap(({ strategy, populations, shares }) =>
-    years.map((year, at) => ({ strategy, year, stock: populations[at].join(" and "), share: shares[at] })).filter(({ stock }) => stock),
+    years
+      .map((year, at) => ({ strategy, year, stock: populations[at].join(" and "), share: shares[at] }))
+      .filter(({ stock }) => stock),
   );
   const traces = [...Map.groupBy(spots, ({ stock }) => stock)].map(([stock, own], index) => ({
     name: stock,
@@ -45,7 +50,12 @@ function chokeFigure(chokes, years) {
     y: own.map(({ strategy }) => plain(strategy)),
     text: own.map(({ share }) => (share < 1 ? plain(` in ${percent.format(share)} of runs`) : "")),
     mode: "markers",
-    marker: { symbol: "square", size: 13, color: categoryColour(index), opacity: own.map(({ share }) => 0.3 + 0.7 * share) },
+    marker: {
+      symbol: "square",
+      size: 13,
+      color: categoryColour(index),
+      opacity: own.map(({ share }) => 0.3 + 0.7 * share),
+    },
     hovertemplate: `%{y}, year %{x}: ${plain(stock)}%{text}<extra></extra>`,
   }));
   const order = chokes.map(({ strategy }) => plain(strategy)).reverse();
@@ -55,7 +65,12 @@ function chokeFigure(chokes, years) {
     yaxis: { type: "category", dtick: 1, categoryarray: order, range: [-0.7, order.length - 0.3] },
     hovermode: "closest",
   };
-  return { title: "Choke stock: the quota that ran out first", traces, layout, height: Math.max(320, 140 + 18 * chokes.length) };
+  return {
+    title: "Choke stock: the quota that ran out first",
+    traces,
+    layout,
+    height: Math.max(320, 140 + 18 * chokes.length),
+  };
 }
 
 export async function drawQuotas(section, contents) {
@@ -64,8 +79,15 @@ export async function drawQuotas(section, contents) {
     ["uptake", "Quotas and their uptake"],
     ["chokes", "Choke stock by strategy"],
   ]);
-  const [{ years, quotas, chokes }] = (await getJson(`${contents.api}quotas/`, { scenario: contents.scenarios.length > 1 ? [scenario] : [] })).results;
-  const figures = view === "uptake" ? quotas.map((quota) => uptakeFigure(quota, years)) : chokes.length ? [chokeFigure(chokes, years)] : [];
+  const [{ years, quotas, chokes }] = (
+    await getJson(`${contents.api}quotas/`, { scenario: contents.scenarios.length > 1 ? [scenario] : [] })
+  ).results;
+  const figures =
+    view === "uptake"
+      ? quotas.map((quota) => uptakeFigure(quota, years))
+      : chokes.length
+        ? [chokeFigure(chokes, years)]
+        : [];
   section.say(chokes.length ? [] : ["No quota ran out for any strategy, so there is no choke stock."]);
   await drawFigures(section.target, figures);
 }

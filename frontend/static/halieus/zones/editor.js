@@ -16,7 +16,12 @@ const HINTS = {
   remove: "Click a polygon to remove it.",
   move: "Drag to move the map.",
 };
-const BLUES = [[214, 230, 245], [165, 203, 230], [112, 166, 212], [66, 124, 186]];
+const BLUES = [
+  [214, 230, 245],
+  [165, 203, 230],
+  [112, 166, 212],
+  [66, 124, 186],
+];
 const SCOPE = ["first_month", "last_month", "gears", "baseline"];
 
 const byId = (id) => document.getElementById(id);
@@ -24,7 +29,11 @@ const [form, target, effortPanel] = ["map-form", "editor-map", "effort"].map(byI
 const urls = target.dataset;
 
 function tell(lines, kind = "warning") {
-  const alert = element("div", `alert alert-${kind} py-2 mt-2 mb-0`, ...lines.map((line) => element("div", "", line)));
+  const alert = element(
+    "div",
+    `alert alert-${kind} py-2 mt-2 mb-0`,
+    ...lines.map((line) => element("div", "", line)),
+  );
   byId("map-notes").replaceChildren(...(lines.length ? [alert] : []));
 }
 
@@ -111,9 +120,16 @@ class Editor {
     if (!effortPanel) return;
     const turn = ++this.#shadings;
     const data = new FormData(form);
-    const { cells = [], days = [] } = await getJson(urls.effort, Object.fromEntries(SCOPE.map((name) => [name, data.getAll(name)])));
+    const { cells = [], days = [] } = await getJson(
+      urls.effort,
+      Object.fromEntries(SCOPE.map((name) => [name, data.getAll(name)])),
+    );
     if (turn !== this.#shadings) return;
-    const scale = colourScale(0, days.reduce((a, b) => Math.max(a, b), 0), { stops: BLUES, power: 0.5 });
+    const scale = colourScale(
+      0,
+      days.reduce((a, b) => Math.max(a, b), 0),
+      { stops: BLUES, power: 0.5 },
+    );
     const values = new Map(cells.map((cell, index) => [cell, days[index]]));
     this.map.showValues(values, { title: "Usual fishing", units: "days at sea", scale });
     this.fished = cells;
@@ -150,25 +166,34 @@ class Editor {
   #listen() {
     const { sketch } = this;
     const on = (id, type, act) => byId(id)?.addEventListener(type, act);
-    for (const button of document.querySelectorAll("[data-tool]")) button.onclick = () => this.use(button.dataset.tool);
+    for (const button of document.querySelectorAll("[data-tool]"))
+      button.onclick = () => this.use(button.dataset.tool);
     on("undo", "click", () => sketch.undo());
     on("redo", "click", () => sketch.redo());
     on("clear", "click", () => sketch.clear());
     on("brush-size", "change", (event) => (this.brush.size = Number(event.target.value)));
     on("from-coast", "click", () => this.#take(getJson(urls.coast)));
-    on("add-ices", "click", () => this.#take(postForm(urls.shape, withToken("codes", byId("ices-codes").value))));
+    on("add-ices", "click", () =>
+      this.#take(postForm(urls.shape, withToken("codes", byId("ices-codes").value))),
+    );
     on("shape-file", "change", async ({ target: input }) => {
       if (input.files.length) await this.#take(postForm(urls.shape, withToken("file", input.files[0])));
       input.value = "";
     });
     document.addEventListener("keydown", (event) => {
       const key = event.key?.toLowerCase();
-      if (!(event.ctrlKey || event.metaKey) || !["z", "y"].includes(key) || event.target.matches("input, textarea")) return;
+      if (
+        !(event.ctrlKey || event.metaKey) ||
+        !["z", "y"].includes(key) ||
+        event.target.matches("input, textarea")
+      )
+        return;
       event.preventDefault();
       sketch[key === "y" || event.shiftKey ? "redo" : "undo"]();
     });
     form.addEventListener("change", ({ target: field }) => {
-      if (SCOPE.includes(field.name)) drawInto(effortPanel, () => Promise.all([this.refresh(), this.shade()]));
+      if (SCOPE.includes(field.name))
+        drawInto(effortPanel, () => Promise.all([this.refresh(), this.shade()]));
     });
     form.addEventListener("submit", (event) => {
       // A second click would save a second copy.

@@ -24,14 +24,23 @@ function row({ metier, gear, days_inside, days_in_months, days_in_year }) {
 
 /** Fill the panel of zones/effort.html from the server's survey. */
 export function showEffort(panel, { cells, metiers = [], daysInYear, effortError }) {
-  const [summary, table, more] = ["[role=status]", "table", "button"].map((part) => panel.querySelector(part));
+  const [summary, table, more] = ["[role=status]", "table", "button"].map((part) =>
+    panel.querySelector(part),
+  );
   const days = metiers.reduce((sum, each) => sum + each.days_inside, 0);
   if (effortError) summary.textContent = `The usual effort could not be worked out. ${effortError}`;
   else if (!cells) summary.textContent = "Paint on the map to see who fishes there.";
-  else if (!metiers.length) summary.textContent = `No métier fishes here${panel.closest("form").elements.first_month ? " in these months with these gears" : ""}.`;
+  else if (!metiers.length)
+    summary.textContent = `No métier fishes here${panel.closest("form").elements.first_month ? " in these months with these gears" : ""}.`;
   else {
     const who = `${metiers.length} métier${metiers.length > 1 ? "s" : ""}`;
-    summary.replaceChildren("It touches ", element("strong", "", who), " and ", element("strong", "", percent(days / daysInYear)), " of the fishery's days at sea in a year.");
+    summary.replaceChildren(
+      "It touches ",
+      element("strong", "", who),
+      " and ",
+      element("strong", "", percent(days / daysInYear)),
+      " of the fishery's days at sea in a year.",
+    );
   }
   table.parentElement.hidden = !metiers.length;
   table.tBodies[0].replaceChildren(...metiers.slice(0, FIRST_ROWS).map(row));

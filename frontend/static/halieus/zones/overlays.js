@@ -12,7 +12,12 @@ export function offerOverlays(map, selects, { overlays, zones }) {
     layers.clearLayers();
     for (const select of selects) {
       const kind = select.dataset.overlay;
-      const style = { color: COLOURS[kind], weight: kind === "stocks" ? 4 : 2, dashArray: kind === "measures" ? "6 5" : null, interactive: false };
+      const style = {
+        color: COLOURS[kind],
+        weight: kind === "stocks" ? 4 : 2,
+        dashArray: kind === "measures" ? "6 5" : null,
+        interactive: false,
+      };
       for (const name of chosen(select)) L.polyline(map.grid.outline(cellsOf.get(name)), style).addTo(layers);
     }
   }
