@@ -2,8 +2,9 @@
 
 A result is an xarray Dataset. Each variable is one margin of one table, with the dimensions `run` and
 `time` first. `time` counts steps from 1, and has the coordinates `year` and `month` (the step within
-its year), and `calendar_year` if the fishery has a start year. A variable's attributes are `table`, `long_name`, `units`, `over_time` and `additive`. A table's
-first margin takes the table's name, and further ones add `_by_<dimensions>`. NaN means unknown, never 0.
+its year), and `calendar_year` if the fishery has a start year. A variable's attributes are `table`,
+`long_name`, `units`, `over_time` and `additive`. A table's first margin takes the table's name, and
+further ones add `_by_<dimensions>`. NaN means unknown, never 0.
 The dataset's attributes `events` and `notes` are JSON lists.
 """
 

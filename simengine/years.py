@@ -60,8 +60,8 @@ class Calendar(NamedTuple):
         for row in rows if self.start_year is None else ():
             if (row.year or 0) > MAX_YEARS:
                 message = (
-                    f"{row.year} is not a year of the run. Count years from 1, the first simulated, or give a "
-                    "mixed fishery its start year."
+                    f"{row.year} is not a year of the run. Count years from 1, the first simulated, or give "
+                    "a mixed fishery its start year."
                 )
                 return Problem(row.path, message)
         return None

@@ -42,7 +42,8 @@ class Extent:
 
         if self.steps_per_year == 1:
             return self.calendar.name(year).capitalize()
-        return f"{MONTH_NAMES[step - 1] if self.steps_per_year == 12 else f'Step {step}'} of {self.calendar.name(year)}"
+        within_year = MONTH_NAMES[step - 1] if self.steps_per_year == 12 else f"Step {step}"
+        return f"{within_year} of {self.calendar.name(year)}"
 
 
 class Case:

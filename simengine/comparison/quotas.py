@@ -33,7 +33,8 @@ class Choke:
 
 @dataclass(frozen=True)
 class QuotaUse:
-    """`years` are of the calendar if there is one. `chokes` leaves out the strategies for which no quota ever ran out."""
+    """`years` are of the calendar if there is one. `chokes` leaves out the strategies for which no quota
+    ever ran out."""
 
     scenario: str
     years: list[int]

@@ -105,7 +105,8 @@ def _of_yield(row: Row, index: int, short: Period, long: Period) -> Iterator[str
     yield f"{subject} {listed(list(dict.fromkeys(terms)))}."
     figure = row.figures[index]
     if figure.recovery_year and figure.recovery_year > 1 and direction(figure, row.figures[0], "short") < 0:
-        yield f"They are back at the baseline's level from {Calendar(short.start_year).name(figure.recovery_year)}."
+        since = Calendar(short.start_year).name(figure.recovery_year)
+        yield f"They are back at the baseline's level from {since}."
 
 
 def winnings(rows: Sequence[Row]) -> list[Row]:
@@ -139,7 +140,8 @@ def collapses(case: Case) -> list[str]:
         elif sizes.iloc[-1] < VANISHED * sizes.max():
             since = int(sizes.index[sizes >= VANISHED * sizes.max()][-1]) + 1
             said.append(
-                f"{subject} all but vanishes: from {case.extent.calendar.name(since)} it is under 1% of its highest size."
+                f"{subject} all but vanishes: from {case.extent.calendar.name(since)} it is under 1% of "
+                "its highest size."
             )
     return said
 

@@ -72,8 +72,9 @@ def _forcing_ends(fishery: Fishery, months_run: int) -> Oddities:
     ending = {row.path for row in fishery.forcing} - lasting
     if ending and 12 * last_year < months_run:
         message = (
-            f"The forcing of {len(ending):,} parameter{'s' * (len(ending) > 1)} ends by {calendar.name(last_year)}. "
-            "Each then goes back to the value in its own field. A row with no year holds in every year."
+            f"The forcing of {len(ending):,} parameter{'s' * (len(ending) > 1)} ends by "
+            f"{calendar.name(last_year)}. Each then goes back to the value in its own field. A row with no year "
+            "holds in every year."
         )
         yield odd(("forcing",), message)
 

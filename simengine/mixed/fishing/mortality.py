@@ -17,7 +17,8 @@ from simengine.request import Array
 
 @fast.pressure
 def fishing_pressure(effort_per_cell: Array, capture: Array, grounds: FishedGrounds) -> Array:
-    """[run, patch + 1, class], from effort [run, ground] and target factor × selectivity [run, segment, class]."""
+    """[run, patch + 1, class], from effort [run, ground] and target factor × selectivity
+    [run, segment, class]."""
     on_each_ground = effort_per_cell[:, grounds.ground, None] * capture[:, grounds.segment]
     return summed_by(on_each_ground, grounds.patch, grounds.patches)
 
@@ -57,8 +58,8 @@ def yearly_fishing_mortality(habitat: Habitat, numbers: Array, killed: Array, pr
 
 
 class Chances:
-    """The results of `baranov` for a stock: `surviving`, `present` and `killed`. They do not depend on how many
-    fish there are, so they serve every year and replicate with the same fishing.
+    """The results of `baranov` for a stock: `surviving`, `present` and `killed`. They do not depend on how
+    many fish there are, so they serve every year and replicate with the same fishing.
 
     `pressure` is [run, patch + 1, class]. `trace` says that the catch will be asked for by segment or by
     patch, which saves a second pass.
@@ -106,7 +107,7 @@ class Mortality:
         self.habitat, self.clock = habitat, habitat.stock.clock
 
     def chances(self, effort: Effort, capture: Array, trace: bool, dying: Array | None) -> Chances:
-        """`dying` [run, activity, class or 1] is the share of the catch that dies, if some goes back alive."""
+        """`dying` [run, activity, class or 1] is the share of the catch that dies, if not all of it does."""
         if dying is None:
             pressure = self._pressure(effort.intensity, capture)
         else:

@@ -38,8 +38,8 @@ class Observation(NamedTuple):
 class StockMonth:
     """All that the tables need of a stock's month, so that they can be made later.
 
-    `numbers` [run, zone, class] are those at its end, and `one` and the weights [run, class] are per fish. The
-    rates of death [run, zone or 1, class] are yearly.
+    `numbers` [run, zone, class] are those at its end, and `one` and the weights [run, class] are per fish.
+    The rates of death [run, zone or 1, class] are yearly.
     """
 
     catch: Catch

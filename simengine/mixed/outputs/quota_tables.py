@@ -12,8 +12,8 @@ SAME_MOMENT = 1e-7  # of a month
 
 
 class QuotaBooks:
-    """The year so far, for all the fishery's quotas. `allowed` and `used` are [run, measure, strategy], in the
-    quotas' own units; `whole` and `kg_per_unit` are [run, measure, 1]."""
+    """The year so far, for all the fishery's quotas. `allowed` and `used` are [run, measure, strategy], in
+    the quotas' own units; `whole` and `kg_per_unit` are [run, measure, 1]."""
 
     def __init__(self, policy: Policy) -> None:
         world = policy.world

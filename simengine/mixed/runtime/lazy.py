@@ -9,7 +9,7 @@ Value = TypeVar("Value")
 
 
 def read_only(value: Value) -> Value:
-    """The same array, tuple or object, with its arrays locked: `array += 1` then raises, and corrupts nothing."""
+    """The same array, tuple or object, with its arrays locked, so that `array += 1` raises."""
     if type(value) is np.ndarray:
         value.setflags(write=False)
         return value

@@ -65,7 +65,7 @@ def kernel(function: Callable[Arguments, Result], **options: Any) -> Callable[Ar
 
 
 def summing_kernel(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """A kernel whose sums may be taken in several lanes: still a fixed order, but one that the compiler picks."""
+    """A kernel whose sums may be taken in several lanes: in a fixed order that the compiler picks."""
     return kernel(function, error_model="python", fastmath={"contract", "reassoc"})
 
 

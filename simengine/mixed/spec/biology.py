@@ -5,6 +5,8 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from simengine.mixed.spec.evidence import ReferencePoints
+from simengine.mixed.spec.maps import HabitatMap
+from simengine.mixed.spec.recruits import StockRecruitment
 from simengine.mixed.spec.values import ByClass, NumberOrFormula, Season, one_of
 from simengine.schema import Entity, Month, Name, Text, field
 
@@ -88,6 +90,22 @@ class Population(Entity):
         None, "For length classes whose formulas read an age.", "age_at_length", unit="months", advanced=True
     )
     weight_kg: ByClass = by_class(1.0, "Mean weight of a fish.", "weight", unit="kg", title="Weight")
+    landings_weight_kg: ByClass | None = by_class(
+        None,
+        "Mean weight of a fish that is fit to land. Empty means its weight in the stock.",
+        "class",
+        unit="kg",
+        title="Weight in the landings",
+        advanced=True,
+    )
+    discards_weight_kg: ByClass | None = by_class(
+        None,
+        "Mean weight of a fish in the share discarded. Empty means its weight in the landings.",
+        "class",
+        unit="kg",
+        title="Weight in the discards",
+        advanced=True,
+    )
     maturity: ByClass = by_class(1.0, "The share that is mature; it counts in spawning biomass.", "maturity")
     f_before_spawning: ByClass = by_class(
         0.0,
@@ -128,6 +146,29 @@ class Population(Entity):
     price: ByClass | None = by_class(
         None, "Price at first sale. Empty means unknown.", "class", unit="per kg"
     )
+    discard_share: ByClass = by_class(
+        0.0,
+        "The share of the fish caught that is usually discarded, as undersized or unwanted. A métier may "
+        "have its own.",
+        "class",
+        maximum=1,
+        title="Share discarded",
+        advanced=True,
+    )
+    discard_survival: ByClass = by_class(
+        0.0,
+        "The share of discarded fish that survives. Assessments count them all as dead.",
+        "class",
+        maximum=1,
+        advanced=True,
+    )
+    undersized_price: ByClass = by_class(
+        0.0,
+        "What the share that is usually discarded fetches when a landing obligation brings it ashore.",
+        "class",
+        unit="per kg",
+        advanced=True,
+    )
 
     zones: list[str] = field(
         [], "Where the population lives. Each zone holds its own fish.", refers_to="zones"
@@ -136,7 +177,44 @@ class Population(Entity):
         None, "The fish in each zone when a run starts.", "class_zone", keys=("zones",), unit="fish"
     )
     seasons: list[PopulationSeason] = field([], "When it spawns, grows and migrates.")
+    habitat: list[HabitatMap] = field(
+        [],
+        "Maps of where the fish prefer to be within each zone, by class and month. The first that applies "
+        "holds. With none, they lie evenly.",
+        max_length=200,
+        advanced=True,
+    )
+    diffusion_km2_per_year: ByClass | None = by_class(
+        None,
+        "How fast fish wander between the cells of a zone, toward their habitat. At 0 they stay in their "
+        "cell. Empty means that each zone's fish are pooled every month.",
+        "class",
+        unit="km² per year",
+        title="Diffusion",
+    )
+    dispersal_km: float | None = field(
+        None,
+        "Recruits settle within this distance of their parents. Empty means anywhere in their habitat.",
+        unit="km",
+        title="Dispersal of the young",
+        ge=0,
+        advanced=True,
+    )
 
+    stock_recruitment: StockRecruitment | None = field(
+        None,
+        "Recruits at the first age each January, from past recruitment. It takes the place of births.",
+        title="Stock and recruitment",
+        advanced=True,
+    )
+    recruits: float | None = field(
+        None,
+        "The fish that join the first age each January from year 2, in place of any rule. Forcing can give "
+        "each year its own.",
+        unit="fish",
+        ge=0,
+        advanced=True,
+    )
     reproduction_zones: list[str] = field([], "Where it spawns.", refers_to="zones")
     recruitment_zones: list[str] = field([], "Where the young join the first class.", refers_to="zones")
     recruitment_links: dict[str, dict[str, float]] | None = field(

@@ -3,6 +3,7 @@
 from typing import Any
 
 from simengine.mixed.spec.biology import by_class
+from simengine.mixed.spec.maps import CellWeights
 from simengine.mixed.spec.values import ByClass, ByMonth, NumberOrFormula, Season
 from simengine.schema import Entity, Spec, Text, field
 
@@ -26,6 +27,9 @@ class Gear(Entity):
 
 class MetierSeason(Season):
     zones: list[str] = field([], "Where the métier fishes in this season.", refers_to="zones")
+    effort_map: CellWeights | None = field(
+        None, "How its effort is shared among the cells of those zones. Empty means evenly.", advanced=True
+    )
     travel_hours: float | None = field(
         None,
         "Steaming time per trip, out and back. Empty means from the port's distance.",
@@ -51,6 +55,23 @@ class Metier(Entity):
     gear_parameter: float | None = field(None, "Its own value of the gear's parameter.", advanced=True)
     gear_category: Text | None = field(None, "Its own category of the gear.", advanced=True)
     operations_per_day: float = field(1.0, "Fishing operations per fishing day.", ge=0)
+    discard_share: dict[str, ByClass] = by_class(
+        {},
+        "The share of the fish caught that it usually discards, where that differs from the population's.",
+        "capture",
+        keys=("populations",),
+        maximum=1,
+        title="Share discarded",
+        advanced=True,
+    )
+    discard_survival: dict[str, ByClass] = by_class(
+        {},
+        "The share of its discards that survives, where that differs from the population's.",
+        "capture",
+        keys=("populations",),
+        maximum=1,
+        advanced=True,
+    )
     seasons: list[MetierSeason] = field([], "Where and what it fishes through the year.")
 
 

@@ -48,7 +48,7 @@ class Measure(Months, Entity):
     )
     first_year: int = field(
         1,
-        "The first year in which it applies: of the run, from 1, or of the calendar if there is a start year.",
+        "Its first year: of the run, from 1, or of the calendar if there is a start year.",
         ge=1,
     )
     last_year: int | None = field(None, "The last year. Empty means to the end.", ge=1)
@@ -186,6 +186,49 @@ class HarvestRule(Quota):
         unit="years",
         ge=0,
         advanced=True,
+    )
+
+
+class IcesRule(Quota):
+    """Set each year's TAC as ICES advises: the catch at Fmsy, with F cut in a line below MSY Btrigger."""
+
+    kind: Literal["ices_rule"] = _kind("ICES advice rule")
+    limits: Literal["landings", "catch"] = field(
+        "catch",
+        "What counts against it. Catch includes discards, so a limit on it stops all who catch the stock.",
+    )
+    timing: Literal["month_start", "within_month"] = field(
+        "within_month", "Check the quota as each month starts, or stop within the month as it is reached."
+    )
+    effort: Literal["follows_tac", "as_usual"] = field(
+        "follows_tac",
+        "Those who catch the stock scale the year's effort up or down to just take the TAC, or fish as usual "
+        "until it is reached.",
+    )
+    target_f: float | None = field(
+        None,
+        "The mean F aimed at. Empty means the population's Fmsy.",
+        unit="per year",
+        title="Target F",
+        ge=0,
+    )
+    trigger_tonnes: float | None = field(
+        None,
+        "Below this SSB, F is cut in a straight line to 0. Empty means the population's MSY Btrigger.",
+        unit="t",
+        title="Trigger",
+        ge=0,
+    )
+    max_change: float | None = field(
+        None, "The largest change of the TAC from year to year, as a share.", ge=0
+    )
+    cap_below_trigger: bool = field(
+        True,
+        "Untick to suspend the limit on change while SSB is below the trigger.",
+        title="Cap below trigger",
+    )
+    observation_sd: float = field(
+        0.0, "Standard deviation of the log of the observed stock.", ge=0, le=10, advanced=True
     )
 
 

@@ -11,6 +11,7 @@ from simengine.mixed.spec import (
     Fishery,
     Fleet,
     Gear,
+    Metier,
     MetierSeason,
     Population,
     PopulationSeason,
@@ -89,7 +90,7 @@ def _keys(place: Place, value: Any, collections: tuple[str, ...]) -> Iterator[Re
 # The collections that the segments after each of these fields name.
 _KEYS_AFTER = {
     name: hint.keys
-    for spec in (Population, PopulationSeason, Gear, MetierSeason, Fleet, Strategy, Quota)
+    for spec in (Population, PopulationSeason, Gear, Metier, MetierSeason, Fleet, Strategy, Quota)
     for name, hint in _hints_of(spec).items()
     if hint.keys
 }

@@ -32,8 +32,8 @@ def split(losses):
 
 
 def leave_cells(spread, closures):
-    """From (closed cells, obeying, response, limit, when crowded, cells moved to): the new spread, the shares of the time by
-    response, and the room for newcomers."""
+    """From (closed cells, obeying, response, limit, when crowded, cells moved to): the new spread, the
+    shares of the time by response, and the room for newcomers."""
     everywhere = closures
     closures = [each for each in closures if each[1] > 0 and (spread * each[0]).any()]
     if not closures:
