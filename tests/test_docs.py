@@ -77,7 +77,7 @@ def halieus(tmp_path, monkeypatch, capsys):
 
 def write_the_readers_files(page, halieus):
     """Those that a page takes its reader to have."""
-    if page in ("docs/command-line.md", "docs/isis-fish.md"):
+    if page in ("docs/command-line.md", "docs/isis-fish.md", "docs/status-quo.md"):
         Path("simulation.zip").write_bytes(small_simulation_zip())
         Path("forcing.csv").write_text("year,month,path,value\n2,,/strategies/all year/inactive_days,12\n")
         Path("closure.zip").write_bytes(
@@ -96,7 +96,7 @@ def write_the_readers_files(page, halieus):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if page not in PAGES_RUN_ELSEWHERE and (commands(page) or programs(page))]
 )
-def test_commands_and_programs_run(page, halieus):
+def test_commands_and_programs_run(page, halieus, registries):
     write_the_readers_files(page, halieus)
     for command in commands(page):
         if command not in {*COMMANDS_RUN_ELSEWHERE, *NEVER_RUN}:

@@ -151,6 +151,8 @@ def delete_entity(
             draft.data["forcing"] = [
                 row.given() for row in renaming.forcing_without(document, collection, name)
             ]
+        if collection == "populations" and (observed := draft.data.get("observations")):
+            draft.data["observations"] = [each for each in observed if each["population"] != name]
 
 
 def dependents(fishery: Fishery, collection: str, name: str) -> list[str]:

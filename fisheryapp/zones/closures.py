@@ -24,7 +24,7 @@ def save_closure(fishery: Fishery, user: User, choices: dict[str, Any], compare:
         raise InputError("Paint or draw the area to close, within the region.")
     name, baseline = choices["name"], choices["baseline"] or None
     measure = {key: choices[key] for key in ("name", "first_month", "last_month", "gears", "response")}
-    if choices["response"] == "spread" and choices["max_crowding"] is not None:
+    if choices["response"] == "spread" and choices.get("max_crowding") is not None:
         measure |= {"max_crowding": choices["max_crowding"], "when_crowded": choices["when_crowded"]}
     with transaction.atomic():
         # A fresh object, so that the caller's is still true if this is undone.

@@ -35,5 +35,6 @@ def simulate_month(world: World, policy: Policy, trace: bool) -> Fishing:
         stock.end_month(catch.survivors, catch.fishing_rate)
         stock.remember(stock.numbers, "abundance", "biomass", "ssb")
         if stock.remembers_catch:
-            stock.remember(catch.by_zone, "catch_number", "catch_weight")
+            stock.remember(catch.by_zone, "catch_number")
+            stock.remember(fishing.weight_by_zone(stock.name), "catch_weight")
     return fishing

@@ -13,7 +13,7 @@ def plan_year(world: World, policy: Policy) -> None:
     """Let the rules that do so plan the year that starts at the world's present step."""
     if planners := [rule for rule in policy.rules if rule.overrides("plan_year")]:
         rehearsal = Rehearsal(world, policy)
-        for rule in planners:
+        for rule in sorted(planners, key=lambda rule: not rule.plans_first):
             rule.plan_year(rehearsal.play)
         rehearsal.undo()
 

@@ -16,7 +16,7 @@ from simengine.mixed.compiling import measures_of as measures_of  # where 0.1.0 
 from simengine.mixed.month import simulate_month
 from simengine.mixed.outputs.margins import coordinates, empty_margins
 from simengine.mixed.outputs.record import Recorder, traces_catch
-from simengine.mixed.outputs.tables import MONEY, QUOTA_MARGINS, TABLES, USUAL_MARGINS
+from simengine.mixed.outputs.tables import MONEY, OUTSIDE_MARGINS, QUOTA_MARGINS, TABLES, USUAL_MARGINS
 from simengine.mixed.rehearsal import plan_year
 from simengine.mixed.rules import Policy, quota_names
 from simengine.mixed.runtime.garbage import collector_paused
@@ -62,7 +62,12 @@ def _steps(fishery: Fishery, request: RunRequest) -> int:
 
 def usual_margins(fishery: Fishery) -> Sequence[Margin]:
     """What a run records unless it is asked for other margins."""
-    return (*USUAL_MARGINS, *QUOTA_MARGINS) if quota_names(fishery) else USUAL_MARGINS
+    has_outside_fishing = any(each.other_fishing_mortality for each in fishery.populations)
+    return (
+        *USUAL_MARGINS,
+        *OUTSIDE_MARGINS * has_outside_fishing,
+        *QUOTA_MARGINS * bool(quota_names(fishery)),
+    )
 
 
 def _margins(fishery: Fishery, request: RunRequest) -> Sequence[Margin]:

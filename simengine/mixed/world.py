@@ -9,6 +9,7 @@ from simengine.mixed.fishing.activities import Activities, Grounds
 from simengine.mixed.fishing.capture import Capture
 from simengine.mixed.fishing.economics import Economics
 from simengine.mixed.fishing.effort import Fleets, entity_field
+from simengine.mixed.fishing.grades import Discarding
 from simengine.mixed.fishing.habitat import Habitat
 from simengine.mixed.fishing.mortality import Mortality
 from simengine.mixed.fishing.seascape import Seascape, zones_in_use
@@ -41,6 +42,7 @@ class World:
             zone.name: float(sum(zone.cover) if zone.cover else len(zone.cells)) for zone in fishery.zones
         }
 
+        set_paths = [*set_paths]
         self.seascape = Seascape(fishery.grid, *zones_in_use(fishery, measures))
         self.activities = activities = Activities(fishery, measures, set_paths)
         self.grounds = Grounds(activities, self.seascape, measures)
@@ -55,6 +57,12 @@ class World:
         self.captures = {
             stock.name: self.capture(stock, self.gear_parameter, activities.names) for stock in stocks
         }
+        on_discards = [path for path in set_paths if "discard" in path.lower()]
+        self.discarding = {
+            stock.name: Discarding(stock.traits, activities, parameters, on_discards) for stock in stocks
+        }
+        for stock in stocks:
+            stock.has_unwanted = self.discarding[stock.name].has_unwanted
         self.stocks = {stock.name: stock for stock in stocks if stock.spec.simulated and stock.spec.zones}
         self.habitats = {
             name: Habitat(stock, fishery.mixing, self.seascape, self.grounds)

@@ -9,6 +9,13 @@ LIBRARY = [
     *("formats.inputs", "formats.isisfish", "formats.netcdf", "mixed.indicators"),
     *("experiments.kinds", "experiments.running"),
 ]
+# 0.1.0's record lists the fields of all its kinds of measure together. Each later kind has lines of its own,
+# so that what it requires is not taken for a new demand on the others.
+FIRST_KINDS = [
+    *("closure", "tac", "harvest_rule", "effort_cap", "effort_cut", "days_at_sea", "licences", "gear_ban"),
+    *("gear_change", "minimum_size", "discard_survival", "landing_obligation", "custom", "gravity", "logit"),
+    "threshold",
+]
 
 
 def command_line():
@@ -58,7 +65,8 @@ def _shape(place, schema):
         yield f"{place}.{name}{' required' * required}"
         yield from _shape(f"{place}.{name}", inner)
     for inner in (*schema.get("anyOf", []), *schema.get("oneOf", []), *schema.get("allOf", [])):
-        yield from _shape(place, inner)
+        kind = inner.get("properties", {}).get("kind", {}).get("const")
+        yield from _shape(place if kind in (None, *FIRST_KINDS) else f"{place}({kind})", inner)
     for key in ("items", "additionalProperties"):
         if isinstance(schema.get(key), dict):
             yield from _shape(f"{place}[]", schema[key])

@@ -10,6 +10,7 @@ from simengine.request import Margin, RunRequest
 from simengine.results import query
 
 DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+F_AT_AGE = np.array([0.1, 0.3, 0.5, 0.5])
 
 
 def pond(**population):
@@ -169,3 +170,18 @@ def run(data, **request):
 def table(data, name, *by, **request):
     """One table as an array with the axes `by`."""
     return query(run(data, margins=[Margin(name, by)], **request), name, by).values
+
+
+def assessed(**population):
+    """The pond with four ages, each with an F of its own through the year, and 500 recruits a year."""
+    ages = {
+        "ages": [1, 2, 3, 4],
+        "weight_kg": [0.5, 1, 2, 4],
+        "maturity": [0, 0.5, 1, 1],
+        "natural_mortality": 0.2,
+        "catchability": (F_AT_AGE / 30).tolist(),
+        "initial_numbers": {"all": [500, 400, 300, 200]},
+        "recruits": 500,
+    }
+    given = {name: value for name, value in (ages | population).items() if value is not None}
+    return pond(**given) | {"months": 72}

@@ -138,6 +138,13 @@ def _harvest_rule(rng):
     return rule | setting | {"populations": some(rng, STOCKS, 1, 1)}
 
 
+def _ices_rule(rng):
+    rule = {"limits": "landings", **_quota(rng), "populations": some(rng, STOCKS, 1, 1), "effort": "as_usual"}
+    if rng.random() < 0.4:
+        rule |= {"max_change": 0.15, "cap_below_trigger": rng.random() < 0.5}
+    return rule | {"target_f": rng.uniform(0.05, 0.4), "trigger_tonnes": rng.uniform(150, 500)}
+
+
 def _responding(rng, **fields):
     return {"response": rng.choice(STOP_OR_SWITCH), **fields}
 
@@ -152,6 +159,7 @@ FIELDS = {
         )
     ),
     "harvest_rule": _harvest_rule,
+    "ices_rule": _ices_rule,
     "quota_effort": lambda rng: {"rule": rng.choice(["min", "max"])},
     "effort_cap": lambda rng: _responding(rng, days_per_year=rng.uniform(300, 2000)),
     "effort_cut": lambda rng: _responding(rng, cut=rng.uniform(0.1, 0.8), over_years=rng.randint(1, 2)),
@@ -198,4 +206,6 @@ def random_policy(seed):
     kinds = [list(FIELDS)[seed % len(FIELDS)], *rng.choices(KINDS, k=rng.randint(1, 5))]
     if "quota_effort" in kinds and "tac" not in kinds:
         kinds[kinds[0] == "quota_effort"] = "tac"
+    if "quota_effort" in kinds:  # tests/engine/test_ices_rule.py has effort that follows that rule
+        kinds = ["harvest_rule" if kind == "ices_rule" else kind for kind in kinds]
     return random_fishery(rng), [random_measure(rng, kind) for kind in kinds]

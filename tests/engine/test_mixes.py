@@ -39,7 +39,9 @@ SEEDS = range(3 * len(FIELDS))
 
 
 def is_quota(measure):
-    return measure["kind"] == "tac" or (measure["kind"] == "harvest_rule" and "sets" not in measure)
+    return measure["kind"] in ("tac", "ices_rule") or (
+        measure["kind"] == "harvest_rule" and "sets" not in measure
+    )
 
 
 def tables(fishery, measures, **request):
@@ -123,7 +125,7 @@ def check_quota(position, measures, found):
         quota
     )
     used = yearly(counted.sum(axis=(1, 3)))  # [year, strategy]
-    if quota["kind"] == "harvest_rule":
+    if quota["kind"] != "tac":
         among_quotas = sum(map(is_quota, measures[:position]))
         assert (used <= found["quota"][0, 11::12, among_quotas] * (1 + 1e-12)).all()
         return

@@ -168,7 +168,9 @@ def test_runs_name_lost_scripts_and_assumed_mixing_until_they_are_settled():
 @pytest.mark.parametrize("name", NAMES)
 def test_the_examples_raise_no_alarm(name):
     document = example(name)
-    assert {each.harm for each in documents.warnings(document)} <= {Harm.LOW}
+    # The papers' closures have no limit on crowding, and are rightly told so.
+    warnings = [each for each in documents.warnings(document) if not each.place.endswith("/max_crowding")]
+    assert {each.harm for each in warnings} <= {Harm.LOW}
     assert plausibility.tried(document, RunRequest()) is None
 
 

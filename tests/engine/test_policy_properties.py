@@ -16,6 +16,7 @@ MEASURES = {
     "closure": {"zone": "box", "rotation": ["north"]},
     "tac": QUOTA | {"amount": 5},
     "harvest_rule": QUOTA | {"target": 0.15, "trigger_tonnes": 200, "limit_tonnes": 5},
+    "ices_rule": QUOTA | {"target_f": 0.03, "trigger_tonnes": 200, "effort": "as_usual"},
     "quota_effort": {},
     "effort_cap": {"days_per_year": 300},
     "effort_cut": {"cut": 0.4},
@@ -159,6 +160,8 @@ OTHER_VALUES = {
     "max_crowding": 1.1,
     "when_crowded": "stay_in_port",
     "limits": "catch",
+    "effort": "follows_tac",
+    "cap_below_trigger": False,
     "stop_above_share": 0,
     "rule": "max",
     "to_zone": "cape",
@@ -207,10 +210,14 @@ def test_every_field_of_every_measure_changes_some_result(kind, field):
         measure.setdefault("metiers", ["trawl south"])
     if field == "populations" and "populations" not in measure:
         value = ["sole"]  # every métier catches hake
-    if (kind, field) == ("gear_change", "populations"):
+    if kind == "gear_change" and field in ("populations", "category"):
         measure["gears"] = ["line", "net"]
     if (kind, field) == ("quota_effort", "populations"):
         value = ["hake"]
+    if kind == "ices_rule":
+        value = {"limits": "landings", "timing": "month_start"}.get(field, value)
+        measure |= {"limits": "landings"} if field == "stop_above_share" else {}
+        measure |= {"max_change": 0.01} if field == "cap_below_trigger" else {}
     if field == "to_zone":
         measure |= {"response": "move_to_zone", "to_zone": "south"}
     if kind == "strategy_change":  # it reaches the vessels that practise any of the métiers that it names

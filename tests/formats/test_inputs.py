@@ -35,7 +35,7 @@ def test_forcing_may_have_no_rows():
     [
         (read_forcing, "year,path,value\n1,/a,2", "line 1: Forcing has the columns .* lacks month"),
         (read_forcing, HEADER + "\n1,13,/a,2", "line 3, column 2: '13' is not a month"),
-        (read_forcing, HEADER + "2015,1,/a,2", "line 2, column 1: '2015' is not a year of the run"),
+        (read_forcing, HEADER + "20150,1,/a,2", "line 2, column 1: '20150' is not a year"),
         (read_forcing, HEADER + "1,1,a,2", "line 2, column 3: 'a' is not a path"),
         (read_forcing, HEADER + "1,1,/a,nan", "line 2, column 4: 'nan' is not a number"),
         (read_forcing, HEADER + "1,1,/a,2,5", "line 2, column 5: '5' is in a column that has no name"),

@@ -204,7 +204,6 @@ def test_an_untidy_region_imports_with_a_note_for_each_repair(export):
     for expected in (
         "/zones/large (2)/name: It was called 'large'",
         "/metiers/potting/gear: It has no gear",
-        "/metiers/potting/gear_parameter: 'wide'",
         "'Kerlouan' has no cell",
         "/fleets/côtiers/vessels: -1 is not allowed",
         "MASCOT",

@@ -228,7 +228,7 @@ def test_a_new_measure_is_prefilled_and_can_be_run_at_once(client, fishery):
     Form(client, f"{new}?kind=closure&name=box&zone=zg1&last_month=4&compliance=0,9&metiers=metier1").save()
     assert entity(fishery, "measures", "box").given() == {
         **{"kind": "closure", "name": "box", "zone": "zg1"},
-        **{"last_month": 4, "compliance": 0.9, "metiers": ["metier1"]},
+        **{"last_month": 4, "compliance": 0.9, "metiers": ["metier1"], "max_crowding": 2},
     }
     row = fishery.measure_set.get(name="box")
     for _ in range(2):

@@ -9,6 +9,7 @@ import numpy as np
 from simengine import randomness
 from simengine.formula import Call, values
 from simengine.mixed.biology.traits import Traits
+from simengine.mixed.biology.yearly_recruits import YearlyRecruits
 from simengine.mixed.runtime import sums
 from simengine.mixed.runtime.caches import remembered
 from simengine.mixed.runtime.parameters import Parameters
@@ -16,7 +17,7 @@ from simengine.mixed.runtime.rows import Row
 from simengine.mixed.runtime.scope import Scope, gather, located
 from simengine.mixed.spec import Population
 from simengine.request import Array
-from simengine.schema import hints
+from simengine.schema import Hints, hints
 
 
 class Recruitment:
@@ -58,6 +59,12 @@ class Recruitment:
         self._earlier_births = parameters.block(
             [Row((*traits.place, "earlier_births"), constant)], hints(Population, "earlier_births")
         )
+        rows = [
+            Row((*traits.place, "recruitment_spread", str(month)), float(share))
+            for month, share in enumerate(spec.recruitment_spread)
+        ]
+        self._spread = parameters.block(rows, Hints(minimum=0))
+        self.yearly = YearlyRecruits(traits, parameters)
         self._sd = traits.number("recruitment_sd")
         self._autocorrelation = traits.number("recruitment_autocorrelation")
         for formula in (spec.births, spec.recruitment):
@@ -94,7 +101,19 @@ class Recruitment:
         year = self._context.clock.year
         if year == 1:
             self._births |= self._births_before_the_run()
-        self._undrawn.append((year, self._autocorrelation.only() if year > 1 else 0.0))
+        correlation, (residual_sd, of_residuals) = self._autocorrelation.only(), self.yearly.residual_noise()
+        if np.any(residual_sd):
+            correlation = np.where(self._sd.only() > 0, correlation, of_residuals)
+        self._undrawn.append((year, correlation if year > 1 else 0.0))
+
+    def luck(self) -> Array | float:
+        """[run]: the year's multiplier of recruits. The population's own noise has a mean of 1. Without it,
+        a fit's residual noise has a median of 1, as its residuals do."""
+        sd, residual_sd = self._sd.only(), self.yearly.residual_noise()[0]
+        if not (sd.any() or np.any(residual_sd)):
+            return 1.0
+        deviation = self._deviation()
+        return np.asarray(np.exp(np.where(sd > 0, sd * deviation - sd**2 / 2, residual_sd * deviation)))
 
     def _deviation(self) -> Array:
         """This year's, from an AR(1) series of variance 1. Nothing is drawn until it is needed."""
@@ -128,15 +147,15 @@ class Recruitment:
             return None
         due = [
             self._births[step - delay] * share * np.exp(-self._larval_mortality.value() * delay / 12)
-            for delay, share in enumerate(spec.recruitment_spread, spec.recruitment_gap_months)
+            for delay, share in enumerate(self._spread.value().T[:, :, None], spec.recruitment_gap_months)
             if step - delay in self._births
         ]
         if not due:
             return None
         shares = self._link_shares(self._link_weights.value())
         sent = sum(due[1:], due[0]).take(self._link_origin, axis=1) * shares
-        if (sd := self._sd.only()).any():
-            sent = sent * np.exp(sd * self._deviation() - sd**2 / 2)[:, None]
+        if isinstance(luck := self.luck(), np.ndarray):
+            sent = sent * luck[:, None]
         recruits: Array = sums.sum_into(sent, self._link_target, numbers.shape[1])[:, :, None]
         if spec.recruitment is None:
             return recruits

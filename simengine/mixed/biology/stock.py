@@ -15,7 +15,7 @@ from simengine.mixed.runtime.caches import remembered
 from simengine.mixed.runtime.lazy import read_only
 from simengine.mixed.runtime.parameters import Parameters
 from simengine.mixed.spec import Population
-from simengine.request import Array
+from simengine.request import Array, Mask
 from simengine.schema import hints
 
 
@@ -46,14 +46,18 @@ class Stock:
         first, last = spec.mean_f_classes or (0, traits.classes - 1)
         self.mean_f_weights: Array = np.zeros((1, traits.classes))
         self.mean_f_weights[:, first : last + 1] = 1 / (last - first + 1)
+        self.has_unwanted = False  # whether some of its catch is usually discarded
         self.numbers: Array = np.zeros((0, 0, 0))
         self.recruits: Array | None = None
+        self._yearly_recruits: Array | None = None  # [run], in a year that has them
+        self._past_ssb: tuple[Array, ...] = ()  # by year, if recruits follow it
         self.recruited_classes = 1 if spec.recruitment is None else traits.classes
         self._unshared: Array | None = None  # numbers made in this month, which nothing else has kept
         self._last_weighed: tuple[Array, Array] | None = None
 
     def start(self) -> None:
         self.numbers = self._initial() + np.zeros((self._context.runs, 1, 1))
+        self._shares_of_recruits = self.recruitment.yearly.shares_by_zone(self.numbers)
 
     def change_class(self) -> None:
         if self.clock.step == 0:
@@ -83,13 +87,46 @@ class Stock:
 
     def recruit(self) -> None:
         if self.clock.month == 1:
-            self.recruitment.start_year()
-        self.recruits = self.recruitment.recruits(self.numbers)
-        if self.recruits is not None:
+            self._start_recruiting_year()
+        recruits = self.recruitment.recruits(self.numbers)
+        if (yearly := self._yearly_recruits) is not None:
+            recruits = self._with_yearly_recruits(yearly, recruits)
+        if recruits is not None:
             if self.numbers is not self._unshared:
                 self.numbers = self.numbers.copy()
-            self.numbers[:, :, : self.recruited_classes] += self.recruits
+            self.numbers[:, :, : self.recruited_classes] += recruits
+        if yearly is not None and self.clock.step == 0:  # year 1's are among the initial numbers
+            counted = self.numbers[:, :, :1] * self._first_class_of(~np.isnan(yearly))
+            recruits = counted if recruits is None else recruits + counted
+        self.recruits = recruits
         read_only(self.numbers)
+
+    def _start_recruiting_year(self) -> None:
+        recruitment = self.recruitment
+        recruitment.start_year()
+        if recruitment.yearly.follows_ssb and self._spawning_years:
+            self._past_ssb = (*self._past_ssb, self.spawning_year.ssb())
+        yearly = recruitment.yearly.this_year(self._ssb_in, recruitment.luck)
+        self._yearly_recruits = None if np.isnan(yearly).all() else yearly + np.zeros(self._context.runs)
+
+    def _ssb_in(self, year: int) -> Array:
+        """[run]. This year's deaths before spawning are taken to be last year's."""
+        if year <= len(self._past_ssb):
+            return self._past_ssb[year - 1]
+        return self._spawners_now().with_deaths_of(self.spawning_year).ssb()
+
+    def _with_yearly_recruits(self, yearly: Array, from_births: Array | None) -> Array | None:
+        """In the runs that have yearly recruits, those take the place of any from births."""
+        if from_births is not None:
+            from_births = from_births * np.isnan(yearly)[:, None, None]
+        if self.clock.month > 1 or self.clock.step == 0:
+            return from_births
+        by_zone = self._shares_of_recruits[:, :, None] * self._first_class_of(otherwise(yearly, 0.0))
+        return by_zone if from_births is None else from_births + by_zone
+
+    def _first_class_of(self, amount: Array | Mask) -> Array:
+        """[run] as [run, 1, recruited class]."""
+        return np.asarray(amount[:, None, None] * (np.arange(self.recruited_classes) == 0))
 
     def count_spawners(self) -> None:
         """Start the year's spawning stock from January's fish."""

@@ -19,17 +19,20 @@ from simengine.schema import Hints, hints
 
 
 class FishValue(NamedTuple):
-    """[run, class]: what one fish fetches, and its weight where that is unknown. None is 0 throughout."""
+    """[run, class]: what one marketable fish fetches, its weight where that is unknown, and what an unwanted
+    one fetches. None is 0 throughout."""
 
     known: Array | None
     unpriced: Array | None
+    if_unwanted: Array
 
     @classmethod
-    def of(cls, weight: Array, price: Array) -> "FishValue":
+    def of(cls, weight: Array, price: Array, if_unwanted: Array) -> "FishValue":
         unknown = np.isnan(price)
         return cls(
             None if unknown.all() else weight * otherwise(price, 0.0),
             weight * unknown if unknown.any() else None,
+            if_unwanted,
         )
 
     def fetched_by(self, landed: Callable[[Array], Array]) -> Array:
@@ -86,23 +89,45 @@ class Traits:
         self.scope = self.scope.reading(maturity=self.maturity)
         self.fecundity = self.by_class("fecundity").only
         self.price = self.by_class("price").only
+        self.discard_share = self.by_class("discard_share").only
+        self._undersized_price = self.by_class("undersized_price").only
+        self._landings_weight = self.by_class("landings_weight_kg").only
+        self._discards_weight = self.by_class("discards_weight_kg").only
+
+    def landings_weight(self) -> Array:
+        return self._in_landings(self._landings_weight(), self.weight())
+
+    def discards_weight(self) -> Array:
+        return self._in_discards(self._discards_weight(), self.landings_weight())
+
+    @remembered
+    def _in_landings(self, own: Array, in_stock: Array) -> Array:
+        return in_stock if np.isnan(own).all() else otherwise(own, in_stock)
+
+    @remembered
+    def _in_discards(self, own: Array, in_landings: Array) -> Array:
+        return in_landings if np.isnan(own).all() else otherwise(own, in_landings)
 
     def per_fish(self, table: str) -> Array:
-        """[run, class]: what one fish adds to a table."""
+        """[run, class]: what one fish in the stock adds to a table."""
         if table == "ssb":
             return self._spawning_weight(self.weight(), self.maturity())
-        return self.weight() if table.endswith(("biomass", "weight")) else self.one
+        return self.weight() if table.endswith("biomass") else self.one
 
     def fish_value(self) -> FishValue:
-        return self._fish_value(self.weight(), self.price())
+        return self._fish_value(
+            self.landings_weight(), self.price(), self.discards_weight(), self._undersized_price()
+        )
 
     @remembered
     def _spawning_weight(self, weight: Array, maturity: Array) -> Array:
         return weight * maturity
 
     @remembered
-    def _fish_value(self, weight: Array, price: Array) -> FishValue:
-        return FishValue.of(weight, price)
+    def _fish_value(
+        self, weight: Array, price: Array, unwanted_weight: Array, unwanted_price: Array
+    ) -> FishValue:
+        return FishValue.of(weight, price, unwanted_weight * unwanted_price)
 
     @remembered
     def _in_years(self, months: Array) -> Array:

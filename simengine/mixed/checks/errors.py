@@ -11,15 +11,19 @@ import numpy as np
 from simengine import paths
 from simengine.errors import MAX_PROBLEMS, Problem, did_you_mean
 from simengine.formula import FormulaError, parse
+from simengine.mixed.biology.stock_recruit import past_of
 from simengine.mixed.spec import COLLECTIONS, Fishery, Measure, Population, PopulationSeason
 from simengine.mixed.spec.biology import MAX_CLASSES
-from simengine.mixed.spec.measures import Closure, CustomRule, GearChange, HarvestRule, Quota
+from simengine.mixed.spec.measures import Closure, CustomRule, GearChange, HarvestRule, IcesRule, Quota
+from simengine.mixed.spec.recruits import CURVES
 from simengine.mixed.spec.references import Place, all_fields, leaves, references
 from simengine.mixed.spec.vocabulary import LOGGED_TABLES, PAST_TABLES, VOCABULARIES
 from simengine.schema import Hints
 from simengine.years import Calendar
 
 Findings = Iterator[tuple[Place, str]]
+
+FEWEST_PAIRS = 3  # of SSB and recruits, for a curve of two parameters
 
 _CLASS_FIELDS = {"age": "ages", "length": "length_classes", "stage": "stages"}
 _READS_A_POPULATION = (
@@ -40,6 +44,8 @@ def structural_errors(fishery: Fishery) -> list[Problem]:
         *map(_population, fishery.populations),
         *map(_measure, fishery.measures),
         _years(fishery),
+        _ices_rules(fishery),
+        _observations(fishery),
     )
     return [Problem(paths.join(*place), message) for place, message in islice(findings, MAX_PROBLEMS)]
 
@@ -176,6 +182,7 @@ def _population(population: Population) -> Findings:
     ):
         yield (*place, "mean_f_classes"), f"Give a first and a last class from 0 to {count - 1}."
 
+    yield from _stock_recruitment(population)
     links = population.recruitment_links or {}
     used: list[tuple[Place, Iterable[str], str]] = [
         (("reproduction_zones",), population.reproduction_zones, "zones"),
@@ -200,6 +207,29 @@ def _population(population: Population) -> Findings:
                 )
 
 
+def _stock_recruitment(population: Population) -> Findings:
+    if (given := population.stock_recruitment) is None:
+        return
+    place: Place = ("populations", population.name, "stock_recruitment")
+    is_curve, years = given.rule in CURVES, len(given.years)
+    series = {"recruits": given.recruits} | (
+        {"ssb_tonnes": given.ssb_tonnes} if is_curve or given.ssb_tonnes else {}
+    )
+    found = [*_repeated((*place, "years"), given.years, "year")]
+    for name, values in series.items():
+        if len(values) != years:
+            found.append(((*place, name), f"There are {len(values)} values for {years} years."))
+        elif min(values) < 0:
+            found.append(((*place, name), f"{min(values):g} is too low: the least is 0."))
+    yield from found
+    if not found and (usable := len(past_of(population).years)) < (FEWEST_PAIRS if is_curve else 1):
+        needed = f"A curve needs {FEWEST_PAIRS} years with recruits and their parents' SSB"
+        yield (
+            (*place, "years"),
+            f"{needed if is_curve else 'It needs a year with recruits'}, and has {usable}.",
+        )
+
+
 def _season(place: Place, season: PopulationSeason, population: Population) -> Findings:
     count = population.class_count
     if season.spawning and len(season.spawning) != len(season.months):
@@ -219,6 +249,35 @@ def _years(fishery: Fishery) -> Findings:
     for measure in fishery.measures:
         if measure.last_year is not None and run_year(measure.last_year) < run_year(measure.first_year):
             yield ("measures", measure.name, "last_year"), "The last year comes before the first."
+
+
+def _observations(fishery: Fishery) -> Findings:
+    known = [population.name for population in fishery.populations]
+    for position, series in enumerate(fishery.observations):
+        place, stock = ("observations", str(position)), series.population
+        if stock not in known:
+            yield (*place, "population"), f"There is no population '{stock}'.{did_you_mean(stock, known)}"
+        yield from _repeated((*place, "years"), series.years, "year")
+        if len(series.values) != len(series.years):
+            yield (*place, "values"), f"There are {len(series.values)} values for {len(series.years)} years."
+        elif min(series.values, default=0) < 0:
+            yield (*place, "values"), f"{min(series.values):g} is too low: the least is 0."
+
+
+def _ices_rules(fishery: Fishery) -> Findings:
+    points = {population.name: population.reference_points for population in fishery.populations}
+    for rule in (each for each in fishery.measures if isinstance(each, IcesRule)):
+        place, stock = ("measures", rule.name), rule.populations[0]
+        if len(rule.populations) > 1:
+            yield (*place, "populations"), "Advice is for one population. Give each its own rule."
+        elif stock in points:
+            defaults = {
+                "target_f": ("fmsy", "Fmsy"),
+                "trigger_tonnes": ("msy_btrigger_tonnes", "MSY Btrigger"),
+            }
+            for name, (point, title) in defaults.items():
+                if getattr(rule, name) is None and getattr(points[stock], point, None) is None:
+                    yield (*place, name), f"'{stock}' has no {title}. Give it one, or give a value here."
 
 
 def _measure(measure: Measure) -> Findings:

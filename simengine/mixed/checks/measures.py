@@ -20,10 +20,10 @@ def measure_warnings(fishery: Fishery) -> Findings:
     if not fishery.measures:
         return
     policy = Policy(world_of(fishery, fishery.measures, paths_in_rules(fishery.measures)), fishery.measures)
-    by_name = {rule.measure.name: rule for rule in policy.rules}
+    by_name = {rule.measure.name: rule for rule in policy.rules if rule not in policy.companions}
     company: dict[str, dict[str, list[Rule[Any]]]] = defaultdict(dict)
     for scenario in fishery.scenarios:
-        listed = [by_name[name] for name in scenario.measures]
+        listed = [rule for rule in policy.rules if rule.measure.name in scenario.measures]
         for name in scenario.measures:
             company[name][scenario.name] = listed
     for name, rule in by_name.items():

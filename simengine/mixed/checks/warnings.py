@@ -73,8 +73,8 @@ def _forcing_ends(fishery: Fishery, months_run: int) -> Oddities:
     if ending and 12 * last_year < months_run:
         message = (
             f"The forcing of {len(ending):,} parameter{'s' * (len(ending) > 1)} ends by "
-            f"{calendar.name(last_year)}. Each then goes back to the value in its own field. A row with no year "
-            "holds in every year."
+            f"{calendar.name(last_year)}. Each then goes back to the value in its own field. "
+            "A row with no year holds in every year."
         )
         yield odd(("forcing",), message)
 
@@ -150,6 +150,11 @@ def _ages(population: Population) -> Oddities:
 
 def _recruitment(population: Population) -> Oddities:
     place = ("populations", population.name)
+    if population.stock_recruitment is not None or population.recruits is not None:
+        if population.births is not None or np.any(population.fecundity or 0):
+            message = "Recruits are given by the year, so births and fecundity have no effect."
+            yield odd((*place, "births" if population.births is not None else "fecundity"), message)
+        return
     if reason := _why_no_recruits(population):
         yield odd((*place, reason[0]), f"{reason[1]}, so no young ever recruit.", Harm.HIGH)
     elif getattr(population, "earlier_births", None) is None:

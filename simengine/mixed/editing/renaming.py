@@ -31,7 +31,9 @@ def rename(fishery: Fishery, collection: str, old: str, new: str) -> Fishery:
 
 def dependents(fishery: Fishery, collection: str, name: str) -> list[str]:
     """The paths of the fields, in other entities, that name this one."""
-    others = fishery.model_copy(update={"forcing": forcing_without(fishery, collection, name)})
+    others = fishery.model_copy(
+        update={"forcing": forcing_without(fishery, collection, name), "observations": []}
+    )
     places = (place for place, _ in _changes(others, collection, name, name + "'"))
     return [paths.join(*place) for place in places if place[:2] != (collection, name)]
 
@@ -96,6 +98,11 @@ def _changes(fishery: Fishery, collection: str, old: str, new: str) -> Iterator[
             after = changed(value, hint, hint.keys)
             if after != before:
                 yield place, after
+    if collection == "populations" and any(each.population == old for each in fishery.observations):
+        yield (
+            ("observations",),
+            [each.given() | {"population": in_name(each.population)} for each in fishery.observations],
+        )
     forcings: dict[Place, list[ForcingRow]] = {("forcing",): fishery.forcing}
     forcings |= {("scenarios", each.name, "forcing"): each.forcing for each in fishery.scenarios}
     for place, rows in forcings.items():

@@ -5,6 +5,7 @@ import numpy as np
 from simengine.mixed.biology.stock import Stock
 from simengine.mixed.fishing.activities import Grounds
 from simengine.mixed.fishing.seascape import Seascape
+from simengine.mixed.runtime import sums
 from simengine.mixed.runtime.lazy import lazy
 from simengine.mixed.runtime.links import FishedGrounds, Slots
 from simengine.request import Array
@@ -56,6 +57,11 @@ class Habitat:
         first = np.arange(len(site)) if for_each_zone else np.unique(site, True)[1]
         sites = self.grounds.patches if self.by_cell else self.zones
         return Slots(zone[first], site[first], np.append(first, len(site)), zone, share, self.zones, sites)
+
+    def mean_by_patch(self, rates: Array) -> Array:
+        """[run, zone or 1, class] to [run, patch, class]: in each patch, the mean of its zones'."""
+        by_zone, share = rates + np.zeros((self.zones, 1)), 1 / np.bincount(self.link_patch)[self.link_patch]
+        return np.asarray(sums.transfer(by_zone, self.link_zone, self.link_patch, share, len(self.patches)))
 
     @lazy
     def link_strength(self) -> Array:

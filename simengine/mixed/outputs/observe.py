@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +10,7 @@ from simengine.mixed.biology.traits import FishValue
 from simengine.mixed.fishing.catch import Catch
 from simengine.mixed.fishing.economics import Terms
 from simengine.mixed.fishing.effort import Effort
+from simengine.mixed.fishing.grades import Sorting
 from simengine.mixed.runtime.lazy import lazy
 from simengine.request import Array
 
@@ -43,7 +43,7 @@ class StockMonth:
     """
 
     catch: Catch
-    landed: Array | None
+    landed: Sorting
     numbers: Array
     recruits: Array
     one: Array
@@ -51,6 +51,7 @@ class StockMonth:
     spawning_weight: Array
     other_fishing_mortality: Array
     natural_mortality: Array
+    usual_discard_share: Array
     # Only if a table reads them, as their formulas may be slow or wrong.
     length: Array | None
     fish_value: FishValue | None
@@ -60,14 +61,15 @@ class StockMonth:
         """[run, zone, class]: the fish alive, on average over the month."""
         return self.catch.numbers * self.catch.chances.present
 
-    def fetched(self, landed: Callable[[Array], Array]) -> Array:
+    def fetched(self, total: Callable[[Array, Array | None], Array]) -> Array:
+        """The revenue, as `total` sums an amount per fish over a portion of the catch."""
         assert self.fish_value is not None
-        return self.fish_value.fetched_by(landed)
+        return self.landed.revenue(self.fish_value, total)
 
     @lazy
     def revenue(self) -> Array:
         """[run, activity]"""
-        return self.fetched(partial(self.catch.by_activity, portion=self.landed))
+        return self.fetched(self.catch.by_activity)
 
 
 @dataclass(eq=False)

@@ -7,12 +7,12 @@ An observer is given a grain, and for a table of stocks a habitat. What its `Obs
 from collections.abc import Callable
 from functools import partial
 from operator import attrgetter
-from typing import Literal
 
 import numpy as np
 
 from simengine.mixed.biology.spawning import SpawningYear
 from simengine.mixed.fishing.catch import Catch
+from simengine.mixed.fishing.grades import Fate
 from simengine.mixed.fishing.habitat import Habitat
 from simengine.mixed.fishing.mortality import yearly_fishing_mortality
 from simengine.mixed.outputs.observe import FleetsMonth, Grain, Observation, Probe, StockMonth
@@ -25,6 +25,11 @@ FleetsObserver = Callable[[Grain], Observation]
 # Tables that read the same thing share its probe, so that it is read once.
 NUMBERS, FISHABLE, ONE, WEIGHT = map(attrgetter, ("numbers", "catch.numbers", "one", "weight"))
 SPAWNING_WEIGHT, _CATCH = attrgetter("spawning_weight"), attrgetter("catch.by_zone")
+_CAUGHT_WEIGHT, _OTHER_F = (
+    attrgetter("landed.grades.marketable_weight"),
+    attrgetter("other_fishing_mortality"),
+)
+_KILLED, _PRESENT = attrgetter("catch.chances.killed"), attrgetter("catch.chances.present")
 
 
 def in_zones(numbers: Probe, per_fish: Probe) -> StockObserver:
@@ -45,23 +50,47 @@ def mean_length(habitat: Habitat, grain: Grain) -> Observation:
 
 
 def fishing_mortality(habitat: Habitat, grain: Grain) -> Observation:
+    """The fleets' and that from outside the model together."""
+    if grain.patch:
+        return Observation((partial(_total_local_mortality, grain),))
+    return Observation((FISHABLE, _KILLED, _PRESENT, _OTHER_F), partial(_mortality, habitat, grain))
+
+
+def fleets_fishing_mortality(habitat: Habitat, grain: Grain) -> Observation:
     if grain.patch:
         return Observation((partial(_local_mortality, grain),))
-    chances = attrgetter("catch.chances.killed"), attrgetter("catch.chances.present")
-    return Observation((FISHABLE, *chances), partial(_mortality, habitat, grain))
+    return Observation((FISHABLE, _KILLED, _PRESENT), partial(_mortality, habitat, grain))
+
+
+def caught_by_others(fate: Fate) -> StockObserver:
+    """In kg. Fishing from outside the model discards the population's usual share."""
+
+    def per_fish(month: StockMonth) -> Array:
+        grades, unwanted = month.landed.grades, month.usual_discard_share
+        landed, discarded = (1 - unwanted) * grades.marketable_weight, unwanted * grades.unwanted_weight
+        return {"catch": landed + discarded, "landings": landed, "discards": discarded}[fate]
+
+    def observer(habitat: Habitat, grain: Grain) -> Observation:
+        def combine(numbers: Array, present: Array, yearly_rate: Array, weight: Array) -> Array:
+            return _by_zone(grain, numbers * present * yearly_rate / 12, weight)
+
+        return Observation((FISHABLE, _PRESENT, _OTHER_F, per_fish), combine)
+
+    return observer
 
 
 def revenue(habitat: Habitat, grain: Grain) -> Observation:
     if grain == Grain(fishers=True, zone=False, patch=False, classes=False):
         return Observation((attrgetter("revenue"),), _by_fishers)
-    return Observation((lambda month: month.fetched(partial(_caught, month.catch, month.landed, grain)),))
+    return Observation((lambda month: month.fetched(partial(_caught, month.catch, grain)),))
 
 
-def caught(fate: Literal["catch", "landings", "discards"], per_fish: Probe) -> StockObserver:
+def caught(fate: Fate, in_numbers: bool) -> StockObserver:
     def observer(habitat: Habitat, grain: Grain) -> Observation:
-        if fate == "catch" and not (grain.fishers or grain.patch):
-            return Observation((_CATCH, per_fish), partial(_by_zone, grain))
-        return Observation((partial(_traced, fate, grain, per_fish),))
+        weighs_alike = in_numbers or not habitat.stock.has_unwanted
+        if fate == "catch" and weighs_alike and not (grain.fishers or grain.patch):
+            return Observation((_CATCH, ONE if in_numbers else _CAUGHT_WEIGHT), partial(_by_zone, grain))
+        return Observation((partial(_traced, fate, in_numbers, grain),))
 
     return observer
 
@@ -101,17 +130,38 @@ def _local_mortality(grain: Grain, month: StockMonth) -> Array:
     return (chances.local_mortality if grain.classes else chances.mean_local_mortality)[:, None, None]
 
 
-def _mortality(habitat: Habitat, grain: Grain, numbers: Array, killed: Array, present: Array) -> Array:
+def _total_local_mortality(grain: Grain, month: StockMonth) -> Array:
+    fleets, outside, habitat = (
+        _local_mortality(grain, month),
+        month.other_fishing_mortality,
+        month.catch.habitat,
+    )
+    if not outside.any():
+        return fleets
+    outside = habitat.mean_by_patch(outside)
+    return (
+        fleets
+        + (outside if grain.classes else _scaled(outside, habitat.stock.mean_f_weights, grain))[:, None, None]
+    )
+
+
+def _mortality(
+    habitat: Habitat,
+    grain: Grain,
+    numbers: Array,
+    killed: Array,
+    present: Array,
+    outside: Array | None = None,
+) -> Array:
+    if outside is not None and outside.any():
+        killed = killed + outside / 12 * present
     rate = yearly_fishing_mortality(habitat, numbers, killed, present)[:, None]
     return (rate if grain.classes else _scaled(rate, habitat.stock.mean_f_weights, grain))[:, None, None]
 
 
-def _traced(fate: str, grain: Grain, per_fish: Probe, month: StockMonth) -> Array:
+def _traced(fate: Fate, in_numbers: bool, grain: Grain, month: StockMonth) -> Array:
     """What goes by fishers or patches is worked out month by month, as its inputs are too large to copy."""
-    portion = None if fate == "catch" else month.landed
-    if fate == "discards" and portion is not None:
-        portion = 1 - portion
-    return _caught(month.catch, portion, grain, per_fish(month))
+    return _caught(month.catch, grain, *month.landed.tally(fate, in_numbers))
 
 
 def _scaled(values: Array, per_fish: Array, grain: Grain) -> Array:
@@ -142,7 +192,7 @@ def _mean_length(numbers: Array, length: Array, one: Array) -> Array:
     return mean[:, None, None, None, None]
 
 
-def _caught(catch: Catch, portion: Array | None, grain: Grain, per_fish: Array) -> Array:
+def _caught(catch: Catch, grain: Grain, per_fish: Array, portion: Array | None) -> Array:
     if not (grain.fishers or grain.patch):
         if portion is None:
             return _by_zone(grain, catch.by_zone, per_fish)
@@ -151,7 +201,7 @@ def _caught(catch: Catch, portion: Array | None, grain: Grain, per_fish: Array) 
     if grain.zone:
         parts = (catch.within(zone) for zone in range(catch.habitat.zones))
         return np.concatenate(
-            [_caught(part, portion, grain._replace(zone=False), per_fish) for part in parts], axis=2
+            [_caught(part, grain._replace(zone=False), per_fish, portion) for part in parts], axis=2
         )
     if not grain.fishers:
         if grain.classes:

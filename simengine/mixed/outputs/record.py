@@ -113,8 +113,8 @@ class Recorder:
     def _month_of(self, stock: Stock, fishing: Fishing) -> StockMonth:
         traits, catch, landed = stock.traits, fishing.catch(stock.name), fishing.landed(stock.name)
         self._hold(stock.numbers, catch.numbers, catch.capture, catch.chances.pressure, catch.chances.traced)
-        if landed is not None:
-            self._hold(landed)
+        if landed.marketable_landed is not None:
+            self._hold(landed.marketable_landed)
         if not self._is_large:  # a copy does not keep alive what the measures work out from the catch
             catch = replace(catch)
         return StockMonth(
@@ -126,6 +126,7 @@ class Recorder:
             traits.weight(),
             traits.per_fish("ssb"),
             *stock.other_deaths(),
+            traits.discard_share(),
             traits.length() if "length" in self._reads else None,
             traits.fish_value() if "value" in self._reads else None,
         )

@@ -78,9 +78,21 @@ def _standing(title: str, units: str, over_time: OverTime, numbers: Any, per_fis
 
 
 def _caught(title: str, units: str, fate: Any, if_all_landed: str | None = None) -> StockTable:
-    observer = observers.caught(fate, WEIGHT if units == "kg" else ONE)
+    observer = observers.caught(fate, in_numbers=units == "fish")
     return StockTable(
         title, units, "sum", _CATCH, observer=observer, if_all_landed=if_all_landed, reads=("who caught it",)
+    )
+
+
+def _caught_by_others(title: str, fate: Any) -> StockTable:
+    dimensions, observer = ("population", "class", "zone"), observers.caught_by_others(fate)
+    return StockTable(f"{title} outside the model", "kg", "sum", dimensions, observer=observer)
+
+
+def _mean_f(title: str, observer: observers.StockObserver) -> StockTable:
+    dimensions = ("population", "class", "cell")
+    return StockTable(
+        title, "1/year", "mean", dimensions, additive=False, needs=("population",), observer=observer
     )
 
 
@@ -107,15 +119,11 @@ TABLES: dict[str, ObservedTable] = {
     "landings_number": _caught("Landings in numbers", "fish", "landings", "catch_number"),
     "discards_weight": _caught("Discards", "kg", "discards", ""),
     "discards_number": _caught("Discards in numbers", "fish", "discards", ""),
-    "fishing_mortality": StockTable(
-        "Mean fishing mortality",
-        "1/year",
-        "mean",
-        ("population", "class", "cell"),
-        additive=False,
-        needs=("population",),
-        observer=observers.fishing_mortality,
-    ),
+    "other_catch_weight": _caught_by_others("Catch", "catch"),
+    "other_landings_weight": _caught_by_others("Landings", "landings"),
+    "other_discards_weight": _caught_by_others("Discards", "discards"),
+    "fishing_mortality": _mean_f("Mean fishing mortality", observers.fishing_mortality),
+    "fleets_fishing_mortality": _mean_f("Mean F of the modelled fleets", observers.fleets_fishing_mortality),
     "mean_length": StockTable(
         "Mean length",
         "cm",
@@ -181,7 +189,17 @@ _USUAL = {
 USUAL_MARGINS = tuple(
     Margin(table, tuple(by.split(","))) for by, tables in _USUAL.items() for table in tables
 )
-# Kept as well, where the fishery has a quota.
+# Kept as well, where there is fishing from outside the model.
+OUTSIDE_MARGINS = tuple(
+    Margin(table, ("population",))
+    for table in (
+        "other_catch_weight",
+        "other_landings_weight",
+        "other_discards_weight",
+        "fleets_fishing_mortality",
+    )
+)
+# And where the fishery has a quota.
 QUOTA_MARGINS = (
     *(
         Margin(table, by)

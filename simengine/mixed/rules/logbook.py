@@ -47,13 +47,13 @@ class Logbook:
         world, effort = self._world, fishing.effort
         entries = {("effort", ""): effort.standard, ("days_at_sea", ""): effort.days}
         for name, stock in world.stocks.items():
-            catch, landed = fishing.catch(name), fishing.landed(name)
-            for table, portion in (("catch_weight", None), ("landings_weight", landed)):
-                if table in self._tables:
-                    entries[table, name] = catch.by_activity(stock.traits.weight(), portion)
+            if "catch_weight" in self._tables:
+                entries["catch_weight", name] = fishing.total([name], "catch", in_numbers=False)
+            if "landings_weight" in self._tables:
+                entries["landings_weight", name] = fishing.total([name], "landings", in_numbers=False)
             if not self._tables.isdisjoint(("revenue", "profit")):
-                revenue = stock.traits.fish_value().fetched_by(partial(catch.by_activity, portion=landed))
-                entries["revenue", name] = revenue
+                landed, catch = fishing.landed(name), fishing.catch(name)
+                entries["revenue", name] = landed.revenue(stock.traits.fish_value(), catch.by_activity)
         if "profit" in self._tables:
             revenues = [entries["revenue", name] for name in world.stocks]
             accounts = world.economics.terms(effort).accounts(world.activities, revenues)

@@ -11,13 +11,12 @@ from simengine.formula import Call
 from simengine.mixed.biology.stock import Stock
 from simengine.mixed.fishing.catch import Catch
 from simengine.mixed.fishing.effort import Effort
+from simengine.mixed.fishing.grades import Sorting
 from simengine.mixed.rules.allocation.fishing import Fishing
 from simengine.mixed.rules.allocation.month import Allocation
 from simengine.mixed.rules.allocation.settling import not_converged
 from simengine.mixed.rules.allocation.terms import CatchTerms, Exemption, Obligation, Phase
-from simengine.mixed.rules.kinds import (
-    custom,
-)
+from simengine.mixed.rules.kinds import custom
 from simengine.mixed.rules.logbook import Logbook
 from simengine.mixed.rules.planner import Planner
 from simengine.mixed.rules.rule import RULES, Remarks, Rule, answers
@@ -71,7 +70,9 @@ class Policy:
         self._planner = Planner(world.clock)
         self.rules: list[Rule[Any]] = []
         for measure in measures:
-            self.rules.append(RULES.get(measure.kind, Rule)(measure, self))
+            for each in (measure, *RULES.get(measure.kind, Rule).companions(measure)):
+                self.rules.append(RULES.get(each.kind, Rule)(each, self))
+        self.companions = [rule for rule in self.rules if not any(rule.measure is each for each in measures)]
         self.acting: list[Rule[Any]] = []
         self.has_rules = bool(self.rules)
         killing = [rule for rule in self.rules if rule.overrides("added_mortality")]
@@ -92,15 +93,17 @@ class Policy:
                 ]
                 yield name, parameters.block(rows, hints(spec, name))
 
-    def _usual_sorting(self, stock: Stock) -> tuple[Array | None, Array | None]:
-        """`wanted` and `survival` of `CatchTerms` in a month in which no rule acts. They have the same form
-        in every month, so a run is summed the same way whatever else its batch does."""
-        if not any(rule.may_discard(stock) for rule in self.rules):
-            return None, None
+    def _usual_sorting(self, stock: Stock) -> tuple[Array | None, bool]:
+        """The share of the marketable fish that is landed when no rule acts, and whether discards may
+        survive. They have the same form in every month, so a run is summed the same way whatever else its
+        batch does."""
+        discarding = self.world.discarding[stock.name]
+        if not (discarding.has_unwanted or any(rule.may_discard(stock) for rule in self.rules)):
+            return None, False
         own = [rule for rule in self.rules if stock in rule.stocks]
         classes = stock.traits.classes if any(rule.sorts_catch for rule in own) else 1
-        survives = any(rule.overrides("discard_survival") for rule in own)
-        return np.ones((1, self.world.activities.count, classes)), np.zeros((1, 1)) if survives else None
+        survives = discarding.some_survive or any(rule.overrides("discard_survival") for rule in own)
+        return np.ones((1, self.world.activities.count, classes)), survives
 
     def start_month(self) -> None:
         for rule in sorted(self.rules, key=lambda rule: not rule.sets_parameters):
@@ -144,16 +147,17 @@ class Policy:
 
     def _catch_terms(self, stock: Stock, obligations: Sequence[Obligation]) -> CatchTerms:
         capture = self.world.captures[stock.name].value()
-        wanted, survival = self._without_measures[stock.name]
+        discarding, (wanted, survives) = self.world.discarding[stock.name], self._without_measures[stock.name]
+        survival = discarding.survival() if survives else None
         for rule in self.acting:
             capture = rule.capture(stock, capture)
             if wanted is not None and stock in rule.stocks:
                 if (share := rule.landed_share(stock)) is not None:
                     wanted = wanted * share
                 if survival is not None and (share := rule.discard_survival(stock)) is not None:
-                    survival = np.maximum(survival, share)
+                    survival = np.maximum(survival, share[:, :, None])
         if wanted is None:
-            return CatchTerms(capture, None, None)
+            return CatchTerms(capture, Sorting(discarding.grades(), None), None)
         obeying = [each.obeying for each in obligations if stock.name in each.stocks]
         obliged = np.max(np.broadcast_arrays(np.zeros((1, 1)), *obeying), axis=0)[:, :, None]
         sorting = [
@@ -168,7 +172,8 @@ class Policy:
             return np.asarray(least + (1 - least) * obliged)
 
         wanted = wanted + (1 - wanted) * obliged if obeying else wanted
-        return CatchTerms(capture, wanted, survival, sorted_by_catch if sorting else None)
+        usual = Sorting(discarding.grades(), wanted, obliged)
+        return CatchTerms(capture, usual, survival, sorted_by_catch if sorting else None)
 
     def end_month(self, fishing: Fishing) -> None:
         self.logbook.end_month(fishing)
@@ -190,13 +195,17 @@ class Policy:
         """Once the runs have ended: why measures did less than one may think, and what was not solved."""
         unsolved = not_converged("the moment at which quotas run out")
         for rule in self.rules:
-            said = [
+            unused = [
                 ("It was never in force.", ~rule.was_in_force),
                 ("It touched no métier, or nobody obeyed it.", rule.was_in_force & ~rule.was_obeyed),
+            ]
+            said = [
                 *((text, rule.was_obeyed) for _, text in (rule.doubts() if rule.was_obeyed.any() else ())),
                 *rule.remarks(),
                 (unsolved, self._unsettled & rule.has_quota(rule.measure)),
             ]
+            if rule not in self.companions:
+                said[:0] = unused
             yield from ((f"'{rule.measure.name}': {text}", runs) for text, runs in said)
 
     def apply(self, changes: list[tuple[Target, Array, Mask]], keep: bool) -> None:

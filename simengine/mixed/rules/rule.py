@@ -64,6 +64,8 @@ class Rule(Generic[Kind]):
     selects_fishers_by_stock = True
     # Such rules start a month before the others, which then meet what they set, and end it after them.
     sets_parameters = False
+    # Such rules plan a year before the others, whose rehearsals then meet what they planned.
+    plans_first = False
 
     def __init__(self, measure: Kind, policy: PolicyView) -> None:
         self.measure = measure
@@ -174,6 +176,11 @@ class Rule(Generic[Kind]):
         """Whether it keeps a `quota_account`."""
         return False
 
+    @classmethod
+    def companions(cls, measure: Measure) -> list[Measure]:
+        """Measures of other kinds that come with it. They bear its name, and share its numbers."""
+        return []
+
     # Hooks that are called whether or not the measure is in force.
 
     def plan_year(self, rehearse: Callable[[], None]) -> None:
@@ -243,7 +250,8 @@ class Rule(Generic[Kind]):
         return None
 
     def landed_share(self, stock: Stock) -> Array | None:
-        """[run, activity, class or 1], for each of its `stocks`. A landing obligation overrules it."""
+        """[run, activity, class or 1] of the marketable fish, for each of its `stocks`. A landing obligation
+        overrules it."""
         return None
 
     def landed_share_of_catch(self, stock: Stock, catch: Catch, wanted: Array) -> Array | None:

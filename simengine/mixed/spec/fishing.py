@@ -58,7 +58,7 @@ class Metier(Entity):
     discard_share: dict[str, ByClass] = by_class(
         {},
         "The share of the fish caught that it usually discards, where that differs from the population's.",
-        "capture",
+        "class",
         keys=("populations",),
         maximum=1,
         title="Share discarded",
@@ -67,7 +67,7 @@ class Metier(Entity):
     discard_survival: dict[str, ByClass] = by_class(
         {},
         "The share of its discards that survives, where that differs from the population's.",
-        "capture",
+        "class",
         keys=("populations",),
         maximum=1,
         advanced=True,

@@ -406,8 +406,8 @@ class Threshold(Behaviour):
 
 
 _Kinds = (
-    Closure | Tac | HarvestRule | QuotaEffort | EffortCap | EffortCut | DaysAtSea | Licences | GearBan
-    | GearChange | MinimumSize | DiscardSurvival | LandingObligation | CustomRule | Gravity | Logit
+    Closure | Tac | HarvestRule | IcesRule | QuotaEffort | EffortCap | EffortCut | DaysAtSea | Licences
+    | GearBan | GearChange | MinimumSize | DiscardSurvival | LandingObligation | CustomRule | Gravity | Logit
     | Threshold | StrategyChange
 )  # fmt: skip
 # Plug-ins add to it.

@@ -15,7 +15,7 @@ ON_CATCH = ("tac", "minimum_size", "discard_survival", "landing_obligation", "qu
 
 
 def is_quota(measure):
-    return measure["kind"] == "tac" or (measure["kind"] == "harvest_rule" and measure.get("sets") != "effort")
+    return measure["kind"] in ("tac", "harvest_rule", "ices_rule") and measure.get("sets") != "effort"
 
 
 def stocks_of(measure, sea):

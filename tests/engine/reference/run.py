@@ -5,6 +5,7 @@ from copy import copy
 
 import numpy as np
 
+from tests.engine.reference.advice import advised_tac, pattern_of
 from tests.engine.reference.month import Month, is_quota
 from tests.engine.reference.sea import Sea
 
@@ -17,6 +18,8 @@ class State:
             for name, stock in self.sea.populations.items()
         }
         self.left, self.dust, self.decisions, self.carried, self.memory = {}, {}, {}, {}, []
+        self.advice = [each for each in self.measures if each["kind"] == "ices_rule"]
+        self.patterns = {}
         self.level, self.rehearsing = dict.fromkeys(self.sea.strategies, 1.0), False
         self.to_first_quota = {
             each.strategy
@@ -50,11 +53,22 @@ class State:
             decision = np.clip(decision, last * (1 - rule["max_change"]), last * (1 + rule["max_change"]))
         return decision
 
+    def learn_patterns(self, months):
+        for rule in self.advice:
+            pattern = pattern_of(rule, months)
+            if pattern[0].any() or rule["name"] not in self.patterns:
+                self.patterns[rule["name"]] = pattern
+
     def start_year(self, year):
+        if self.advice and year == 1:
+            trial = copy(self)
+            trial.advice, trial.measures = [], [each for each in self.measures if each not in self.advice]
+            trial.start_year(year)
+            self.learn_patterns(list(trial.months(year)))
         self._age_and_recruit(year)
         self.decisions = {
             each["name"]: self._decide(each) for each in self.measures if each["kind"] == "harvest_rule"
-        }
+        } | {each["name"]: advised_tac(each, self) for each in self.advice}
         last_left, last_carry, self.left, self.carried = self.left, self.carried, {}, {}
         for each in self.measures:
             if each["kind"] == "effort_cap":
@@ -155,7 +169,9 @@ def reference_run(data, thinning=False):
         state.start_year(year)
         if any(each["kind"] == "quota_effort" for each in state.measures):
             state.plan_year(year)
-        for month, book, _ in state.months(year):
+        months = []
+        for month, book, mean in state.months(year):
+            months.append((month, book, mean))
             days, caught, landed = (
                 np.zeros((len(rows), len(strategies))) for rows in (metiers, stocks, stocks)
             )
@@ -168,6 +184,7 @@ def reference_run(data, thinning=False):
             abundance = [state.numbers[stock].sum() for stock in stocks]
             for name, values in zip(TABLES, (days, caught, landed, abundance), strict=True):
                 tables[name].append(values)
+        state.learn_patterns(months)
     return {name: np.array(values) for name, values in tables.items()}
 
 

@@ -1,10 +1,11 @@
 """A month's fishing, once its effort is known."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from simengine.mixed.fishing.catch import Catch, fish
+from simengine.mixed.fishing.grades import Fate, Sorting
 from simengine.mixed.rules.allocation.settling import settle
 from simengine.mixed.rules.allocation.terms import CatchTerms, Phase
 from simengine.mixed.world import World
@@ -22,65 +23,75 @@ class Fishing:
         self._world, self._terms, self._trace = world, terms, trace
         self.effort, self._over_quota = month
         self.ran_out: dict[str, Array] = {}
-        self._wanted: dict[str, Array] = {}
+        self._wanted = {stock: each.wanted for stock, each in terms.items()}
         self._catches: dict[str, Catch] = {}
 
-    def wanted(self, stock: str) -> Array | None:
-        """[run, activity, class or 1]: the share of the catch that would be landed if quota never ran out."""
-        if self._terms[stock].sorted_by_catch is None:
-            return self._terms[stock].wanted
-        self.catch(stock)
+    def wanted(self, stock: str) -> Sorting:
+        """What would be landed if quota never ran out."""
+        if self._terms[stock].sorted_by_catch is not None:
+            self.catch(stock)
         return self._wanted[stock]
 
-    def landed(self, stock: str) -> Array | None:
-        """[run, activity, class or 1]: the share of the catch that is landed. None is all."""
+    def landed(self, stock: str) -> Sorting:
         return self._within_quota(stock, self.wanted(stock))
 
-    def _within_quota(self, stock: str, wanted: Array | None) -> Array | None:
-        if wanted is None or stock not in self._over_quota:
+    def _within_quota(self, stock: str, wanted: Sorting) -> Sorting:
+        if wanted.marketable_landed is None or stock not in self._over_quota:
             return wanted
-        return wanted * (1 - self._over_quota[stock][:, :, None])
+        with_quota = 1 - self._over_quota[stock][:, :, None]
+        return Sorting(
+            wanted.grades, wanted.marketable_landed * with_quota, wanted.unwanted_landed * with_quota
+        )
 
     def catch(self, stock: str) -> Catch:
         if stock not in self._catches:
-            _, wanted, survival, sorted_by_catch = self._terms[stock]
-            self._fish(stock, wanted)
-            if wanted is not None and sorted_by_catch is not None:
-                self._wanted[stock] = wanted * sorted_by_catch(self._catches[stock], wanted)
-                if survival is not None:
-                    self._settle_sorting(stock, wanted, sorted_by_catch)
+            terms = self._terms[stock]
+            self._fish(stock, terms.wanted)
+            if terms.sorted_by_catch is not None:
+                first = self._sort_by_catch(stock)
+                if terms.survival is not None:
+                    self._settle_sorting(stock, first)
         return self._catches[stock]
 
-    def _fish(self, stock: str, wanted: Array | None) -> None:
+    def _fish(self, stock: str, wanted: Sorting) -> None:
         capture, _, survival, _ = self._terms[stock]
-        dying, landed = None, self._within_quota(stock, wanted)
-        if survival is not None and landed is not None:
-            dying = 1 - (1 - landed) * survival[:, :, None]
+        dying = None
+        if survival is not None:
+            discarded = self._within_quota(stock, wanted).tally("discards", in_numbers=True).portion
+            dying = 1 - discarded * survival
         self._catches[stock] = fish(self._world.mortality[stock], self.effort, capture, self._trace, dying)
 
-    def _settle_sorting(
-        self, stock: str, usual: Array, sorted_by_catch: Callable[[Catch, Array], Array]
-    ) -> None:
+    def _sort_by_catch(self, stock: str) -> Array:
+        """Sort the catch as it was last fished, and give the share of its marketable fish that is wanted."""
+        _, usual, _, sorted_by_catch = self._terms[stock]
+        portion = usual.grades.tally(True, usual.marketable_landed, 0.0).portion
+        assert sorted_by_catch is not None and portion is not None
+        landed: Array = usual.marketable_landed * sorted_by_catch(self._catches[stock], portion)
+        self._wanted[stock] = usual._replace(marketable_landed=landed)
+        return landed
+
+    def _settle_sorting(self, stock: str, first: Array) -> None:
         """What is thrown back alive can be caught again, which changes what is thrown back."""
-        shape = (self._world.context.runs, *usual.shape[1:])
+        usual, shape = self._terms[stock].wanted, (self._world.context.runs, *first.shape[1:])
 
         def after(guess: Array) -> Array:
-            self._fish(stock, np.clip(guess.reshape(shape), 0, 1))
-            self._wanted[stock] = usual * sorted_by_catch(self._catches[stock], usual)
-            return np.broadcast_to(self._wanted[stock], shape).reshape(len(guess), -1)
+            self._fish(stock, usual._replace(marketable_landed=np.clip(guess.reshape(shape), 0, 1)))
+            return np.broadcast_to(self._sort_by_catch(stock), shape).reshape(len(guess), -1)
 
-        first = np.broadcast_to(self._wanted[stock], shape).reshape(shape[0], -1)
+        first = np.broadcast_to(first, shape).reshape(shape[0], -1)
         if (unsettled := settle(after, first, 1e-12, np.maximum)[1]).any():
             message = "the solver for the share that is discarded and survives did not converge."
             raise self._world.context.failure(("populations", stock), message, unsettled)
 
-    def per_fish(self, stock: str, in_numbers: bool) -> Array:
-        traits = self._world.stocks[stock].traits
-        return traits.one if in_numbers else traits.weight()
-
-    def total(self, stocks: Sequence[str], in_numbers: bool, portions: Sequence[Array | None]) -> Array:
-        """[run, activity]: a portion of each of the stocks' catches, in fish or kg."""
+    def total(self, stocks: Sequence[str], fate: Fate, in_numbers: bool, if_unlimited: bool = False) -> Array:
+        """[run, activity], in fish or kg. `if_unlimited` sorts the catch as if quota never ran out."""
         total: Array = np.zeros((1, 1))
-        for stock, portion in zip(stocks, portions, strict=True):
-            total = total + self.catch(stock).by_activity(self.per_fish(stock, in_numbers), portion)
+        for stock in stocks:
+            sorting = self.wanted(stock) if if_unlimited else self.landed(stock)
+            total = total + self.catch(stock).by_activity(*sorting.tally(fate, in_numbers))
         return total
+
+    def weight_by_zone(self, stock: str) -> Array:
+        """[run, zone, class]: the catch in kg."""
+        catch, (per_fish, portion) = self.catch(stock), self.landed(stock).tally("catch", in_numbers=False)
+        return (catch.by_zone if portion is None else catch.portion_by_zone(portion)) * per_fish[:, None]

@@ -48,9 +48,12 @@ class Allocation:
             self._settle_quotas()
 
     def _opening_rate(self, stock: str) -> Array:
-        effort, habitat = self._plan.effort, self._world.habitats[stock]
-        rates = opening_rates(self._world.mortality[stock], effort, self._terms[stock].capture)
-        by_segment: Array = sums.weigh(rates, habitat.stock.traits.weight())
+        effort, terms = self._plan.effort, self._terms[stock]
+        rates = opening_rates(self._world.mortality[stock], effort, terms.capture)
+        per_fish, portion = terms.wanted.tally("catch", in_numbers=False)
+        if portion is not None:
+            rates = rates * portion.take(effort.activities.segment_example, axis=1)
+        by_segment: Array = sums.weigh(rates, per_fish)
         return by_segment.take(effort.activities.segment, axis=1) * effort.power
 
     def _fish(self, yields: Yields) -> None:
@@ -61,9 +64,7 @@ class Allocation:
     def _is_overdrawn(self, quota: CatchAllowance) -> bool:
         if not quota.left.any():
             return False
-        fishing = self.fishing
-        portions = [None if quota.counts_discards else fishing.landed(stock) for stock in quota.stocks]
-        used = fishing.total(quota.stocks, quota.in_numbers, portions) * quota.counted
+        used = self.fishing.total(quota.stocks, quota.fate, quota.in_numbers) * quota.counted
         by_pool = sums.sum_into(used, quota.pool, quota.left.shape[1])
         return bool(((by_pool > quota.left) & (quota.left > 0)).any())
 
@@ -72,10 +73,7 @@ class Allocation:
         fishing = self.fishing
         yields = [
             quota.counted
-            * fishing.catch(stock).per_day(
-                fishing.per_fish(stock, quota.in_numbers),
-                None if quota.counts_discards else fishing.wanted(stock),
-            )
+            * fishing.catch(stock).per_day(*fishing.wanted(stock).tally(quota.fate, quota.in_numbers))
             for quota in self._quotas
             for stock in quota.stocks
         ]

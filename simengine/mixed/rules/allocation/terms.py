@@ -8,6 +8,7 @@ import numpy as np
 
 from simengine.mixed.fishing.catch import Catch
 from simengine.mixed.fishing.effort import Effort
+from simengine.mixed.fishing.grades import Fate, Sorting
 from simengine.request import Array, Indices, Mask
 
 # A quota stops fishing this far (relative) below itself, so that rounding never passes it.
@@ -137,6 +138,10 @@ class CatchAllowance(Allowance):
     stopping: Callable[["CatchRates"], Array]  # [run, activity]: the share that stops with no obligation
     can_choke: Array | float  # [run, activity]: the share that an obligation can stop
 
+    @property
+    def fate(self) -> Fate:
+        return "catch" if self.counts_discards else "landings"
+
 
 # A stock's name to the kg that a day at sea would catch as the month starts, [run, activity].
 CatchRates = Callable[[str], Array]
@@ -145,14 +150,15 @@ CatchRates = Callable[[str], Array]
 class CatchTerms(NamedTuple):
     """How one stock is caught and sorted this month, whatever the effort.
 
-    `wanted` [run, activity, class or 1] is the share that is landed while there is quota, and None if
-    nothing is ever discarded. `survival` [run, activity] is None if no discard ever survives.
+    `wanted` is what is landed while there is quota. `survival` [run, activity, class or 1] is None if no
+    discard ever survives.
     """
 
     capture: Array  # [run, segment, class]
-    wanted: Array | None
+    wanted: Sorting
     survival: Array | None
-    # The further share that is landed, given the catch and `wanted`, if some rule sorts by what is caught.
+    # If some rule sorts by what is caught: the further share of the marketable fish that is landed, given
+    # the catch and the portion of it that is wanted.
     sorted_by_catch: Callable[[Catch, Array], Array] | None = None
 
 

@@ -31,14 +31,17 @@ class Behaviour(Rule[BehaviourKind]):
         grounds = self.world.grounds
         rates = np.zeros((self.world.context.runs, len(grounds.patch)))
         for name, stock in self.world.stocks.items():
-            per_fish = (
-                stock.traits.fish_value().known if self.measure.by == "value" else stock.traits.weight()
-            )
+            catch, grades = fishing.catch(name), fishing.wanted(name).grades
+            per_fish: Array | None
+            if self.measure.by == "value":  # of the fish that are usually landed
+                per_fish, portion = stock.traits.fish_value().known, grades.tally(True, None, 0.0).portion
+            else:
+                per_fish, portion = grades.tally(False, None)
             if per_fish is not None:
-                catch = fishing.catch(name)
-                kernels.add_ground_rates(
-                    rates, catch.capture, catch.exposure * per_fish[:, None], *catch.habitat.grounds[:3]
-                )
+                capture = catch.capture * per_fish[:, None]
+                if portion is not None:
+                    capture = capture * portion.take(self.world.activities.segment_example, axis=1)
+                kernels.add_ground_rates(rates, capture, catch.exposure, *catch.habitat.grounds[:3])
         self._memory.append((rates / grounds.area, grounds.reach(self.clock.month)))
 
     def chooses(self, among: str) -> bool:

@@ -5,13 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from simengine import randomness
 from simengine.mixed.biology.stock import Stock
-from simengine.mixed.fishing.catch import fish
 from simengine.mixed.fishing.effort import Effort
 from simengine.mixed.rules.allocation.accounts import QuotaAccount
 from simengine.mixed.rules.allocation.fishing import Fishing
 from simengine.mixed.rules.allocation.terms import Allowance, EffortLevel, ratio
+from simengine.mixed.rules.kinds.observing import foreseen_ssb, observation_error
 from simengine.mixed.rules.kinds.quotas import KG_PER_TONNE, Quota
 from simengine.mixed.rules.rule import Doubts, PolicyView, Remarks, Rule, rule_for
 from simengine.mixed.runtime import sums
@@ -38,30 +37,16 @@ class HarvestRule(Quota[measures.HarvestRule]):
             self._decide(self._observed(usual))
 
     def _observed(self, usual: Effort) -> Array:
-        context, measure = self.world.context, self.measure
-        self._sizes.append(
-            sum((self._size_of(stock, usual) for stock in self.stocks), np.zeros(context.runs))
-        )
-        year = max(self.clock.year - measure.lag_years, 1)
-        error = randomness.normal(
-            context.seed, context.replicates, "survey", *sorted(measure.populations), year
-        )
-        sd = self.number("observation_sd")
-        return np.asarray(self._sizes[year - 1][:, None] * np.exp(sd * error[:, None] - sd**2 / 2))
+        sizes = (self._size_of(stock, usual) for stock in self.stocks)
+        self._sizes.append(sum(sizes, np.zeros(self.world.context.runs)))
+        year = max(self.clock.year - self.measure.lag_years, 1)
+        return self._sizes[year - 1][:, None] * observation_error(self, year)
 
     def _size_of(self, stock: Stock, usual: Effort) -> Array:
-        """[run], in January after ageing and recruitment. Deaths before spawning are foreseen from last
-        year's or, in the first year, from a January of the usual effort."""
+        """[run], in January after ageing and recruitment."""
         if self.measure.indicator == "biomass":
             return np.asarray(sums.weigh(stock.numbers, stock.traits.weight()).sum(axis=1))
-        year = stock.spawning_year
-        if year.has_early_deaths and (last := stock.last_spawning_year):
-            year = year.with_deaths_of(last)
-        elif year.has_early_deaths:
-            capture = self.world.captures[stock.name].value()
-            catch = fish(self.world.mortality[stock.name], usual, capture, trace=False)
-            year = year.after_month(catch.fishing_rate(), *stock.other_deaths())
-        return year.ssb()
+        return foreseen_ssb(self.world, stock, usual)
 
     def _decide(self, observed: Array) -> None:
         limit, trigger = (KG_PER_TONNE * self.number(name) for name in ("limit_tonnes", "trigger_tonnes"))

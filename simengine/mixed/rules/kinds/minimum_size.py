@@ -20,7 +20,8 @@ class MinimumSize(Rule[measures.MinimumSize]):
                 yield "length", f"'{stock.name}' has no lengths, so none of it is ever undersized."
 
     def remarks(self) -> Remarks:
-        if not any(rule.overrides("discard_survival") for rule in self.policy.rules):
+        usual = any(self.world.discarding[stock.name].some_survive for stock in self.stocks)
+        if not (usual or any(rule.overrides("discard_survival") for rule in self.policy.rules)):
             yield (
                 "Undersized fish are still caught and killed, so it does not help the stock by itself.",
                 self.was_obeyed,

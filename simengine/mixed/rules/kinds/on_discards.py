@@ -12,7 +12,8 @@ class OnDiscards(Rule[Kind]):
     selects_fishers_by_stock = False
 
     def doubts_among(self, rules: Sequence[Rule[Any]]) -> Doubts:
-        if not any(rule.may_discard(stock) for rule in rules for stock in self.stocks):
+        usual = any(self.world.discarding[stock.name].has_unwanted for stock in self.stocks)
+        if not (usual or any(rule.may_discard(stock) for rule in rules for stock in self.stocks)):
             yield "populations", "It has no effect: without a TAC or a minimum size, nothing is discarded."
 
     def remarks(self) -> Remarks:

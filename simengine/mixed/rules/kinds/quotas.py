@@ -108,11 +108,10 @@ class Quota(Rule[QuotaKind]):
 
     def wanted(self, fishing: Fishing) -> Array:
         """[run, activity]: what the month would have counted against it if no quota had run out."""
-        return self._counted(fishing, self.in_numbers, [fishing.wanted(name) for name in self._names])
+        return self._counted(fishing, self.in_numbers, if_unlimited=True)
 
-    def _counted(self, fishing: Fishing, in_numbers: bool, landed: Sequence[Array | None]) -> Array:
-        portions = [None] * len(landed) if self.measure.limits == "catch" else landed
-        return fishing.total(self._names, in_numbers, portions) * self.concerned
+    def _counted(self, fishing: Fishing, in_numbers: bool, if_unlimited: bool = False) -> Array:
+        return fishing.total(self._names, self.measure.limits, in_numbers, if_unlimited) * self.concerned
 
     def end_month(self, fishing: Fishing) -> None:
         if self.in_force.any():
@@ -123,10 +122,9 @@ class Quota(Rule[QuotaKind]):
 
     def _book(self, fishing: Fishing) -> None:
         before, left_before, in_force = self.account, self._left(), self.in_force[:, None]
-        landed = [fishing.landed(name) for name in self._names]
-        used = self._counted(fishing, self.in_numbers, landed)
+        used = self._counted(fishing, self.in_numbers)
         if (used_kg := before.used_kg) is not None:
-            used_kg = used_kg + self._counted(fishing, False, landed).sum(axis=1, keepdims=True)
+            used_kg = used_kg + self._counted(fishing, in_numbers=False).sum(axis=1, keepdims=True)
         by_strategy = sums.sum_into(used, self.world.activities.of["strategy"], len(before.pool))
         self.account = account = before._replace(
             in_force=before.in_force | in_force,

@@ -17,6 +17,6 @@ class TripLimit(Measure):
 @register_measure(TripLimit)
 class TripLimitRule(Rule[TripLimit]):
     def landed_share_of_catch(self, stock, catch, wanted):
-        kg_per_trip = catch.per_day(stock.traits.weight(), wanted) * catch.effort.days_per_trip
+        kg_per_trip = catch.per_day(stock.traits.landings_weight(), wanted) * catch.effort.days_per_trip
         over_the_limit = 1 - np.minimum(ratio(self.number("kg_per_trip"), kg_per_trip, 1.0), 1)
         return (1 - self.obeying * over_the_limit)[:, :, None]
