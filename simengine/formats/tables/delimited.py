@@ -1,19 +1,28 @@
 """CSV and pasted text."""
 
 import csv
-import io
 import re
 from collections.abc import Iterator
 from itertools import islice
 
 from simengine.errors import InputError, Problem
 from simengine.formats.tables.numbers import is_number
-from simengine.formats.tables.sheet import MAX_CELLS, Row, Sheet, too_many_cells, trimmed
+from simengine.formats.tables.sheet import (
+    MAX_CELLS,
+    MAX_PADDED_CELLS,
+    Row,
+    Sheet,
+    check_line_count,
+    too_many_cells,
+    too_much_padding,
+    trimmed,
+)
 
 # On equal evidence the earlier wins, as commas also turn up inside numbers.
 SEPARATORS = ("\t", ";", "|", ",")
 _NO_SEPARATOR = "\0"
 _SAMPLE_ROWS = 100
+_BLOCK_CHARACTERS = 2**20
 _EXCEL_HINT = re.compile(r'"?sep=([^\n"])"?[,;\t ]*(?=\n)', re.IGNORECASE)
 # The writer puts an apostrophe before text that a spreadsheet would run; Excel keeps text as ="text".
 _GUARDED = re.compile(r"""'('*[=+\-@].*)|="([^"]*)\"""", re.DOTALL)
@@ -22,11 +31,9 @@ _GUARDED = re.compile(r"""'('*[=+\-@].*)|="([^"]*)\"""", re.DOTALL)
 def read_delimited(text: str, separator: str | None = None) -> Sheet:
     if hint := _EXCEL_HINT.match(text):
         text, separator = text[hint.end() :], separator or hint[1]
-    if text.count("\n") > MAX_CELLS or max(map(text.count, (separator or ",", *SEPARATORS))) > MAX_CELLS:
-        raise too_many_cells()
+    check_line_count(text)
     chosen = separator or _separator_of(text)
-    if text.count(chosen) > MAX_CELLS:
-        raise too_many_cells()
+    _check_cell_count(text, chosen)
     _check_quotes(text, chosen)
     sheet = Sheet(list(_rows(text, chosen)), point_is_decimal=chosen in (",", " ", _NO_SEPARATOR))
     if separator is None and chosen == "," and _may_be_one_column(sheet.rows):
@@ -34,19 +41,60 @@ def read_delimited(text: str, separator: str | None = None) -> Sheet:
     return sheet
 
 
+def _check_cell_count(text: str, separator: str) -> None:
+    """Counts the cells that `_rows` would hold, without holding them."""
+    if text.count(separator) + text.count("\n") < MAX_CELLS:  # each cell but the last ends in one of them
+        return
+    held = padded = 0
+    for _, cells in _records(text, separator):
+        padded += len(cells)
+        if padded > MAX_PADDED_CELLS:
+            raise too_much_padding()
+        while cells and not (cells[-1] and _cleaned(cells[-1])):
+            cells.pop()
+        held += len(cells)
+        if held > MAX_CELLS:
+            raise too_many_cells()
+
+
 def _rows(text: str, separator: str) -> Iterator[Row]:
-    lines = (line.strip() + "\n" for line in io.StringIO(text)) if separator == " " else io.StringIO(text)
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    for line, cells in _records(text, separator):
+        row = trimmed(line, [_cleaned(cell) for cell in cells])
+        if row.cells:
+            yield row
+
+
+def _records(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    """Each record's first line, and its cells as they are written."""
+    separators = 0  # in the record being read, which `csv` holds whole
+
+    def lines() -> Iterator[str]:
+        nonlocal separators
+        for block in _blocks(text):
+            for each in block.removesuffix("\n").split("\n"):
+                separators += each.count(separator)
+                if separators >= MAX_CELLS:
+                    raise too_many_cells()
+                yield (each.strip() if separator == " " else each) + "\n"
+
+    reader = csv.reader(lines(), delimiter=separator, skipinitialspace=True)
     line = 1
     try:
         for cells in reader:
-            row = trimmed(line, [_cleaned(cell) for cell in cells])
-            if row.cells:
-                yield row
-            line = reader.line_num + 1
+            yield line, cells
+            line, separators = reader.line_num + 1, 0
     except csv.Error:
         message = "A cell here is far too long. Is a closing quotation mark missing?"
         raise InputError(Problem(f"line {line}", message)) from None
+
+
+def _blocks(text: str) -> Iterator[str]:
+    """Whole lines, some at a time, so that the text is never copied all at once."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + _BLOCK_CHARACTERS) + 1 or len(text)
+        yield text[start:end]
+        start = end
 
 
 def _cleaned(cell: str) -> str:

@@ -2,6 +2,7 @@
 
 import csv
 import re
+from itertools import islice
 
 from simengine.errors import InputError, Problem
 from simengine.formats.tables.ages import MAX_AGE
@@ -12,6 +13,7 @@ from simengine.formats.tables.sheet import (
     LowestoftHeader,
     Row,
     Sheet,
+    check_line_count,
     too_many_cells,
     trimmed,
 )
@@ -29,10 +31,9 @@ def read_lowestoft(text: str) -> Sheet | None:
     start = _header_start(top)
     if start is None:
         return None
-    if sum(map(text.count, "\n\t;, |")) > MAX_CELLS:
-        raise too_many_cells()
     # The line of years shows whether commas separate cells, or are left to be decimal marks.
     by_commas = "," in lines[top[start + 1].line - 1]
+    _check_cell_count(text, by_commas)
     header = top[: start + _HEADER_LINES]
     below = enumerate(text.split("\n")[header[-1].line :], header[-1].line + 1)
     body = [row for line, each in below if (row := _split(line, each, by_commas)).cells]
@@ -43,6 +44,13 @@ def lowestoft_from_rows(rows: list[Row]) -> Sheet | None:
     """The same, for a file that was opened in a spreadsheet."""
     start = _header_start(rows[:MAX_TITLE_ROWS])
     return None if start is None else _as_table(rows[: start + _HEADER_LINES], rows[start + _HEADER_LINES :])
+
+
+def _check_cell_count(text: str, by_commas: bool) -> None:
+    check_line_count(text)
+    cells = re.finditer(r'[^ \t;|"\n,]+' if by_commas else r'[^ \t;|"\n]+', text)
+    if next(islice(cells, MAX_CELLS, None), None):
+        raise too_many_cells()
 
 
 def _split(line: int, text: str, by_commas: bool) -> Row:

@@ -9,12 +9,15 @@ from simengine.formats.tables.labels import MONTHS
 from simengine.formats.tables.numbers import Exact
 from simengine.formats.tables.sheet import (
     MAX_CELLS,
+    MAX_PADDED_CELLS,
     Axis,
     Row,
     SemanticMatrix,
     Sheet,
+    check_line_count,
     quoted,
     too_many_cells,
+    too_much_padding,
     trimmed,
 )
 
@@ -28,6 +31,9 @@ def is_semantic(text: str) -> bool:
 
 def read_semantic(text: str, decimal: str | None = None) -> Sheet:
     """Two axes give a labelled grid; any other number gives a column for each axis, then `value`."""
+    check_line_count(text)
+    if sum(map(text.count, ";\t,\n")) > MAX_PADDED_CELLS:  # entries may repeat, so the sizes are no bound
+        raise too_much_padding()
     lines = [(number, line.strip(' \t;"')) for number, line in enumerate(text.split("\n"), 1)]
     lines = [(number, line) for number, line in lines if line]
     sizes = [int(size) for size in re.findall(r"\d+", lines[0][1])]

@@ -10,6 +10,8 @@ from simengine.formats.tables.numbers import is_unknown, readings
 
 MAX_BYTES = 100 * 2**20
 MAX_CELLS = 5_000_000
+# Spreadsheets pad rows with empty cells. These are not held, but they take time to read.
+MAX_PADDED_CELLS = 20_000_000
 # How far down a header may be.
 MAX_TITLE_ROWS = 50
 
@@ -145,6 +147,15 @@ def trimmed(line: int, cells: list[str]) -> Row:
     while cells and not cells[-1]:
         cells.pop()
     return Row(line, cells)
+
+
+def check_line_count(text: str) -> None:
+    if text.count("\n") > MAX_CELLS:
+        raise InputError(f"The table is too large; the limit is {MAX_CELLS:,} lines.")
+
+
+def too_much_padding() -> InputError:
+    return InputError(f"The table is too large; with its empty cells, the limit is {MAX_PADDED_CELLS:,}.")
 
 
 def too_many_cells(source: str = "") -> InputError:
