@@ -1,6 +1,5 @@
 """The result of a run, and its file."""
 
-import io
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
@@ -221,11 +220,7 @@ def open_result(path: FilePath) -> Result:
     name = file_name(path, "path")
     content = read_file(name)
     with in_file(name):
-        with netcdf.open_result(io.BytesIO(content)) as opened:
-            try:
-                dataset = opened.load()
-            except OSError:
-                raise InputError("This result is damaged.") from None
+        dataset = netcdf.load_result(content)
         if not ({"title", "model", "engine_version"} <= dataset.attrs.keys() and _has_runs(dataset)):
             raise InputError("This NetCDF file is not the whole result of a run. xarray may open it.")
         if INPUTS in dataset:

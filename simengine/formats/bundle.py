@@ -3,7 +3,7 @@
 import io
 import json
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 from typing import Any, Literal, Self
@@ -19,6 +19,7 @@ from simengine.schema import MAX_YEARS, Document, ForcingRow, Spec, Text
 
 MANIFEST, DOCUMENT, START = "halieus-run.json", "fishery.json", "start.nc"
 MAX_UNPACKED_BYTES = 500 * 2**20
+MAX_START_BYTES = 500 * 2**20  # in memory
 MAX_REPLICATES = 10_000
 MAX_REPLICATED_RUNS = 100_000
 
@@ -73,13 +74,8 @@ def starting_from(request: RunRequest, earlier: bytes | None, source: str = "") 
         return request
     from simengine.formats import netcdf
 
-    with in_file(source), netcdf.open_result(io.BytesIO(earlier)) as result:
-        if result.nbytes > MAX_UNPACKED_BYTES:
-            raise InputError("This result is too large to start from.")
-        try:
-            return replace(request, start=result.load())
-        except OSError:
-            raise InputError("This result is damaged.") from None
+    with in_file(source):
+        return replace(request, start=netcdf.load_result(earlier, MAX_START_BYTES))
 
 
 class _Design(Spec):
@@ -127,21 +123,37 @@ def is_bundle(content: bytes) -> bool:
         return False
 
 
-def read_bundle(content: bytes, source: str = "") -> Bundle:
+def read_bundle(
+    content: bytes,
+    source: str = "",
+    *,
+    max_json_bytes: int = MAX_UNPACKED_BYTES,
+    max_start_bytes: int = MAX_UNPACKED_BYTES,
+    load_document: Callable[[bytes, str], Document] = documents.loads,
+) -> Bundle:
+    """The bundle in a zip. With the keywords, a server holds each member to its own limits."""
     with in_file(source):
         archive = open_zip(content, MAX_UNPACKED_BYTES)
         members = _members(archive)
 
-        def member(name: str) -> bytes:
+        def member(name: str, max_bytes: int) -> bytes:
             if name not in members:
                 raise InputError(f"This is not a run's bundle: it has no '{name}'.")
-            return read_member(archive, members[name])
+            return read_member(archive, members[name], max_bytes)
 
-        manifest = _manifest(member(MANIFEST))
-        document = documents.loads(member(DOCUMENT), DOCUMENT)
-        start = member(START) if manifest.has_start else None
+        manifest = _manifest(member(MANIFEST, max_json_bytes))
+        document = load_document(member(DOCUMENT, max_json_bytes), DOCUMENT)
+        start = _checked_start(member(START, max_start_bytes)) if manifest.has_start else None
     given = manifest.given()
     return Bundle(document, start=start, **{name: given[name] for name in _SETTINGS if name in given})
+
+
+def _checked_start(content: bytes) -> bytes:
+    from simengine.formats import netcdf
+
+    with in_file(START):
+        netcdf.check_result(content, MAX_START_BYTES)
+    return content
 
 
 def _members(archive: zipfile.ZipFile) -> dict[str, str]:

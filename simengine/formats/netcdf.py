@@ -3,16 +3,34 @@
 import io
 import math
 import os
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import IO, Any
 
+import h5py
 import numpy as np
 import xarray as xr
 
-from simengine.errors import InputError
+from simengine.errors import InputError, in_file
+from simengine.formats import hdf5
 
 # Below this, a chunk's index entry and lost compression cost more than reading a few more runs does.
 SMALLEST_CHUNK_VALUES = 2048
 COMPRESSION_LEVEL = 6
+# Room for the largest result that a run may make.
+MAX_LOADED_BYTES = 8 * 2**30
+# What h5py, h5netcdf and xarray raise on a file that is not as they expect.
+_DAMAGE = (
+    OSError,
+    ValueError,
+    LookupError,
+    TypeError,
+    AttributeError,
+    RuntimeError,
+    OverflowError,
+    zlib.error,
+)
 
 
 def to_bytes(result: xr.Dataset) -> bytes:
@@ -25,16 +43,37 @@ def to_bytes(result: xr.Dataset) -> bytes:
 def open_result(file: str | os.PathLike[str] | IO[bytes]) -> xr.Dataset:
     """A lazy dataset: values are read when asked for. Close it, or use it in a `with` block."""
     target: Any = file
-    try:
+    with in_file(str(file) if isinstance(file, str | os.PathLike) else ""), _damage_refused():
+        # Stored results are checked too, as a backup may have brought them.
+        with h5py.File(target, "r") as stored:
+            hdf5.self_contained_variables(stored)
         # Without this, units such as "days" would turn numbers into durations.
         return xr.open_dataset(
             target, engine="h5netcdf", cache=False, decode_times=False, decode_timedelta=False
         )
-    except (FileNotFoundError, PermissionError):
+
+
+def check_result(content: bytes, max_bytes: int) -> None:
+    """Refuses a user's file that names other files, or that unpacks to more than `max_bytes`."""
+    with _damage_refused(), h5py.File(io.BytesIO(content), "r") as file:
+        hdf5.check_unpacked_size(file, max_bytes)
+
+
+def load_result(content: bytes, max_bytes: int = MAX_LOADED_BYTES) -> xr.Dataset:
+    """The whole of a result that a user brings, in memory."""
+    check_result(content, max_bytes)
+    with open_result(io.BytesIO(content)) as result, _damage_refused():
+        return result.load()
+
+
+@contextmanager
+def _damage_refused() -> Iterator[None]:
+    try:
+        yield
+    except (InputError, FileNotFoundError, PermissionError):
         raise
-    except (OSError, ValueError):
-        source = str(file) if isinstance(file, str | os.PathLike) else ""
-        raise InputError("This is not a NetCDF-4 result, or it is damaged.", source) from None
+    except _DAMAGE:
+        raise InputError("This is not a NetCDF-4 result, or it is damaged.") from None
 
 
 def _encoding(result: xr.Dataset, values: xr.Variable) -> dict[str, Any]:

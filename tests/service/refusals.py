@@ -8,11 +8,13 @@ import time
 
 from simengine import documents, registry
 from simengine.errors import InputError
+from simengine.formats.bundle import read_bundle
 from simengine.formats.gis import read_shapes
 from simengine.formats.inputs import read_design
 from simengine.formats.isisfish import import_zip
 from simengine.request import RunRequest
 from tests.engine.fisheries import pond
+from tests.formats import hostile
 from tests.isisfish.builder import zip_of
 from tests.service.oversized import OVERSIZED
 
@@ -51,6 +53,23 @@ CASES = {
         "too large once unzipped",
     ),
     "table cells": (lambda: read_design(b"1," * 6_000_000), "too large"),
+    "table cells in short rows": (lambda: read_design(b"1,2,3,4,5,6,7,8,9,10\n" * 550_000), "too large"),
+    "bundle's document": (
+        lambda: read_bundle(hostile.bundle_of(b" " * 150 * 2**20), max_json_bytes=32 * 2**20),
+        "its limit is 32 MB",
+    ),
+    **{
+        change.__name__: (
+            lambda change=change: read_bundle(hostile.bundle_of(start=hostile.netcdf_with(change))),
+            "unpack",
+        )
+        for change in (
+            hostile.long_coordinate,
+            hostile.wide_chunk,
+            hostile.tiny_chunks,
+            hostile.overfull_chunk,
+        )
+    },
     "nested JSON": (lambda: documents.loads("[" * 1_000_000), "nested too deeply"),
     "cells": (
         lambda: checked(pond() | {"grid": pond()["grid"] | {"cell_width": 1e-6}}),
