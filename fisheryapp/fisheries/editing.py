@@ -16,6 +16,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from fisheryapp.errors import Conflict
+from fisheryapp.fisheries.incoming import check_counts
 from fisheryapp.fisheries.models import ROWS, EntityRow, Fishery, Revision, Snapshot
 from fisheryapp.fisheries.models.snapshot import document_of
 from fisheryapp.fisheries.rows import Data, Rows
@@ -35,9 +36,15 @@ class Draft:
     data: Data
     summary: str
     renames: dict[tuple[str, str], str] = field(default_factory=dict)
+    was_stored: bool = False  # an earlier version, which is not held to the limits on what comes in
 
 
 def create(document: Document, owner: User, summary: str = "Created", example: str | None = None) -> Fishery:
+    check_counts(dict(document))
+    return _create(document, owner, summary, example)
+
+
+def _create(document: Document, owner: User, summary: str, example: str | None = None) -> Fishery:
     with transaction.atomic():
         digest = Snapshot.objects.freeze(document)
         fishery = Fishery.objects.create(
@@ -49,7 +56,7 @@ def create(document: Document, owner: User, summary: str = "Created", example: s
 
 def copy(document: Document, owner: User, name: str | None = None) -> Fishery:
     data = document.given() | {"name": name or f"{document.name[:193]} (copy)"}
-    return create(documents.validate(data), owner, f"Copied from '{document.name}'")
+    return _create(documents.validate(data), owner, f"Copied from '{document.name}'")
 
 
 @contextmanager
@@ -60,6 +67,8 @@ def edit(fishery: Fishery, author: User, summary: str, version: int | None = Non
         _check_version(rows.fishery.version, version, "The fishery")
         draft = Draft(rows, rows.data(), summary)
         yield draft
+        if not draft.was_stored:
+            check_counts(draft.data, {collection: len(named) for collection, named in rows.named.items()})
         document = documents.validate(draft.data)
         if document.model != fishery.model:
             raise InputError(
@@ -78,10 +87,11 @@ def replace(
     author: User,
     summary: str = "Replaced the document",
     version: int | None = None,
+    was_stored: bool = False,
 ) -> None:
     """Store a whole document. Entities keep their rows if they keep their names."""
     with edit(fishery, author, summary, version) as draft:
-        draft.data = dict(data)
+        draft.data, draft.was_stored = dict(data), was_stored
 
 
 def save_settings(

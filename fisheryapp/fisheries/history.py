@@ -37,7 +37,6 @@ def changes_since(fishery: Fishery, version: int, path: str) -> dict[str, Any]:
 def restore(revision: Revision, author: User, version: int | None = None) -> Fishery:
     """Going back is one more edit, so it can be undone in its turn."""
     fishery = revision.fishery
-    editing.replace(
-        fishery, revision.document().given(), author, f"Restored version {revision.version}", version
-    )
+    summary = f"Restored version {revision.version}"
+    editing.replace(fishery, revision.document().given(), author, summary, version, was_stored=True)
     return fishery

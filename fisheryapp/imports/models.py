@@ -13,7 +13,7 @@ from django.core.files.uploadedfile import UploadedFile
 from django.db import models, transaction
 from django.urls import reverse
 
-from fisheryapp.fisheries import editing
+from fisheryapp.fisheries import editing, incoming
 from fisheryapp.fisheries.models import Fishery
 from fisheryapp.imports.notes import Section, sections
 from fisheryapp.jobs.files import delete_files
@@ -76,7 +76,7 @@ class Import(Job):
     def _read(self, content: bytes, attempt: "Attempt") -> tuple[Document, list[str]]:
         looks_like_json = content.removeprefix(codecs.BOM_UTF8).lstrip().startswith(b"{")
         if looks_like_json or (self.filename.lower().endswith(".json") and not content.startswith(b"PK")):
-            return documents.loads(content, self.filename), []
+            return incoming.loads(content, self.filename), []
         from simengine.formats.isisfish import import_zip
 
         imported = import_zip(content, self.filename, self.mixing or None)

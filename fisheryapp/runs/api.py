@@ -14,13 +14,14 @@ from fisheryapp.accounts.users import user_of
 from fisheryapp.api.serializers import ForcingRowSerializer, StrictSerializer
 from fisheryapp.fisheries.api.access import IdFilter, VisibleFisheryField
 from fisheryapp.fisheries.api.fisheries import DocumentSerializer
+from fisheryapp.fisheries.incoming import read_bundle
 from fisheryapp.jobs.api import IDEMPOTENCY_KEY, JOB_FIELDS, JobSerializer, JobViewSet, idempotency_key
 from fisheryapp.runs.models import MAX_SEED, Run
 from fisheryapp.runs.queueing import queue_bundle, queue_run
 from fisheryapp.runs.result_api import AnyAccept, ResultActions
 from simengine import documents
 from simengine.errors import InputError
-from simengine.formats.bundle import MAX_REPLICATES, read_bundle, write_bundle
+from simengine.formats.bundle import MAX_REPLICATES, write_bundle
 from simengine.request import RunRequest
 from simengine.schema import MAX_YEARS, ForcingRow, Scenario
 

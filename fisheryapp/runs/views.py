@@ -11,6 +11,7 @@ from django.views.decorators.http import require_POST
 from fisheryapp.accounts.users import user_of
 from fisheryapp.fisheries.baseline import baseline_name
 from fisheryapp.fisheries.checking import unstocked
+from fisheryapp.fisheries.incoming import read_bundle
 from fisheryapp.fisheries.pages import render_tab, visible_fishery
 from fisheryapp.jobs.models import Status
 from fisheryapp.jobs.views import cancel_and_show
@@ -18,7 +19,6 @@ from fisheryapp.runs.forms import BundleForm, RunForm
 from fisheryapp.runs.models import Run
 from fisheryapp.runs.queueing import queue_as_new_scenario, queue_bundle, queue_run
 from simengine.errors import InputError
-from simengine.formats.bundle import read_bundle
 
 PER_PAGE = 50
 

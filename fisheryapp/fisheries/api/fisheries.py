@@ -12,7 +12,7 @@ from rest_framework.response import Response
 
 from fisheryapp.accounts.users import user_of
 from fisheryapp.api.serializers import SpecSerializer, StrictSerializer
-from fisheryapp.fisheries import editing
+from fisheryapp.fisheries import editing, incoming
 from fisheryapp.fisheries.api.access import (
     VERSION,
     VisibleFisheryField,
@@ -22,7 +22,7 @@ from fisheryapp.fisheries.api.access import (
 from fisheryapp.fisheries.api.status_quo import StatusQuoActions
 from fisheryapp.fisheries.checking import errors_of
 from fisheryapp.fisheries.models import Fishery
-from simengine import documents, examples, registry
+from simengine import examples, registry
 from simengine.errors import Harm
 
 
@@ -93,7 +93,7 @@ class FisheryViewSet(StatusQuoActions, mixins.DestroyModelMixin, viewsets.ReadOn
         given, user = form.validated_data, user_of(request)
         if "document" in given:
             data = given["document"]["content"] | ({"name": given["name"]} if "name" in given else {})
-            fishery = editing.create(documents.validate(data), user)
+            fishery = editing.create(incoming.validate(data), user)
         else:
             source = examples.example(given["example"]) if "example" in given else given["copy_of"].document()
             fishery = editing.copy(source, user, given.get("name"))
