@@ -130,7 +130,6 @@ def test_members_are_counted_before_they_are_listed(monkeypatch):
 )
 def test_the_cell_limit_counts_the_cells_that_are_held(line, separator, monkeypatch):
     monkeypatch.setattr(delimited, "MAX_CELLS", 100)
-    monkeypatch.setattr(delimited, "_BLOCK_CHARACTERS", 20)
     options = TableOptions(separator=separator)
     assert [len(row.cells) for row in read_sheet(line * 50, options=options).rows] == [2] * 50
     with pytest.raises(InputError, match="too large"):
@@ -151,3 +150,8 @@ def test_a_lowestoft_file_is_counted_by_cells_too(monkeypatch):
     assert read_sheet(header + f"1{' ' * 40}2\n" * 2).rows[1].cells == ["2000", "1", "2"]
     with pytest.raises(InputError, match="too large"):
         read_sheet(header + '1"' * 40)
+
+
+def test_a_quoted_cell_may_span_the_blocks_that_text_is_read_in(monkeypatch):
+    monkeypatch.setattr(delimited, "_BLOCK_CHARACTERS", 1)
+    assert read_sheet('"a\n\nb",1\n\nc,2').rows == [(1, ["a\n\nb", "1"]), (5, ["c", "2"])]
