@@ -16,8 +16,9 @@ def simulate_month(world: World, policy: Policy, trace: bool) -> Fishing:
     for stock in stocks:
         # 2. Class change, by age or by growth.
         stock.change_class()
-        # 3. Migration and emigration, then immigration.
+        # 3. Migration and emigration, then immigration; and movement between the cells of each zone.
         stock.migrate()
+        stock.diffuse()
         # 4. Reproduction.
         stock.reproduce()
         # 5. Recruitment.
@@ -35,6 +36,6 @@ def simulate_month(world: World, policy: Policy, trace: bool) -> Fishing:
         stock.end_month(catch.survivors, catch.fishing_rate)
         stock.remember(stock.numbers, "abundance", "biomass", "ssb")
         if stock.remembers_catch:
-            stock.remember(catch.by_zone, "catch_number")
-            stock.remember(fishing.weight_by_zone(stock.name), "catch_weight")
+            stock.remember(catch.by_compartment, "catch_number")
+            stock.remember(fishing.weight_by_compartment(stock.name), "catch_weight")
     return fishing

@@ -15,7 +15,7 @@ def plan_year(world: World, policy: Policy) -> None:
         rehearsal = Rehearsal(world, policy)
         for rule in sorted(planners, key=lambda rule: not rule.plans_first):
             rule.plan_year(rehearsal.play)
-        rehearsal.undo()
+            rehearsal.undo()
 
 
 class Rehearsal:
@@ -37,8 +37,9 @@ class Rehearsal:
         self._saved = [(each, _copied(vars(each))) for each in changing]
         self._history = _copied(world.context.history)
 
-    def play(self) -> None:
+    def play(self, without_measures: bool = False) -> None:
         self.undo()
+        self._policy.is_suspended = without_measures
         for step in range(self._step, self._step + 12):
             self._world.clock.go_to(step)
             self._policy.end_month(simulate_month(self._world, self._policy, trace=True))

@@ -88,7 +88,7 @@ def _batch_runs(world: World, policy: Policy, request: RunRequest, trace: bool) 
     for habitat in world.habitats.values():
         fishing = 3 * len(habitat.patches) + 2 * world.activities.segments
         tracing = 2 * len(habitat.link_patch) + 2 * len(habitat.patches) + world.activities.segments
-        per_class = 10 * habitat.zones + own_fishing * fishing + by_patch * tracing
+        per_class = 10 * habitat.compartments + own_fishing * fishing + by_patch * tracing
         numbers += habitat.stock.traits.classes * per_class
     return min(max(BATCH_NUMBERS // numbers, 1), BATCH_RUNS)
 

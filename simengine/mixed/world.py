@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
 
+from simengine import paths
 from simengine.mixed.biology.stock import Stock
 from simengine.mixed.fishing.activities import Activities, Grounds
 from simengine.mixed.fishing.capture import Capture
@@ -12,13 +13,13 @@ from simengine.mixed.fishing.effort import Fleets, entity_field
 from simengine.mixed.fishing.grades import Discarding
 from simengine.mixed.fishing.habitat import Habitat
 from simengine.mixed.fishing.mortality import Mortality
-from simengine.mixed.fishing.seascape import Seascape, zones_in_use
+from simengine.mixed.fishing.seascape import Seascape, mapped_cells, zones_in_use
 from simengine.mixed.runtime.blocks import otherwise
 from simengine.mixed.runtime.caches import Memo, remembered
-from simengine.mixed.runtime.parameters import Parameters
+from simengine.mixed.runtime.parameters import Parameters, folded
 from simengine.mixed.runtime.rows import Row
 from simengine.mixed.runtime.scope import Context, Scope
-from simengine.mixed.spec import Fishery, Gear, Measure, Metier
+from simengine.mixed.spec import Fishery, Gear, Measure, Metier, Population
 from simengine.request import Array, Mask
 from simengine.schema import Hints
 from simengine.years import Calendar
@@ -43,7 +44,12 @@ class World:
         }
 
         set_paths = [*set_paths]
-        self.seascape = Seascape(fishery.grid, *zones_in_use(fishery, measures))
+        swimming = {each.name for each in fishery.populations if _diffuses(each, set_paths)}
+        mapped = {each.name for each in fishery.populations if each.habitat or each.name in swimming}
+        mapped &= {each.name for each in fishery.populations if each.simulated and each.zones}
+        self.seascape = Seascape(
+            fishery.grid, *zones_in_use(fishery, measures), mapped_cells(fishery, mapped)
+        )
         self.activities = activities = Activities(fishery, measures, set_paths)
         self.grounds = Grounds(activities, self.seascape, measures)
         self.fleets = Fleets(activities, self.grounds, self.seascape, parameters)
@@ -54,6 +60,11 @@ class World:
         )
 
         stocks = [Stock(population, parameters) for population in fishery.populations]
+        zones = {zone.name: zone for zone in fishery.zones}
+        for stock in (each for each in stocks if each.name in mapped):
+            stock.follow_by_cell(
+                fishery.grid, [zones[name] for name in stock.spec.zones], stock.name in swimming
+            )
         self.captures = {
             stock.name: self.capture(stock, self.gear_parameter, activities.names) for stock in stocks
         }
@@ -95,6 +106,17 @@ class World:
         return self._catches_memos[stock](
             meets, self.captures[stock].value(), self.grounds.usual_spread(self.clock.month)
         )
+
+
+def _diffuses(population: Population, set_paths: Iterable[str]) -> bool:
+    """Whether it has a rate of diffusion, or the run will give it one."""
+    given = (paths.split(path) for path in set_paths if path.startswith("/") and "diffusion" in path.lower())
+    named = {
+        folded(each[1]) for each in given if len(each) > 2 and folded(each[2]) == "diffusion_km2_per_year"
+    }
+    return population.diffusion_km2_per_year is not None or not named.isdisjoint(
+        ("*", folded(population.name))
+    )
 
 
 def world_of(fishery: Fishery, measures: Sequence[Measure], set_paths: Iterable[str] = ()) -> World:

@@ -66,7 +66,8 @@ def _shape(place, schema):
         yield from _shape(f"{place}.{name}", inner)
     for inner in (*schema.get("anyOf", []), *schema.get("oneOf", []), *schema.get("allOf", [])):
         kind = inner.get("properties", {}).get("kind", {}).get("const")
-        yield from _shape(place if kind in (None, *FIRST_KINDS) else f"{place}({kind})", inner)
+        is_later = "Measure" in place and kind not in (None, *FIRST_KINDS)
+        yield from _shape(f"{place}({kind})" if is_later else place, inner)
     for key in ("items", "additionalProperties"):
         if isinstance(schema.get(key), dict):
             yield from _shape(f"{place}[]", schema[key])

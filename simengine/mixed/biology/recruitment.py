@@ -16,7 +16,7 @@ from simengine.mixed.runtime.parameters import Parameters
 from simengine.mixed.runtime.rows import Row
 from simengine.mixed.runtime.scope import Scope, gather, located
 from simengine.mixed.spec import Population
-from simengine.request import Array
+from simengine.request import Array, Indices
 from simengine.schema import Hints, hints
 
 
@@ -71,6 +71,7 @@ class Recruitment:
             if isinstance(formula, str):
                 context.expect(formula)
         self._births: dict[int, Array] = {}  # [run, reproduction zone] by step
+        self._birthplaces: dict[int, Array] = {}  # [run, compartment] by step
         self.clock = context.clock
         self._last_deviation: Array = np.zeros(context.runs)
         self._undrawn: list[tuple[int, Array | float]] = []  # year and autocorrelation
@@ -139,7 +140,25 @@ class Recruitment:
         births = np.where(np.isnan(constant), births, constant)
         self._births[self._context.clock.step] = births + np.zeros((len(numbers), len(self._spawning_zones)))
 
-    def recruits(self, numbers: Array) -> Array | None:
+    def note_parents(self, in_cells: Array, zone: Indices) -> None:
+        """Remember where this month's births took place, from the parents [run, compartment]."""
+        births = np.zeros((len(in_cells), len(self._position)))
+        births[:, self._spawning_zones] = self._births[self.clock.step]
+        total = sums.sum_into(in_cells, zone, len(self._position))
+        self._birthplaces[self.clock.step] = in_cells * (births / np.where(total > 0, total, np.inf))[:, zone]
+
+    def birthplaces(self) -> Array | None:
+        """[run, compartment]: where this month's recruits were born, as far as that was noted."""
+        step, first = self.clock.step, self._spec.recruitment_gap_months
+        self._birthplaces.pop(step - first - len(self._spec.recruitment_spread), None)
+        due = [
+            self._birthplaces[step - delay] * share
+            for delay, share in enumerate(self._spread.value().T[:, :, None], first)
+            if step - delay in self._birthplaces
+        ]
+        return sum(due[1:], due[0]) if due else None
+
+    def recruits(self, numbers: Callable[[], Array]) -> Array | None:
         """[run, zone, class], or None if no births are due. Without a formula there is only class 0."""
         spec, step = self._spec, self._context.clock.step
         self._births.pop(step - spec.recruitment_gap_months - len(spec.recruitment_spread), None)
@@ -156,12 +175,12 @@ class Recruitment:
         sent = sum(due[1:], due[0]).take(self._link_origin, axis=1) * shares
         if isinstance(luck := self.luck(), np.ndarray):
             sent = sent * luck[:, None]
-        recruits: Array = sums.sum_into(sent, self._link_target, numbers.shape[1])[:, :, None]
+        recruits: Array = sums.sum_into(sent, self._link_target, len(self._position))[:, :, None]
         if spec.recruitment is None:
             return recruits
-        in_all_classes = np.zeros(numbers.shape)
+        in_all_classes = np.zeros((*recruits.shape[:2], self._traits.classes))
         in_all_classes[:, :, :1] = recruits
-        return self._overwritten(spec.recruitment, in_all_classes, numbers)
+        return self._overwritten(spec.recruitment, in_all_classes, numbers())
 
     @remembered
     def _link_shares(self, weights: Array) -> Array:

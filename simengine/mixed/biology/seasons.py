@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from simengine.formula import parse
+from simengine.mixed.biology.compartments import CellsOfZones, WholeZones
 from simengine.mixed.biology.traits import Traits
 from simengine.mixed.runtime import fast, sums
 from simengine.mixed.runtime.caches import remembered
@@ -101,8 +102,10 @@ class Season:
         below_upper_bound[..., -1] = 1  # the last class keeps whatever outgrows it
         return np.diff(np.maximum.accumulate(below_upper_bound, axis=2), axis=2, prepend=0)
 
-    def move(self, numbers: Array) -> Array:
-        """Migration and emigration from the numbers before any move, then immigration."""
+    def move(self, in_compartments: Array, compartments: WholeZones) -> Array:
+        """Migration and emigration from the numbers before any move, then immigration. Fish leave all the
+        cells of a zone alike, and arrive by habitat."""
+        numbers = compartments.by_zone(in_compartments)
         if isinstance(self.spec.migration, str):
             formula = parse(self.spec.migration)
             inputs = self._traits.scope.inputs(formula.names, formula.step_marks)
@@ -118,10 +121,15 @@ class Season:
                 f"({1 + excess[:, zone, cls].max():g} of them), which gives a negative abundance."
             )
             raise self._context.failure((*self._place, "migration"), message, wrong)
-        moved = migrated(numbers, staying, origin, destination, shares)
+        by_cell = isinstance(compartments, CellsOfZones)
+        moved = migrated(numbers, 0 * staying if by_cell else staying, origin, destination, shares)
         if (immigrants := self._immigration()) is not self._traits.nobody:
             moved += immigrants
-        return moved
+        return (
+            in_compartments * compartments.of_their_zones(staying) + compartments.settled(moved)
+            if by_cell
+            else moved
+        )
 
     @remembered
     def _routes_from_formula(self, *inputs: Any) -> Routes:

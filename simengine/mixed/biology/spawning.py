@@ -11,8 +11,8 @@ _NONE = np.zeros((1, 1, 1))
 
 
 class SpawningYear(NamedTuple):
-    """One stock's year so far. `numbers` [run, zone, class] are January's, after ageing, movement and
-    recruitment. The next three are [run, class]. The rates [run, zone or 1, class] are summed over
+    """One stock's year so far. `numbers` [run, compartment, class] are January's, after ageing, movement and
+    recruitment. The next three are [run, class]. The rates [run, compartment or 1, class] are summed over
     `months`."""
 
     numbers: Array
@@ -31,7 +31,7 @@ class SpawningYear(NamedTuple):
         return cls(numbers, spawning_weight, f_share, m_share, bool(f_share.any() or m_share.any()))
 
     def after_month(self, fishing: Array, other_fishing: Array, natural: Array) -> "SpawningYear":
-        """With a month's yearly rates: the fleets' [run, class], and the others [run, zone or 1, class]."""
+        """With a month's yearly rates: the fleets' [run, class], and the others as `Stock` gives them."""
         return self._replace(
             fishing=self.fishing + fishing[:, None] + other_fishing,
             natural=self.natural + natural,
@@ -42,7 +42,7 @@ class SpawningYear(NamedTuple):
         return self._replace(fishing=other.fishing, natural=other.natural, months=other.months)
 
     def spawners(self) -> Array:
-        """[run, zone, class]: N exp(-(share of F × F + share of M × M)), at the mean rates so far."""
+        """[run, compartment, class]: N exp(-(share of F × F + share of M × M)), at the mean rates so far."""
         if not self.months:
             return self.numbers
         early = (

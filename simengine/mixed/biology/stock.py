@@ -1,10 +1,12 @@
 """One population during a run: its fish, and what happens to them before fishing."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from simengine.mixed.biology.compartments import CellsOfZones, WholeZones
+from simengine.mixed.biology.movement import Diffusion, Dispersal
 from simengine.mixed.biology.recruitment import Recruitment
 from simengine.mixed.biology.seasons import Season
 from simengine.mixed.biology.spawning import SpawningYear
@@ -14,13 +16,13 @@ from simengine.mixed.runtime.blocks import otherwise
 from simengine.mixed.runtime.caches import remembered
 from simengine.mixed.runtime.lazy import read_only
 from simengine.mixed.runtime.parameters import Parameters
-from simengine.mixed.spec import Population
+from simengine.mixed.spec import Grid, Population, Zone
 from simengine.request import Array, Mask
 from simengine.schema import hints
 
 
 class Stock:
-    """`numbers` and `recruits` are [run, zone, class]. They are read-only once the fish have recruited."""
+    """`numbers` and `recruits` are [run, compartment, class], and read-only once the fish have recruited."""
 
     def __init__(self, spec: Population, parameters: Parameters) -> None:
         self.spec = spec
@@ -28,6 +30,12 @@ class Stock:
         self._context = parameters.scope.context
         self.clock = self._context.clock
         self.traits = traits = Traits(spec, parameters)
+        self.compartments = WholeZones(traits)
+        self.nobody = traits.nobody  # [1, compartment, class]
+        self.swims = False  # from cell to cell
+        self._diffusion: Diffusion | None = None
+        self._dispersal: Dispersal | None = None
+        self._km2_per_year = traits.by_class("diffusion_km2_per_year")
         self._catchability = traits.by_class("catchability")
         self._natural = traits.by_zone_and_class("natural_mortality")
         self._other_fishing = traits.by_zone_and_class("other_fishing_mortality")
@@ -55,9 +63,18 @@ class Stock:
         self._unshared: Array | None = None  # numbers made in this month, which nothing else has kept
         self._last_weighed: tuple[Array, Array] | None = None
 
+    def follow_by_cell(self, grid: Grid, zones: Sequence[Zone], swims: bool) -> None:
+        """Before the run. Unless its fish swim from cell to cell, they are pooled again every month."""
+        self.compartments = cells = CellsOfZones(self.traits, grid, zones, swims)
+        self.nobody = read_only(np.zeros((1, len(cells.zone), self.traits.classes)))
+        self.swims, self._diffusion = swims, Diffusion(cells)
+        if swims and self.spec.dispersal_km is not None:
+            self._dispersal = Dispersal(cells, self.spec.dispersal_km)
+
     def start(self) -> None:
-        self.numbers = self._initial() + np.zeros((self._context.runs, 1, 1))
-        self._shares_of_recruits = self.recruitment.yearly.shares_by_zone(self.numbers)
+        initial = self._initial() + np.zeros((self._context.runs, 1, 1))
+        self.numbers = self.compartments.settled(initial)
+        self._shares_of_recruits = self.recruitment.yearly.shares_by_zone(initial)
 
     def change_class(self) -> None:
         if self.clock.step == 0:
@@ -76,22 +93,34 @@ class Stock:
     def migrate(self) -> None:
         season = self._season_in.get(self.clock.month)
         if season and season.spec.first_month == self.clock.month and season.moves_fish:
-            self.numbers = self._unshared = season.move(self.numbers)
+            self.numbers = self._unshared = season.move(self.numbers, self.compartments)
+
+    def diffuse(self) -> None:
+        if self._diffusion:
+            self.numbers = self._unshared = self._diffusion.after_a_month(
+                self.numbers, self._km2_per_year.only()
+            )
 
     def reproduce(self) -> None:
         season = self._season_in.get(self.clock.month)
         if season and season.spec.spawning:
             share = season.spec.spawning[(self.clock.month - season.spec.first_month) % 12]
             if share > 0:
-                self.recruitment.reproduce(self.numbers, share)
+                self.recruitment.reproduce(self.compartments.by_zone(self.numbers), share)
+                if self._dispersal:
+                    per_fish = (
+                        self.traits.fecundity() if self.spec.births is None else self.traits.per_fish("ssb")
+                    )
+                    self.recruitment.note_parents(sums.weigh(self.numbers, per_fish), self.compartments.zone)
 
     def recruit(self) -> None:
         if self.clock.month == 1:
             self._start_recruiting_year()
-        recruits = self.recruitment.recruits(self.numbers)
+        recruits = self.recruitment.recruits(lambda: self.compartments.by_zone(self.numbers))
         if (yearly := self._yearly_recruits) is not None:
             recruits = self._with_yearly_recruits(yearly, recruits)
         if recruits is not None:
+            recruits = self._settled(recruits)
             if self.numbers is not self._unshared:
                 self.numbers = self.numbers.copy()
             self.numbers[:, :, : self.recruited_classes] += recruits
@@ -100,6 +129,28 @@ class Stock:
             recruits = counted if recruits is None else recruits + counted
         self.recruits = recruits
         read_only(self.numbers)
+
+    def _settled(self, recruits: Array) -> Array:
+        """[run, zone, recruited class] shared among the compartments."""
+        cells, settled = self.compartments, self.compartments.settled(recruits)
+        if self._dispersal and (parents := self._parents()) is not None:
+            shares = self._dispersal.shares(parents, recruits[:, :, 0] > 0)
+            settled[:, :, 0] = recruits[:, cells.zone, 0] * shares
+        if (
+            isinstance(cells, CellsOfZones) and (recruits < 0).any()
+        ):  # a formula takes fish from where they are
+            taken = np.minimum(recruits, 0) / np.maximum(cells.by_zone(self.numbers), np.finfo(float).tiny)
+            settled = np.maximum(settled, 0) + self.numbers * cells.of_their_zones(taken)
+        return settled
+
+    def _parents(self) -> Array | None:
+        """[run, compartment]: where the month's recruits were born. Yearly ones are the last spawners'."""
+        born = self.recruitment.birthplaces()
+        if self._yearly_recruits is None:
+            return born
+        year = self.spawning_year
+        spawners = sums.weigh(year.spawners(), year.spawning_weight)
+        return np.where(np.isnan(self._yearly_recruits)[:, None], 0 if born is None else born, spawners)
 
     def _start_recruiting_year(self) -> None:
         recruitment = self.recruitment
@@ -148,9 +199,15 @@ class Stock:
         return self._spawning_years[0] if counted else None
 
     def other_deaths(self) -> tuple[Array, Array]:
-        """[run, zone or 1, class]: the yearly rates of outside fishing, and of natural death."""
+        """[run, compartment or 1, class]: the yearly rates of outside fishing, and of natural death."""
         natural, added = self._natural.only(), self.added_mortality
-        return self._other_fishing.only(), natural if added is None else natural + added
+        return self._in_compartments(
+            self._other_fishing.only(), natural if added is None else natural + added
+        )
+
+    @remembered
+    def _in_compartments(self, other_fishing: Array, natural: Array) -> tuple[Array, Array]:
+        return self.compartments.of_their_zones(other_fishing), self.compartments.of_their_zones(natural)
 
     def end_month(self, survivors: Array, fishing_rate: Callable[[], Array]) -> None:
         """`fishing_rate` gives the fleets' yearly F [run, class], which is slow and seldom needed."""
@@ -173,7 +230,7 @@ class Stock:
         return usual if np.isnan(own).all() else otherwise(own, usual)
 
     def natural_mortality(self) -> Array:
-        """[run, zone or 1, class]: the month's rate of death from all but the modelled fleets."""
+        """[run, compartment or 1, class]: the month's rate of death from all but the modelled fleets."""
         return self._per_month(*self.other_deaths())
 
     @remembered
@@ -197,4 +254,5 @@ class Stock:
         history = self._context.history
         for table in tables:
             if table in history:
-                history[table][self.name, self.clock.step] = numbers, self.traits.per_fish(table)
+                by_zone = self.compartments.by_zone(numbers)
+                history[table][self.name, self.clock.step] = by_zone, self.traits.per_fish(table)

@@ -12,6 +12,7 @@ from simengine import paths
 from simengine.errors import MAX_PROBLEMS, Problem, did_you_mean
 from simengine.formula import FormulaError, parse
 from simengine.mixed.biology.stock_recruit import past_of
+from simengine.mixed.checks.maps import map_errors
 from simengine.mixed.spec import COLLECTIONS, Fishery, Measure, Population, PopulationSeason
 from simengine.mixed.spec.biology import MAX_CLASSES
 from simengine.mixed.spec.measures import Closure, CustomRule, GearChange, HarvestRule, IcesRule, Quota
@@ -40,6 +41,7 @@ def structural_errors(fishery: Fishery) -> list[Problem]:
     findings = chain(
         _names(fishery),
         _cells(fishery),
+        map_errors(fishery),
         _values(fishery),
         *map(_population, fishery.populations),
         *map(_measure, fishery.measures),

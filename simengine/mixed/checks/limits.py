@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from simengine.errors import Problem
-from simengine.mixed.fishing.seascape import MAX_PIECES, Seascape, zones_in_use
+from simengine.mixed.fishing.seascape import MAX_PIECES, Seascape, mapped_cells, zones_in_use
 from simengine.mixed.spec import Fishery, Population
 
 # For one run. A row is a Python object, so it costs far more than a number in an array.
@@ -111,7 +111,17 @@ def _pieces(fishery: Fishery) -> float:
     return float(np.sum(2 ** np.minimum(cuts[used], 40)))
 
 
+def _followed_by_cell(fishery: Fishery) -> list[Population]:
+    return [each for each in fishery.populations if each.habitat or each.diffusion_km2_per_year is not None]
+
+
 def _cell_sizes(fishery: Fishery) -> Iterator[Size]:
+    cells = {zone.name: len(zone.cells) for zone in fishery.zones}
+    followed = sum(
+        (stock.class_count + len(stock.habitat)) * sum(cells[zone] for zone in stock.zones)
+        for stock in _followed_by_cell(fishery)
+    )
+    yield "/populations", "the cells × classes and maps of those followed by cell", followed, MAX_NUMBERS
     pieces, zones = (
         _pieces(fishery),
         [zone for group in zones_in_use(fishery, fishery.measures) for zone in group],
@@ -134,7 +144,8 @@ def _patch_sizes(fishery: Fishery) -> Iterator[Size]:
         "measures": len(fishery.measures),
     }
     if _pieces(fishery) * max(factors.values()) > MAX_NUMBERS:  # or the patches need no counting
-        patches = len(Seascape(fishery.grid, *zones_in_use(fishery, fishery.measures)).area)
+        mapped = mapped_cells(fishery, [stock.name for stock in _followed_by_cell(fishery)])
+        patches = len(Seascape(fishery.grid, *zones_in_use(fishery, fishery.measures), mapped).area)
         for what, factor in factors.items():
             limit = MAX_STEPS if what == "the populations' zones" else MAX_NUMBERS  # a mask, not numbers
             yield "/zones", f"the distinct overlaps of zones × {what}", patches * factor, limit

@@ -11,6 +11,7 @@ from simengine import paths
 from simengine.difference import describe
 from simengine.errors import Harm, Problem
 from simengine.formula import parse
+from simengine.mixed.checks.maps import map_warnings
 from simengine.mixed.checks.measures import measure_warnings
 from simengine.mixed.checks.notes import origin_warnings
 from simengine.mixed.checks.slips import PER_CENT_FROM, TOLERANCE, odd, slips
@@ -37,6 +38,7 @@ def fishery_warnings(fishery: Fishery) -> list[Problem]:
 def warnings_of_run(fishery: Fishery, request: RunRequest) -> list[Problem]:
     survey = Survey(fishery, request)
     found = [*origin_warnings(fishery), *slips(survey), *_untranslated(fishery), *_zones(fishery)]
+    found += map_warnings(fishery)
     found += _forcing_ends(fishery, survey.months_run)
     found += [odd(place, message) for place, message in measure_warnings(fishery)]
     for population in fishery.populations:

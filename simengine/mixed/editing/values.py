@@ -46,6 +46,9 @@ def with_values(fishery: Fishery, values: Mapping[str, float]) -> Fishery:
                 population["recruitment_links"] = {
                     zone: dict(even) for zone in population["reproduction_zones"]
                 }
+            if place[2:3] == ("recruitment_spread",):
+                container(data, place[:3]).setdefault("recruitment_spread", [1.0])[int(place[3])] = value
+                continue
             holder = container(data, place)
             if not isinstance(holder, dict):
                 raise InputError(Problem(path, "One formula gives this for every zone: edit the formula."))

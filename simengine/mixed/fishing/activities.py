@@ -129,6 +129,13 @@ class Grounds:
             for month in self.seasons[row][1].months:
                 season_in[month - 1][self.season_metier[row]] = row
         covers = seascape.each_covers([*(season.zones for _, season in self.seasons), []])
+        weights = {
+            row: season.effort_map.on(seascape.patch_cell)
+            for row, (_, season) in enumerate(self.seasons)
+            if season.effort_map
+        }
+        for row, by_patch in weights.items():
+            covers[row] &= by_patch > 0
         # Months with the same seasons share their arrays, so that what follows from them is cached.
         by_segment = np.array(season_in, dtype=np.int64)[:, activities.segment_metier]
         by_month = [row.tobytes() for row in by_segment]
@@ -151,6 +158,9 @@ class Grounds:
         self._spread = []
         for rows in self._season:
             area = self.area * covers[rows].ravel()[fished]
+            for segment in np.flatnonzero(np.isin(rows, list(weights))) if weights else ():
+                own = slice(*self.starts[segment : segment + 2])
+                area[own] *= weights[rows[segment]][self.patch[own]]
             total = np.bincount(self.segment, area, self._segments)
             self._spread.append(read_only((area / np.where(total > 0, total, 1)[self.segment])[None]))
 
@@ -159,7 +169,7 @@ class Grounds:
         return self._season[self._pattern_in[month - 1]]
 
     def usual_spread(self, month: int) -> Array:
-        """[1, ground]: the share of its segment's effort, when that lies evenly over the season's zones."""
+        """[1, ground]: the share of its segment's effort, by the season's map, or evenly over its zones."""
         return self._spread[self._pattern_in[month - 1]]
 
     def usual_spreads(self, months: Iterable[int]) -> list[Array]:

@@ -16,8 +16,10 @@ from simengine.request import Array
 @fast.exposure
 def exposure_at_sites(catchable: Array, present_in_slot: Array, slots: Slots) -> Array:
     """[run, site, class]: the fish caught per unit of pressure, which is catchability times the month's mean
-    numbers there. `catchable` [run, zone, class] is catchability times the numbers as the month starts."""
-    in_links = catchable[:, slots.link_zone] * slots.link_share[:, None] * present_in_slot[:, slots.link_slot]
+    numbers there. `catchable` [run, compartment, class] is catchability times the opening numbers."""
+    in_links = (
+        catchable[:, slots.link_compartment] * slots.link_share[:, None] * present_in_slot[:, slots.link_slot]
+    )
     return summed_by(in_links, slots.site[slots.link_slot], slots.sites)
 
 
@@ -42,7 +44,7 @@ def fish(
 def opening_rates(mortality: Mortality, effort: Effort, capture: Array) -> Array:
     """The `catch_rates` of every segment before any fish has died this month."""
     habitat = mortality.habitat
-    slots = habitat.slots(rates_differ_by_zone=False)
+    slots = habitat.slots(rates_differ=False)
     all_present = np.ones((1, len(slots.site), habitat.stock.traits.classes))
     exposure = _exposure(habitat, habitat.stock.numbers * mortality.catchability(), all_present, slots)
     return catch_rates(_all_working(effort), effort.density, capture, exposure, habitat.grounds)
@@ -53,7 +55,7 @@ def _exposure(habitat: Habitat, catchable: Array, present_in_slot: Array, slots:
     if habitat.by_cell:
         return at_sites
     return sums.transfer(
-        at_sites, habitat.link_zone, habitat.link_patch, habitat.link_area, habitat.grounds.patches
+        at_sites, habitat.link_compartment, habitat.link_patch, habitat.link_area, habitat.grounds.patches
     )
 
 
@@ -72,7 +74,7 @@ class Catch:
     habitat: Habitat
     effort: Effort
     capture: Array  # [run, segment, class]
-    numbers: Array  # [run, zone, class], before any death
+    numbers: Array  # [run, compartment, class], before any death
     chances: Chances
     releases: bool = False  # whether some of the catch goes back alive, and so is not in `chances`
 
@@ -85,10 +87,12 @@ class Catch:
         return yearly_fishing_mortality(self.habitat, self.numbers, self.chances.killed, self.chances.present)
 
     @lazy
-    def by_zone(self) -> Array:
-        """[run, zone, class]: fish caught."""
+    def by_compartment(self) -> Array:
+        """[run, compartment, class]: fish caught."""
         return (
-            self.portion_by_zone(np.ones((1, 1, 1))) if self.releases else self.numbers * self.chances.killed
+            self.portion_by_compartment(np.ones((1, 1, 1)))
+            if self.releases
+            else self.numbers * self.chances.killed
         )
 
     @lazy
@@ -118,9 +122,7 @@ class Catch:
 
     def within(self, zone: int) -> "Catch":
         """The same month for the fish of one zone alone."""
-        alone = np.zeros_like(self.numbers)
-        alone[:, zone] = self.numbers[:, zone]
-        return replace(self, numbers=alone)
+        return replace(self, numbers=self.numbers * (self.habitat.stock.compartments.zone == zone)[:, None])
 
     def by_activity(self, per_fish: Array, portion: Array | None = None) -> Array:
         """[run, activity]"""
@@ -161,14 +163,17 @@ class Catch:
         capture = self.capture[:, effort.activities.segment] * effort.standard[:, :, None]
         return density[:, effort.activities.segment], capture if portion is None else capture * portion
 
-    def portion_by_zone(self, portion: Array) -> Array:
-        """[run, zone, class]"""
-        habitat = self.habitat
-        if habitat.zones == 1 or len(habitat.link_patch) > len(habitat.patches):
-            zones = (self.within(zone) if habitat.zones > 1 else self for zone in range(habitat.zones))
-            return np.stack([sums.pooled(zone.by_segment_and_class(portion))[:, 0] for zone in zones], axis=1)
-        # Zones that do not overlap each own the catch of their patches.
-        by_patch, whole = np.ascontiguousarray(self.by_patch(portion)), np.ones(len(habitat.link_patch))
-        return np.asarray(
-            sums.transfer(by_patch, habitat.link_patch, habitat.link_zone, whole, habitat.zones)
+    def portion_by_compartment(self, portion: Array) -> Array:
+        """[run, compartment, class]"""
+        habitat, chances, slots = self.habitat, self.chances, self.chances.slots
+        if habitat.compartments == 1:
+            return np.asarray(sums.pooled(self.by_segment_and_class(portion)))
+        pressure = habitat.at_sites(self.pressure_of(portion)).take(slots.site, axis=1)
+        per_fish = sums.transfer(
+            pressure * chances.present_in_slot,
+            slots.link_slot,
+            slots.link_compartment,
+            slots.link_share,
+            slots.compartments,
         )
+        return np.asarray(self.numbers * chances.catchability * per_fish)

@@ -27,14 +27,15 @@ def fishing_pressure(effort_per_cell: Array, capture: Array, grounds: FishedGrou
 def baranov(
     natural: Array, catchability: Array, pressure: Array, slots: Slots, by_slot: bool
 ) -> tuple[Array, ...]:
-    """Baranov's catch equation, for one fish of each zone and class: the chance that it survives, the share
-    of the month for which it is present, and the chance that fishing kills it. These are [run, zone, class];
-    the fourth result is its presence by slot, which may be left out unless `by_slot`.
+    """Baranov's catch equation, for one fish of each compartment and class: the chance that it survives, the
+    share of the month for which it is present, and the chance that fishing kills it. These are
+    [run, compartment, class]; the fourth result is its presence by slot, which may be left out unless
+    `by_slot`.
 
-    `natural` and `catchability` are [run, zone or 1, class], and `pressure` is [run, site, class].
+    `natural` and `catchability` are [run, compartment or 1, class], and `pressure` is [run, site, class].
     """
-    fishing = catchability.take(slots.zone, axis=1, mode="clip") * pressure[:, slots.site]
-    total = fishing + natural.take(slots.zone, axis=1, mode="clip")
+    fishing = catchability.take(slots.compartment, axis=1, mode="clip") * pressure[:, slots.site]
+    total = fishing + natural.take(slots.compartment, axis=1, mode="clip")
 
     surviving = np.exp(-total)
     present = np.divide(-np.expm1(-total), total, out=np.ones_like(total), where=total > 0)
@@ -42,7 +43,9 @@ def baranov(
 
     def pooled(in_slots: Array) -> Array:
         return summed_by(
-            in_slots[:, slots.link_slot] * slots.link_share[:, None], slots.link_zone, slots.zones
+            in_slots[:, slots.link_slot] * slots.link_share[:, None],
+            slots.link_compartment,
+            slots.compartments,
         )
 
     return pooled(surviving), pooled(present), pooled(killed), present
@@ -51,7 +54,7 @@ def baranov(
 def yearly_fishing_mortality(habitat: Habitat, numbers: Array, killed: Array, present: Array) -> Array:
     """[run, class]: the fish killed over the month's mean numbers, as a yearly rate. A class with no fish has
     the rate that it would meet, spread evenly over the zones."""
-    evenly = habitat.zone_area if habitat.zone_area.any() else np.ones(habitat.zones)
+    evenly = habitat.compartment_area if habitat.compartment_area.any() else np.ones(habitat.compartments)
     numbers = np.where(sums.pooled(numbers) > 0, numbers, evenly[:, None])
     mean_numbers = sums.pooled(numbers * present)
     return np.asarray(12 * sums.pooled(numbers * killed) / (mean_numbers + (mean_numbers == 0)))[:, 0]
@@ -70,16 +73,13 @@ class Chances:
     ) -> None:
         self._habitat, self._natural = habitat, natural
         self.catchability, self.pressure = catchability, pressure
-        self.slots = habitat.slots(rates_differ_by_zone=max(natural.shape[1], catchability.shape[1]) > 1)
+        self.slots = habitat.slots(rates_differ=max(natural.shape[1], catchability.shape[1]) > 1)
         self.surviving, self.present, self.killed, self.traced = self._worked_out(trace)
 
     def _worked_out(self, trace: bool) -> tuple[Array, ...]:
-        habitat, pressure = self._habitat, self.pressure
-        if not habitat.by_cell:  # the effort in all of a zone's cells meets all of its fish
-            pressure = sums.transfer(
-                pressure, habitat.link_patch, habitat.link_zone, habitat.link_area, habitat.zones
-            )
-        return baranov(self._natural, self.catchability, pressure, self.slots, trace)
+        return baranov(
+            self._natural, self.catchability, self._habitat.at_sites(self.pressure), self.slots, trace
+        )
 
     @lazy
     def present_in_slot(self) -> Array:
@@ -89,10 +89,9 @@ class Chances:
     @lazy
     def local_mortality(self) -> Array:
         """[run, patch, class]: the yearly F of a fish that stays in a patch."""
-        habitat = self._habitat
-        by_zone, patches = self.catchability + np.zeros((habitat.zones, 1)), len(habitat.patches)
-        local = sums.transfer(by_zone, habitat.link_zone, habitat.link_patch, habitat.link_strength, patches)
-        return local * self.pressure[:, :-1]
+        return (
+            self._habitat.on_patches(self.catchability, self._habitat.link_strength) * self.pressure[:, :-1]
+        )
 
     @lazy
     def mean_local_mortality(self) -> Array:
@@ -117,7 +116,7 @@ class Mortality:
         return self._chances(self.habitat.stock.natural_mortality(), self.catchability(), pressure, trace)
 
     def catchability(self) -> Array:
-        """[run, zone or 1, class]"""
+        """[run, compartment or 1, class]"""
         return self._by_zone(self.habitat.stock.catchability())
 
     @remembered
@@ -130,7 +129,10 @@ class Mortality:
 
     @remembered
     def _by_zone(self, catchability: Array) -> Array:
-        if self.habitat.stock.spec.catchability_per_cell:
-            cells = self.habitat.zone_area
-            return catchability[:, None] / np.where(cells > 0, cells, 1)[:, None]
-        return catchability[:, None].copy()
+        habitat, by_zone = self.habitat, catchability[:, None].copy()
+        cells = np.where(habitat.zone_area > 0, habitat.zone_area, 1)[:, None]
+        if habitat.stock.spec.catchability_per_cell:
+            by_zone = by_zone / cells
+        if habitat.is_stronger_locally:
+            by_zone = by_zone * cells
+        return habitat.stock.compartments.of_their_zones(by_zone)

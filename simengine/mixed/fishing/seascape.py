@@ -1,9 +1,9 @@
-"""The sea as patches: sets of cells that lie in exactly the same zones.
+"""The sea as patches: sets of cells that lie in exactly the same zones, and that no map weighs.
 
 Nothing in the model can tell two cells of a patch apart, so it works on patches and loses nothing.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,10 +12,10 @@ from simengine import paths
 from simengine.errors import InputError, Problem
 from simengine.mixed.fishing.outlines import parts_in_shared_cells
 from simengine.mixed.spec import Fishery, Grid, Measure, Zone
+from simengine.mixed.spec.space import EARTH_RADIUS_KM
 from simengine.request import Array, Indices, Mask
 from simengine.schema import hints
 
-EARTH_RADIUS_KM = 6378.388
 MAX_PIECES = 4_000_000
 SLIVER = 1e-9  # of a cell. Less is rounding, left where two outlines share an edge.
 
@@ -38,14 +38,28 @@ def zones_in_use(fishery: Fishery, measures: Sequence[Measure]) -> tuple[list[Zo
     )
 
 
+def mapped_cells(fishery: Fishery, stocks: Collection[str]) -> list[int]:
+    """Those that maps of effort weigh, and those of these populations' zones."""
+    zones = {zone for each in fishery.populations if each.name in stocks for zone in each.zones}
+    maps = [season.effort_map for metier in fishery.metiers for season in metier.seasons]
+    listed = [
+        *(each.cells for each in maps if each),
+        *(zone.cells for zone in fishery.zones if zone.name in zones),
+    ]
+    return [cell for cells in listed for cell in cells]
+
+
 class Seascape:
-    """`inhabited` zones hold fish or fishing; `managed` zones only divide them further.
+    """`inhabited` zones hold fish or fishing; `managed` zones only divide them further. Each of the `mapped`
+    cells is a patch of its own, or several.
 
     A zone that covers part of a cell cuts it into two pieces. Where several do, their parts overlap as
     their outlines do, and without outlines as if placed independently. Areas are in cells.
     """
 
-    def __init__(self, grid: Grid, inhabited: Sequence[Zone], managed: Sequence[Zone]) -> None:
+    def __init__(
+        self, grid: Grid, inhabited: Sequence[Zone], managed: Sequence[Zone], mapped: Sequence[int] = ()
+    ) -> None:
         self.grid = grid
         zones = {zone.name: zone for zone in (*inhabited, *managed)}
         cells = {name: np.fromiter(zone.cells, np.int64, len(zone.cells)) for name, zone in zones.items()}
@@ -67,13 +81,18 @@ class Seascape:
         pieces = {name: self._pieces_of(name, cells[name]) for name in zones}
 
         # Summed random tags tell sets of zones apart, but for one chance in 2^64.
-        tags = np.random.default_rng(0).integers(2**64, size=len(zones), dtype=np.uint64)
+        generator = np.random.default_rng(0)
+        tags = generator.integers(2**64, size=len(zones), dtype=np.uint64)
         signature = np.zeros(len(self.piece_cell), dtype=np.uint64)
         for tag, inside in zip(tags, pieces.values(), strict=True):
             signature[inside] += tag
+        if len(mapped):
+            own_tags = generator.integers(2**64, size=len(self.cells), dtype=np.uint64)
+            signature += (own_tags * np.isin(self.cells, mapped))[self.piece_cell]
         _, first, patch = np.unique(signature, return_index=True, return_inverse=True)
         self.piece_patch: Indices = np.argsort(np.argsort(first))[patch]
         self.area: Array = np.bincount(self.piece_patch, self.piece_area, len(first)).astype(float)
+        self.patch_cell: Indices = self.cells[self.piece_cell[np.sort(first)]]  # the first, if it has several
         self._pieces = pieces
 
     def _on_cells(self, cells: Sequence[int] | Indices, values: Array | float) -> Array:

@@ -38,8 +38,8 @@ class Observation(NamedTuple):
 class StockMonth:
     """All that the tables need of a stock's month, so that they can be made later.
 
-    `numbers` [run, zone, class] are those at its end, and `one` and the weights [run, class] are per fish.
-    The rates of death [run, zone or 1, class] are yearly.
+    `numbers` [run, compartment, class] are those at its end, and `one` and the weights [run, class] are per
+    fish. The rates of death [run, compartment or 1, class] are yearly.
     """
 
     catch: Catch
@@ -58,7 +58,7 @@ class StockMonth:
 
     @property
     def mean_numbers(self) -> Array:
-        """[run, zone, class]: the fish alive, on average over the month."""
+        """[run, compartment, class]: the fish alive, on average over the month."""
         return self.catch.numbers * self.catch.chances.present
 
     def fetched(self, total: Callable[[Array, Array | None], Array]) -> Array:

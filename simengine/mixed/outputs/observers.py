@@ -24,7 +24,7 @@ FleetsObserver = Callable[[Grain], Observation]
 
 # Tables that read the same thing share its probe, so that it is read once.
 NUMBERS, FISHABLE, ONE, WEIGHT = map(attrgetter, ("numbers", "catch.numbers", "one", "weight"))
-SPAWNING_WEIGHT, _CATCH = attrgetter("spawning_weight"), attrgetter("catch.by_zone")
+SPAWNING_WEIGHT, _CATCH = attrgetter("spawning_weight"), attrgetter("catch.by_compartment")
 _CAUGHT_WEIGHT, _OTHER_F = (
     attrgetter("landed.grades.marketable_weight"),
     attrgetter("other_fishing_mortality"),
@@ -33,7 +33,7 @@ _KILLED, _PRESENT = attrgetter("catch.chances.killed"), attrgetter("catch.chance
 
 
 def in_zones(numbers: Probe, per_fish: Probe) -> StockObserver:
-    """Numbers [run, zone, class] times an amount per fish [run, class], spread evenly over each zone."""
+    """Numbers [run, compartment, class] times an amount per fish [run, class], even within each."""
     return lambda habitat, grain: Observation((numbers, per_fish), partial(_standing, habitat, grain))
 
 
@@ -72,7 +72,7 @@ def caught_by_others(fate: Fate) -> StockObserver:
 
     def observer(habitat: Habitat, grain: Grain) -> Observation:
         def combine(numbers: Array, present: Array, yearly_rate: Array, weight: Array) -> Array:
-            return _by_zone(grain, numbers * present * yearly_rate / 12, weight)
+            return _by_zone(habitat, grain, numbers * present * yearly_rate / 12, weight)
 
         return Observation((FISHABLE, _PRESENT, _OTHER_F, per_fish), combine)
 
@@ -89,7 +89,9 @@ def caught(fate: Fate, in_numbers: bool) -> StockObserver:
     def observer(habitat: Habitat, grain: Grain) -> Observation:
         weighs_alike = in_numbers or not habitat.stock.has_unwanted
         if fate == "catch" and weighs_alike and not (grain.fishers or grain.patch):
-            return Observation((_CATCH, ONE if in_numbers else _CAUGHT_WEIGHT), partial(_by_zone, grain))
+            return Observation(
+                (_CATCH, ONE if in_numbers else _CAUGHT_WEIGHT), partial(_by_zone, habitat, grain)
+            )
         return Observation((partial(_traced, fate, in_numbers, grain),))
 
     return observer
@@ -138,7 +140,7 @@ def _total_local_mortality(grain: Grain, month: StockMonth) -> Array:
     )
     if not outside.any():
         return fleets
-    outside = habitat.mean_by_patch(outside)
+    outside = habitat.on_patches(outside, habitat.link_mean)
     return (
         fleets
         + (outside if grain.classes else _scaled(outside, habitat.stock.mean_f_weights, grain))[:, None, None]
@@ -171,18 +173,22 @@ def _scaled(values: Array, per_fish: Array, grain: Grain) -> Array:
     return np.asarray(sums.weigh(np.ascontiguousarray(values), per_fish))[:, :, None]
 
 
-def _by_zone(grain: Grain, numbers: Array, per_fish: Array) -> Array:
+def _by_zone(habitat: Habitat, grain: Grain, numbers: Array, per_fish: Array) -> Array:
     values = _scaled(numbers, per_fish, grain)
-    return (values if grain.zone else sums.pooled(values))[:, None, :, None]
+    return (habitat.stock.compartments.by_zone(values) if grain.zone else sums.pooled(values))[
+        :, None, :, None
+    ]
 
 
 def _standing(habitat: Habitat, grain: Grain, numbers: Array, per_fish: Array) -> Array:
     if not grain.patch:
-        return _by_zone(grain, numbers, per_fish)
+        return _by_zone(habitat, grain, numbers, per_fish)
     values, patches = _scaled(numbers, per_fish, grain), len(habitat.patches)
     target = habitat.link_patch + (patches * habitat.link_zone if grain.zone else 0)
-    zones = habitat.zones if grain.zone else 1
-    spread: Array = sums.transfer(values, habitat.link_zone, target, habitat.link_share, zones * patches)
+    zones = habitat.stock.compartments.zones if grain.zone else 1
+    spread: Array = sums.transfer(
+        values, habitat.link_compartment, target, habitat.link_share, zones * patches
+    )
     return spread.reshape(len(values), 1, zones, patches, values.shape[2])
 
 
@@ -195,11 +201,11 @@ def _mean_length(numbers: Array, length: Array, one: Array) -> Array:
 def _caught(catch: Catch, grain: Grain, per_fish: Array, portion: Array | None) -> Array:
     if not (grain.fishers or grain.patch):
         if portion is None:
-            return _by_zone(grain, catch.by_zone, per_fish)
-        caught = catch.portion_by_zone(portion) if grain.zone else catch.by_segment_and_class(portion)
-        return _by_zone(grain, caught, per_fish)
+            return _by_zone(catch.habitat, grain, catch.by_compartment, per_fish)
+        caught = catch.portion_by_compartment(portion) if grain.zone else catch.by_segment_and_class(portion)
+        return _by_zone(catch.habitat, grain, caught, per_fish)
     if grain.zone:
-        parts = (catch.within(zone) for zone in range(catch.habitat.zones))
+        parts = (catch.within(zone) for zone in range(catch.habitat.stock.compartments.zones))
         return np.concatenate(
             [_caught(part, grain._replace(zone=False), per_fish, portion) for part in parts], axis=2
         )

@@ -55,7 +55,7 @@ class Recorder:
             self._enter(margin, array)
         self._reads = {extra for margin in arrays for extra in _observed(margin).reads}
         self._reads_accounts = "accounts" in self._reads
-        numbers = sum(stock.traits.nobody.size for stock in world.stocks.values())
+        numbers = sum(stock.nobody.size for stock in world.stocks.values())
         self._is_large = numbers * world.context.runs > LARGE_MONTH
         self._fleets_months: deque[FleetsMonth] = deque()
         self._stock_months: dict[str, deque[StockMonth]] = {name: deque() for name in world.stocks}
@@ -121,7 +121,7 @@ class Recorder:
             catch,
             landed,
             stock.numbers,
-            traits.nobody[:, :, : stock.recruited_classes] if stock.recruits is None else stock.recruits,
+            stock.nobody[:, :, : stock.recruited_classes] if stock.recruits is None else stock.recruits,
             traits.one,
             traits.weight(),
             traits.per_fish("ssb"),

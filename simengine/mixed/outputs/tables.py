@@ -62,7 +62,7 @@ class QuotaTable(ObservedTable):
 def stock_table(
     title: str, units: str, over_time: OverTime, amount: Callable[[StockMonth], Array]
 ) -> StockTable:
-    """A table of an amount [run, zone, class] in each stock's month. It adds up over zones and classes."""
+    """A table of an amount [run, compartment, class] in each stock's month. It adds up over both."""
     return StockTable(title, units, over_time, _STOCK, observer=observers.in_zones(amount, ONE))
 
 

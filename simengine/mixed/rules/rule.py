@@ -37,6 +37,7 @@ class PolicyView(Protocol):
     """What a rule may use of the policy that it belongs to."""
 
     world: World
+    is_suspended: bool
     scope: Scope
     rules: "list[Rule[Any]]"
     numbers: dict[tuple[str, str], Block]  # by measure and field
@@ -96,7 +97,8 @@ class Rule(Generic[Kind]):
     def in_years(self) -> Mask:
         """[run, 1]"""
         year = self.clock.year
-        return (year >= self.run_year("first_year")) & ~(year > self.run_year("last_year"))
+        has_begun = (year >= self.run_year("first_year")) & (not self.policy.is_suspended)
+        return has_begun & ~(year > self.run_year("last_year"))
 
     def start_month(self) -> None:
         first, last = np.round(self.number("first_month")), np.round(self.number("last_month"))
@@ -183,8 +185,9 @@ class Rule(Generic[Kind]):
 
     # Hooks that are called whether or not the measure is in force.
 
-    def plan_year(self, rehearse: Callable[[], None]) -> None:
-        """Before January. `rehearse` plays the coming year, from its start each time, and is then undone."""
+    def plan_year(self, rehearse: Callable[..., None]) -> None:
+        """Before January. `rehearse` plays the coming year, from its start each time, and is then undone. It
+        can be asked to do so `without_measures`."""
 
     def before_fishing(self, usual: Effort) -> None:
         """Once the month's fish have aged, moved and recruited."""

@@ -70,7 +70,7 @@ def _chances(
 ) -> tuple[Array, ...]:
     rates = (natural, catchability, pressure)
     runs, classes = max(map(len, rates)), pressure.shape[2]
-    sizes = (slots.zones, slots.zones, slots.zones, len(slots.site) if by_slot else 0)
+    sizes = (slots.compartments, slots.compartments, slots.compartments, len(slots.site) if by_slot else 0)
     results = tuple(np.empty((runs, size, classes)) for size in sizes)
 
     def work_out(part: slice) -> None:

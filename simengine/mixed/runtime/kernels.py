@@ -239,7 +239,8 @@ def chances(
     caught: Filled,
     present_in_slot: Filled,
 ) -> None:
-    """Baranov's equation, for one fish of each zone and class. It fills the last four arrays.
+    """Baranov's equation, for one fish of each zone and class. It fills the last four arrays. A zone here is
+    any compartment.
 
     A slot is a site with one set of rates, where a share of each linked zone's fish lives; its links are
     link_starts[slot]:link_starts[slot + 1]. natural and catchability are [run, zone or 1, class], and

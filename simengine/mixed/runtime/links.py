@@ -22,15 +22,15 @@ class FishedGrounds(NamedTuple):
 
 
 class Slots(NamedTuple):
-    """The places where death is worked out: each site once if its zones share their rates, and otherwise
-    once for each zone. A slot's links say what share of which zones' fish it holds."""
+    """The places where death is worked out: each site once if its compartments share their rates, and
+    otherwise once for each. A slot's links say what share of which compartments' fish it holds."""
 
-    zone: Indices  # [slot]: whose rates it takes
+    compartment: Indices  # [slot]: whose rates it takes
     site: Indices  # [slot]
     link_starts: Indices  # [slot + 1]
-    link_zone: Indices
+    link_compartment: Indices
     link_share: Array
-    zones: int
+    compartments: int
     sites: int
 
     @property

@@ -123,3 +123,18 @@ def pooled(values: Array) -> Array:
             for cls in range(len(row)):
                 total[cls] += row[cls]
     return totals
+
+
+@kernel
+def within_reach(values: Array, half_width: Indices) -> Array:
+    """[run, row, column] summed over the cells near each. Between two rows, cells are near if they are at
+    most half_width[row, other row] columns apart."""
+    totals = np.zeros_like(values)
+    runs, rows, columns = values.shape
+    for run in range(runs):
+        for row in range(rows):
+            for other in range(rows):
+                for shift in range(-half_width[row, other], half_width[row, other] + 1):
+                    for column in range(max(-shift, 0), min(columns - shift, columns)):
+                        totals[run, row, column] += values[run, other, column + shift]
+    return totals

@@ -2,10 +2,12 @@
 
 from typing import Self
 
+import numpy as np
 from pydantic import model_validator
 
 from simengine.mixed.spec.space import Cell
 from simengine.mixed.spec.values import Months
+from simengine.request import Array, Indices
 from simengine.schema import Spec, field
 
 
@@ -24,6 +26,13 @@ class CellWeights(Spec):
         if min(self.weights) < 0 or not any(self.weights):
             raise ValueError("A map's weights cannot be negative, and one at least must be above 0.")
         return self
+
+    def on(self, cells: Indices) -> Array:
+        """The weight of each of these cells, with the greatest of the map as 1."""
+        order = np.argsort(self.cells)
+        listed, weights = np.array(self.cells)[order], np.array(self.weights)[order]
+        position = np.minimum(np.searchsorted(listed, cells), len(listed) - 1)
+        return np.where(listed[position] == cells, weights[position] / weights.max(), 0.0)
 
 
 class HabitatMap(CellWeights, Months):

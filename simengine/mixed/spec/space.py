@@ -11,6 +11,8 @@ from simengine.request import Array
 from simengine.schema import Entity, Spec, field
 
 MAX_CELLS = 1_000_000
+EARTH_RADIUS_KM = 6378.388
+KM_PER_DEGREE = EARTH_RADIUS_KM * math.pi / 180
 
 # Cells count from 0 at the south-west corner, eastwards along each row, then northwards.
 Cell = Annotated[int, Field(ge=0)]

@@ -62,7 +62,7 @@ class State:
     def start_year(self, year):
         if self.advice and year == 1:
             trial = copy(self)
-            trial.advice, trial.measures = [], [each for each in self.measures if each not in self.advice]
+            trial.advice, trial.measures = [], []
             trial.start_year(year)
             self.learn_patterns(list(trial.months(year)))
         self._age_and_recruit(year)

@@ -91,7 +91,9 @@ class Fishing:
             total = total + self.catch(stock).by_activity(*sorting.tally(fate, in_numbers))
         return total
 
-    def weight_by_zone(self, stock: str) -> Array:
-        """[run, zone, class]: the catch in kg."""
+    def weight_by_compartment(self, stock: str) -> Array:
+        """[run, compartment, class]: the catch in kg."""
         catch, (per_fish, portion) = self.catch(stock), self.landed(stock).tally("catch", in_numbers=False)
-        return (catch.by_zone if portion is None else catch.portion_by_zone(portion)) * per_fish[:, None]
+        return (
+            catch.by_compartment if portion is None else catch.portion_by_compartment(portion)
+        ) * per_fish[:, None]

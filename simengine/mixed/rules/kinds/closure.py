@@ -76,7 +76,7 @@ class Closure(Rule[measures.Closure]):
             )
 
     def remarks(self) -> Remarks:
-        stocks = [name for name in self.world.stocks if self._divides_a_zone_of(name)]
+        stocks = [name for name in self.world.stocks if self._divides_a_pooled_zone_of(name)]
         if stocks and self.world.fishery.mixing == "cell":
             yield (
                 f"The fish of each zone of {', '.join(stocks)} are pooled again every month, so none can "
@@ -107,9 +107,9 @@ class Closure(Rule[measures.Closure]):
                 ),
             )
 
-    def _divides_a_zone_of(self, stock: str) -> bool:
+    def _divides_a_pooled_zone_of(self, stock: str) -> bool:
         seascape, habitat = self.world.seascape, self.world.habitats[stock]
-        for zone in self._turns:
+        for zone in () if habitat.stock.swims else self._turns:
             inside = seascape.covers(zone)[habitat.patches][habitat.link_patch]
             if np.intersect1d(habitat.link_zone[inside], habitat.link_zone[~inside]).size:
                 return True
@@ -128,7 +128,7 @@ class Closure(Rule[measures.Closure]):
         for name, stock in self.world.stocks.items():
             inside = self.world.seascape.each_covers([[zone] for zone in stock.spec.zones])[:, patch]
             differs = (inside[:, 1:] != inside[:, :-1]) & (segment[1:] == segment[:-1])
-            if inside.any() and not differs.any():
+            if inside.any() and not differs.any() and not self.world.habitats[name].by_cell:
                 found.append(name)
         return found
 

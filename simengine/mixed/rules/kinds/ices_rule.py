@@ -29,7 +29,7 @@ class Pattern(NamedTuple):
 
 
 class _FirstPattern:
-    """That of year 1, as rehearsed without the rule. Rehearsals undo a rule's attributes, but not this."""
+    """That of year 1, rehearsed without measures. Rehearsals undo a rule's attributes, but not this."""
 
     pattern: Pattern | None = None
 
@@ -54,7 +54,7 @@ def catch_at(mean_f: Array, stock: Stock, pattern: Pattern) -> tuple[Array, Arra
 
 @rule_for(measures.IcesRule)
 class IcesRule(Quota[measures.IcesRule]):
-    """The forecast scales last year's F at age, or year 1's own in year 1."""
+    """The forecast scales last year's F at age, and in year 1 that of the fishery without measures."""
 
     plans_first = True
 
@@ -73,12 +73,9 @@ class IcesRule(Quota[measures.IcesRule]):
         shared = {name: getattr(measure, name) for name in Measure.model_fields}
         return [measures.QuotaEffort(**shared | {"kind": "quota_effort"})]
 
-    def plan_year(self, rehearse: Callable[[], None]) -> None:
+    def plan_year(self, rehearse: Callable[..., None]) -> None:
         if self.stocks and self._first.pattern is None:
-            rehearse()
-
-    def in_years(self) -> Any:
-        return super().in_years() & (self._first.pattern is not None)
+            rehearse(without_measures=True)
 
     def before_fishing(self, usual: Effort) -> None:
         if self.clock.month == 1 and (pattern := self._pattern or self._first.pattern):
