@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from halieus.notices import ImplausibleWarning as ImplausibleWarning
     from halieus.outcome import Outcome as Outcome
     from halieus.papers import reproduce as reproduce
+    from halieus.places import read_map as read_map
     from halieus.result import Result as Result
     from halieus.result import open_result as open_result
     from simengine.errors import InputError as InputError
@@ -36,6 +37,7 @@ _HOMES = {
     "load": "halieus.loading",
     "examples": "halieus.loading",
     "open_result": "halieus.result",
+    "read_map": "halieus.places",
     "compare": "halieus.comparison",
     "reproduce": "halieus.papers",
     "register_measure": "simengine.plugins",

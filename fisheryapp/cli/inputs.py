@@ -56,6 +56,10 @@ def add_forcing_options(parser: argparse.ArgumentParser) -> None:
     option("--matrix-holds", metavar="WHAT", help="inactive_days, vessels, fleet_share or metier_share")
     option("--matrix-steps", metavar="UNIT", help="what an axis of plain numbers counts: years or months")
     option("--first-year", metavar="YEAR", type=int, help="the calendar year that is year 1 of a run")
+    add_table_options(parser)
+
+
+def add_table_options(parser: argparse.ArgumentParser) -> None:
     option = parser.add_argument_group("for tables that are ambiguous").add_argument
     option("--decimal", metavar="MARK", choices=(".", ","), help="the decimal mark: . or ,")
     option("--separator", metavar="CHARACTER", help="the column separator, or 'tab'")
@@ -89,12 +93,12 @@ def open_table(name: str, arguments: argparse.Namespace) -> Iterator["Sheet"]:
     """The table in a file, read as the options say. Its reader's warnings are printed afterwards."""
     from simengine.formats.tables import read_sheet
 
-    sheet = read_sheet(read_file(name), name, _table_options(arguments))
+    sheet = read_sheet(read_file(name), name, table_options(arguments))
     yield sheet
     digest("warning", sheet.warnings, name, lines_shown(arguments))
 
 
-def _table_options(arguments: argparse.Namespace) -> "TableOptions":
+def table_options(arguments: argparse.Namespace) -> "TableOptions":
     from simengine.formats.tables import TableOptions
 
     separator = "\t" if arguments.separator in ("tab", r"\t") else arguments.separator
@@ -106,7 +110,7 @@ def load_forcing(arguments: argparse.Namespace, document: "Document") -> "Forcin
 
     files = [(name, read_file(name)) for name in arguments.forcing or ()]
     options = MatrixOptions(arguments.matrix_holds, arguments.matrix_steps, arguments.first_year)
-    forcing = read_forcing_files(files, document, options, _table_options(arguments))
+    forcing = read_forcing_files(files, document, options, table_options(arguments))
     digest("warning", forcing.notes, shown=None)
     return forcing
 

@@ -20,7 +20,9 @@ def read_geojson(text: str) -> Layer:
     if not isinstance(data, dict) or "type" not in data:
         raise InputError("This JSON is not GeoJSON: it has no 'type'.")
     name = data.get("name")
-    return Layer(name if isinstance(name, str) else "", _crs(data.get("crs")), _features(data))
+    features = _features(data)
+    attributes = [dict(feature.get("properties") or {}) for feature in _members(data)]
+    return Layer(name if isinstance(name, str) else "", _crs(data.get("crs")), features, attributes)
 
 
 def geometry_from_geojson(data: Any) -> BaseGeometry:
@@ -45,11 +47,15 @@ def to_geojson(shapes: list[Shape]) -> bytes:
 
 
 def _features(data: Any) -> list[tuple[str, BaseGeometry | None]]:
+    return [_feature(feature, number) for number, feature in enumerate(_members(data), 1)]
+
+
+def _members(data: Any) -> list[Any]:
     is_collection = isinstance(data, dict) and str(data.get("type")).lower() == "featurecollection"
     features = data.get("features") if is_collection else [data]
     if not isinstance(features, list):
         raise InputError(Problem("/features", "This should be a list of features."))
-    return [_feature(feature, number) for number, feature in enumerate(features, 1)]
+    return features
 
 
 def _feature(feature: Any, number: int) -> tuple[str, BaseGeometry | None]:

@@ -1,7 +1,7 @@
 """From what a file draws to valid polygons in longitude and latitude."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -32,11 +32,15 @@ class Shape:
 
 @dataclass(frozen=True)
 class Layer:
-    """Features as a file holds them. `crs` is None if it names no projection."""
+    """Features as a file holds them. `crs` is None if it names no projection.
+
+    `features` are names with their shapes, and `attributes` are in the same order.
+    """
 
     name: str
     crs: str | None
     features: list[tuple[str, BaseGeometry | None]]
+    attributes: list[dict[str, Any]] = field(default_factory=list)
 
 
 def name_among(attributes: Mapping[str, Any]) -> str:

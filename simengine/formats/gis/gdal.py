@@ -41,7 +41,8 @@ def read_shapefile(archive: zipfile.ZipFile, member: str) -> Layer:
             Path(folder, f"shapes.{suffix}").write_bytes(content)
         layers = _layers(str(Path(folder, "shapes.shp")), f"The shapefile '{member}'")
     features = [feature for layer in layers for feature in layer.features]
-    return Layer(PurePosixPath(member).stem, next(filter(None, projections), None), features)
+    attributes = [each for layer in layers for each in layer.attributes]
+    return Layer(PurePosixPath(member).stem, next(filter(None, projections), None), features, attributes)
 
 
 def read_geopackage(content: bytes, warnings: list[Problem]) -> list[Layer]:
@@ -89,15 +90,14 @@ def _layers(path: str, what: str) -> list[Layer]:
                 about, _, geometries, columns = pyogrio.raw.read(
                     path, layer=index, force_2d=True, datetime_as_string=True
                 )
-                names = [
-                    name_among(
-                        {key: values[row] for key, values in zip(about["fields"], columns, strict=True)}
-                    )
+                attributes = [
+                    {key: values[row] for key, values in zip(about["fields"], columns, strict=True)}
                     for row in range(len(geometries))
                 ]
                 shapes = shapely.from_wkb(geometries, on_invalid="fix")
                 crs = None if "Undefined" in (about["crs"] or "")[:40] else about["crs"]
-                layers.append(Layer(name, crs, list(zip(names, shapes, strict=True))))
+                features = list(zip(map(name_among, attributes), shapes, strict=True))
+                layers.append(Layer(name, crs, features, attributes))
     except (
         DataSourceError,
         DataLayerError,

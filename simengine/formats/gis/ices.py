@@ -17,6 +17,19 @@ _COLUMNS = [f"{letter}{digit}" for letter in "ABCDEFGHJKLM" for digit in range(4
 ]
 
 
+def rectangle_number(code: str) -> int | None:
+    """A rectangle's cell in `RECTANGLES`, or None if there is no such rectangle."""
+    row, column = code[:-2], code[-2:].upper()
+    if re.fullmatch("[0-9]{1,2}", row) and int(row) and column in _COLUMNS:
+        return (int(row) - 1) * RECTANGLES.columns + _COLUMNS.index(column)
+    return None
+
+
+def rectangle_code(number: int) -> str:
+    row, column = divmod(number, RECTANGLES.columns)
+    return f"{row + 1:02}{_COLUMNS[column]}"
+
+
 def ices_outline(codes: str | Iterable[str]) -> BaseGeometry:
     """The area of rectangles, given as a list or as pasted text. `cover` turns it into cells."""
     text = codes if isinstance(codes, str) else " ".join(codes)
@@ -25,9 +38,8 @@ def ices_outline(codes: str | Iterable[str]) -> BaseGeometry:
         raise InputError("Give at least one ICES rectangle, such as 24E5.")
     cells, problems = [], []
     for word in dict.fromkeys(words):
-        row, column = word[:-2], word[-2:].upper()
-        if re.fullmatch("[0-9]{1,2}", row) and int(row) and column in _COLUMNS:
-            cells.append((int(row) - 1) * RECTANGLES.columns + _COLUMNS.index(column))
+        if (number := rectangle_number(word)) is not None:
+            cells.append(number)
             continue
         message = "This is not an ICES rectangle: they run from 01A0 to 99M8, as in 24E5."
         if re.fullmatch(r"[\d.]+([Ee]\+\d+)?", word):
@@ -44,5 +56,4 @@ def ices_codes(grid: Grid, cells: ArrayLike) -> list[str]:
     rectangles, shares = cover(RECTANGLES, outline)
     # Grids from ISIS-Fish have single-precision bounds, which overhang a rectangle very slightly.
     least = 1e-3 * min(1, grid.cell_width) * min(1, grid.cell_height / RECTANGLES.cell_height)
-    places = (divmod(rectangle, RECTANGLES.columns) for rectangle in rectangles[shares > least].tolist())
-    return [f"{row + 1:02}{_COLUMNS[column]}" for row, column in places]
+    return [rectangle_code(number) for number in rectangles[shares > least].tolist()]

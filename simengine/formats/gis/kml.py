@@ -35,12 +35,17 @@ def read_kml(content: bytes, warnings: list[Problem]) -> Layer:
     if any(placemark.find(".//{*}Placemark") is not None for placemark in placemarks):
         raise InputError("This is not valid KML: one placemark is inside another.")
     features = [(_name(each), _geometry(each, number)) for number, each in enumerate(placemarks, 1)]
-    return Layer("", WGS84, features)
+    return Layer("", WGS84, features, [_attributes(each) for each in placemarks])
+
+
+def _attributes(placemark: Element) -> dict[str, str | None]:
+    """Google Earth writes Data, and a GIS SimpleData."""
+    data = {each.get("name", ""): each.findtext("{*}value") for each in placemark.iterfind(".//{*}Data")}
+    return data | {each.get("name", ""): each.text for each in placemark.iterfind(".//{*}SimpleData")}
 
 
 def _name(placemark: Element) -> str:
-    data = {each.get("name", ""): each.text for each in placemark.iterfind(".//{*}SimpleData")}
-    return placemark.findtext("{*}name") or name_among(data)
+    return placemark.findtext("{*}name") or name_among(_attributes(placemark))
 
 
 def _geometry(placemark: Element, number: int) -> BaseGeometry | None:

@@ -4,6 +4,7 @@ import unicodedata
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import PurePosixPath
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
@@ -17,6 +18,9 @@ from simengine.formats.text import decode
 from simengine.geometry.geojson import read_geojson
 from simengine.geometry.projections import WGS84, to_degrees
 from simengine.geometry.shapes import Layer, Shape, area_in_degrees, parts, polygons
+
+if TYPE_CHECKING:
+    from pyproj import Transformer
 
 MAX_BYTES = 200 * 2**20
 MAX_FEATURES = 100_000
@@ -40,14 +44,29 @@ class Drawing:
 def read_shapes(content: bytes, source: str = "", *, crs: str | None = None) -> Drawing:
     """The format is told from the content. `crs`, such as "EPSG:2154", overrides the file's projection."""
     warnings: list[Problem] = []
-    with in_file(source):
-        if len(content) > MAX_BYTES:
-            raise InputError(f"The file is too large; the limit is {MAX_BYTES // 2**20} MB.")
-        with np.errstate(all="ignore"):  # coordinates that are not numbers get a message of their own
-            zipped = content.startswith(b"PK")
-            layers = _zipped_layers(content, warnings) if zipped else _layers(content, warnings)
-            shapes = _shapes(layers, PurePosixPath(source).stem or "zone", crs, warnings)
+    # Coordinates that are not numbers get a message of their own.
+    with in_file(source), np.errstate(all="ignore"):
+        shapes = _shapes(read_layers(content, warnings), PurePosixPath(source).stem or "zone", crs, warnings)
     return Drawing(shapes, warnings)
+
+
+def read_layers(content: bytes, warnings: list[Problem]) -> list[Layer]:
+    """The features of any GIS file, in the file's own projection."""
+    if len(content) > MAX_BYTES:
+        raise InputError(f"The file is too large; the limit is {MAX_BYTES // 2**20} MB.")
+    layers = _zipped_layers(content, warnings) if content.startswith(b"PK") else _layers(content, warnings)
+    if sum(len(layer.features) for layer in layers) > MAX_FEATURES:
+        raise InputError(f"The file has too many shapes; the limit is {MAX_FEATURES:,}.")
+    return layers
+
+
+def transformer_of(layer: Layer, crs: str | None, warnings: list[Problem]) -> "Transformer | None":
+    """From a layer's projection, or from `crs` in its place, to degrees."""
+    return to_degrees(crs or layer.crs or _assumed_crs(layer, warnings))
+
+
+def first_character(content: bytes) -> bytes:
+    return content[:4096].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")[:1]
 
 
 def _layers(content: bytes, warnings: list[Problem]) -> list[Layer]:
@@ -55,10 +74,9 @@ def _layers(content: bytes, warnings: list[Problem]) -> list[Layer]:
         return read_geopackage(content, warnings)
     if content.startswith(SHAPEFILE_MARK):
         raise InputError("A shapefile is several files. Zip the .shp together with its .shx, .dbf and .prj.")
-    start = content[:4096].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")
-    if start.startswith(b"<"):
+    if first_character(content) == b"<":
         return [read_kml(content, warnings)]
-    if start.startswith(b"{"):
+    if first_character(content) == b"{":
         text, inferred = decode(content)
         warnings += inferred
         return [read_geojson(text)]
@@ -83,14 +101,12 @@ def _zipped_layers(content: bytes, warnings: list[Problem]) -> list[Layer]:
 
 
 def _shapes(layers: list[Layer], stem: str, crs: str | None, warnings: list[Problem]) -> list[Shape]:
-    if sum(len(layer.features) for layer in layers) > MAX_FEATURES:
-        raise InputError(f"The file has too many shapes; the limit is {MAX_FEATURES:,}.")
     shapes: list[Shape] = []
     taken: Counter[str] = Counter()
     without_area: Counter[str] = Counter()
     for layer in layers:
         has_areas = any(polygons(geometry) for _, geometry in layer.features)
-        transformer = to_degrees(crs or layer.crs or _assumed_crs(layer, warnings)) if has_areas else None
+        transformer = transformer_of(layer, crs, warnings) if has_areas else None
         for name, geometry in layer.features:
             kinds = {"point" if part.geom_type == "Point" else "line" for part in _not_areas(geometry)}
             without_area.update(kinds if parts(geometry) else ["blank shape"])
