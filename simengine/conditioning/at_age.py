@@ -88,7 +88,7 @@ def _catch_fields(assessment: Assessment) -> dict[str, Array]:
 
 
 def _rest_of_catch(catch_weight: Array, part_weight: Array, part_share: Array) -> Array:
-    """The mean weight of the other fish caught. It is NaN where they are too few for rounded weights to tell."""
+    """The mean weight of the other fish caught, or NaN where they are too few for rounded weights to tell."""
     with np.errstate(divide="ignore", invalid="ignore"):
         rest = (catch_weight - part_share * part_weight) / (1 - part_share)
     return np.where((part_share < 0.99) & (rest > 0), rest, np.nan)

@@ -12,7 +12,7 @@ from simengine.formats.assessments import Assessment
 from simengine.mixed.spec import Fishery
 
 ZONE = "Stock area"
-# With one day's fishing a month each, so that vessels and monthly effort read as per cent of the first year's.
+# Each fishes one day a month, so vessels and monthly effort read as per cent of the first year's.
 VESSELS = 100
 CATCHABILITY_PER_UNIT_F = 1 / (12 * VESSELS)
 
@@ -30,7 +30,7 @@ def build_fishery(
 ) -> Built:
     """The fishery of these stocks, by their names, from 1 January of `year`.
 
-    `recruitment` is one of `populations.RECRUITMENT_RULES`. None chooses for each stock by what its files hold.
+    `recruitment` is one of `populations.RECRUITMENT_RULES`. None chooses by what each stock's files hold.
     """
     if not stocks:
         raise InputError("Give at least one stock's assessment.")
@@ -38,10 +38,10 @@ def build_fishery(
     per_unit_f = {code: {"catchability": CATCHABILITY_PER_UNIT_F} for code in stocks}
     notes = [
         *(note for stock in assessed.values() for note in stock.notes),
-        f"Each stock has one fleet, which takes its whole catch evenly over the months. F at age, M, weights, "
-        f"maturity and discards stay as in {year}.",
-        f"An assessment has no vessels, prices or map. Each fleet's {VESSELS} vessels stand for {VESSELS}% of "
-        f"the effort of {year}, revenue is unknown, and the one cell is in no real place.",
+        "Each stock has one fleet, which takes its whole catch evenly over the months. F at age, M, "
+        f"weights, maturity and discards stay as in {year}.",
+        f"An assessment has no vessels, prices or map. Each fleet's {VESSELS} vessels stand for {VESSELS}% "
+        f"of the effort of {year}, revenue is unknown, and the one cell is in no real place.",
     ]
     data: dict[str, Any] = {
         "model": "mixed",

@@ -1,6 +1,7 @@
 """Forcing that makes a fishery follow its assessments after its first year: the scenario `hindcast`."""
 
 from collections.abc import Iterator, Mapping
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
@@ -29,8 +30,8 @@ def hindcast_scenario(
     return {
         "name": HINDCAST,
         "description": (
-            f"Follows the assessment's F, recruits, M, weights, maturity and discards year by year, up to {ends}. "
-            "After that the last values hold, and recruits follow the population's rule."
+            "Follows the assessment's F, recruits, M, weights, maturity and discards year by year, up to "
+            f"{ends}. After that the last values hold, and recruits follow the population's rule."
         ),
         "forcing": [
             row
@@ -75,6 +76,8 @@ def _changes(code: str, assessment: Assessment, year: int, per_unit_f: PerUnitF)
 
 
 def _recruits(code: str, assessment: Assessment, year: int) -> Iterator[dict[str, Any]]:
+    if not find_spec("simengine.mixed.biology.stock_recruit"):  # until the engine has this path
+        return
     path = paths.join("populations", code, "recruits")
     for later, recruits in zip(assessment.years, table(assessment, "stock_numbers")[:, 0], strict=True):
         if later > year and not np.isnan(recruits):

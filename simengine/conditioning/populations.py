@@ -85,8 +85,9 @@ def _essential(assessment: Assessment) -> list[str]:
 def _check_mean_f_ages(code: str, assessment: Assessment) -> None:
     first, last = mean_f_classes(assessment)
     if assessment.mean_f_ages and not 0 <= first <= last < len(assessment.ages):
+        youngest, oldest = assessment.mean_f_ages
         raise InputError(
-            f"Mean F of {code} cannot be over ages {assessment.mean_f_ages[0]} to {assessment.mean_f_ages[1]}: "
+            f"Mean F of {code} cannot be over ages {youngest} to {oldest}: "
             f"its ages run from {assessment.ages[0]} to {assessment.ages[-1]}."
         )
 
