@@ -67,7 +67,9 @@ def _changes(code: str, assessment: Assessment, year: int, per_unit_f: PerUnitF)
     fishing = gaps_filled(table(assessment, "fishing_mortality"))
     fields = fields_by_year(assessment) | {field: fishing * unit for field, unit in per_unit_f.items()}
     for field, by_year in fields.items():
-        if field.startswith(("landings", "discard")) and not find_spec("simengine.mixed.biology.stock_recruit"):
+        if field.startswith(("landings", "discard")) and not find_spec(
+            "simengine.mixed.biology.stock_recruit"
+        ):
             continue  # until the engine has these paths
         for age_class, values in enumerate(by_year[assessment.years.index(year) :].T):
             if (differing := np.flatnonzero(values != values[-1])).size:
