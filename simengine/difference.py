@@ -19,6 +19,7 @@ _CELL_LISTS = ("cells", "land")
 _TABLES = (
     *("selectivity", "target_factor", "fleet_share", "metier_share", "initial_numbers", "migration"),
     *("emigration", "immigration", "recruitment_links", "practices", "shares", "parameters", "overrides"),
+    "display_names",
 )
 
 

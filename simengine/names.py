@@ -1,4 +1,4 @@
-"""The names that messages and pages give to months and to kinds of entity."""
+"""The names that messages and pages give to months, to kinds of entity, and to entities themselves."""
 
 MONTH_NAMES = (
     *("January", "February", "March", "April", "May", "June"),
@@ -17,3 +17,11 @@ COLLECTIONS = {
     "measures": "measure",
     "scenarios": "scenario",
 }
+
+
+def display_name(document: object, collection: str, name: str) -> str:
+    """What pages call an entity: its display name if the document gives it one, and otherwise its name.
+
+    `collection` is a key of COLLECTIONS, such as "populations". A document of any model will do.
+    """
+    return str(getattr(document, "display_names", {}).get(collection, {}).get(name, name))

@@ -219,6 +219,7 @@ def is_left_out(spec: type[Spec], name: str) -> bool:
             "forcing",
             "assumed_mixing",
             "lost_scripts",
+            "display_names",
             *mixed.COLLECTIONS,
         )
     return name in {mixed.Grid: ["land"], mixed.Zone: ["cells", "cover", "outline"]}.get(spec, ["kind"])

@@ -138,13 +138,15 @@ def as_new(collection: str, data: Mapping[str, Any]) -> Data:
 def delete_entity(
     fishery: Fishery, collection: str, name: str, author: User, version: int | None = None
 ) -> None:
-    """The rows of the fishery's forcing that set the entity's own parameters go with it."""
+    """The rows of the fishery's forcing that set the entity's own parameters go with it, as does its
+    display name."""
     what = f"the {ROWS[collection]._meta.verbose_name} '{name}'"
     with edit(fishery, author, f"Deleted {what}") as draft:
         index = _find(draft, collection, name, version)
         if places := dependents(draft.rows.fishery, collection, name):
             raise Conflict(Problem(place, f"This uses {what}, so it cannot be deleted.") for place in places)
         del draft.data[collection][index]
+        draft.data.get("display_names", {}).get(collection, {}).pop(name, None)
         if isinstance(document := draft.rows.fishery.document(), mixed.Fishery) and document.forcing:
             from simengine.mixed.editing import renaming
 

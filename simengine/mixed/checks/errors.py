@@ -11,6 +11,7 @@ import numpy as np
 from simengine import paths
 from simengine.errors import MAX_PROBLEMS, Problem, did_you_mean
 from simengine.formula import FormulaError, parse
+from simengine.mixed.checks.display_names import display_name_errors
 from simengine.mixed.spec import COLLECTIONS, Fishery, Measure, Population, PopulationSeason
 from simengine.mixed.spec.biology import MAX_CLASSES
 from simengine.mixed.spec.measures import Closure, CustomRule, GearChange, HarvestRule, Quota
@@ -35,6 +36,7 @@ _READS_A_POPULATION = (
 def structural_errors(fishery: Fishery) -> list[Problem]:
     findings = chain(
         _names(fishery),
+        display_name_errors(fishery),
         _cells(fishery),
         _values(fishery),
         *map(_population, fishery.populations),

@@ -11,6 +11,7 @@ from simengine import paths
 from simengine.difference import describe
 from simengine.errors import Harm, Problem
 from simengine.formula import parse
+from simengine.mixed.checks.display_names import unused_display_names
 from simengine.mixed.checks.measures import measure_warnings
 from simengine.mixed.checks.notes import origin_warnings
 from simengine.mixed.checks.slips import PER_CENT_FROM, TOLERANCE, odd, slips
@@ -31,7 +32,7 @@ FEW_RECRUITS = 0.1
 def fishery_warnings(fishery: Fishery) -> list[Problem]:
     """Those of the fishery as it is, and the harmful ones that each scenario's own values add."""
     found = warnings_of_run(fishery, RunRequest())
-    return [*found, *_scenarios(fishery, set(found))]
+    return [*found, *_scenarios(fishery, set(found)), *unused_display_names(fishery)]
 
 
 def warnings_of_run(fishery: Fishery, request: RunRequest) -> list[Problem]:

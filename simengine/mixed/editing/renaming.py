@@ -24,6 +24,8 @@ def rename(fishery: Fishery, collection: str, old: str, new: str) -> Fishery:
     for entity in data.get(collection, []):
         if entity["name"] == old:
             entity["name"] = new
+    if old in (shown := data.get("display_names", {}).get(collection, {})):
+        shown[new] = shown.pop(old)
     renamed = validate(data)
     assert isinstance(renamed, Fishery)
     return renamed

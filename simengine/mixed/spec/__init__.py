@@ -73,6 +73,9 @@ class Fishery(Document):
     lost_scripts: list[LostScript] = field(
         [], "The Java rules, plans and pre-scripts that an import left out. Runs name those not dismissed."
     )
+    display_names: dict[Text, dict[Name, Name]] = field(
+        {}, 'What pages call entities, by collection and name: {"gears": {"O": "Otter trawl"}}.'
+    )
 
     zones: list[Zone] = field([], "Sets of cells, for populations, métiers and measures alike.")
     ports: list[Port] = field([], "Where fleets sail from.")
