@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any
 from simengine import __version__ as __version__
 
 if TYPE_CHECKING:
+    from halieus.building import build as build
     from halieus.comparison import Comparison as Comparison
     from halieus.comparison import compare as compare
     from halieus.fishery import Fishery as Fishery
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
 # Each public name's module. It is imported when the name is first used, as NumPy and pandas take a while.
 _HOMES = {
     "load": "halieus.loading",
+    "build": "halieus.building",
     "examples": "halieus.loading",
     "open_result": "halieus.result",
     "compare": "halieus.comparison",

@@ -98,7 +98,7 @@ class Fishery(Summarised):
 
     @property
     def import_notes(self) -> list[Problem]:
-        """What the import of an ISIS-Fish zip left out or had to assume.
+        """What `build`, or the import of an ISIS-Fish zip, left out or had to assume.
 
         Example:
             >>> halieus.load("example:mixed-2005").import_notes
@@ -413,6 +413,43 @@ class Fishery(Summarised):
         from halieus.experimenting import outcome_of
 
         return outcome_of(self._source, kind, fields, workers, Reading.of(reading))
+
+    @checks_keywords
+    def forecast(
+        self, options: Names | None = None, *, interim: str | None = None, population: str | None = None
+    ) -> pd.DataFrame:
+        """Catch options for year 2: each one's F, catch, landings, discards, SSB and next SSB, in tonnes.
+
+        Args:
+            options: Aims such as `"f=0.3"`, `"fsq=1.2"` (times status quo F), `"catch=5000"`, `"ssb=9000"`
+                (a year later) or `"advice"`. By default, those of ICES advice.
+            interim: The aim of year 1, whose figures are in the table's `attrs`. By default, the status quo.
+            population: Which one, if there are several.
+
+        Example:
+            >>> fishery = halieus.load("example:mixed-2005")
+            >>> fishery.forecast(["f=0", "f=0.2"], population="pop1")["f"].round(6).tolist()
+            [0.0, 0.2]
+        """
+        from halieus.advice import catch_options
+
+        return catch_options(self._source.document, options, interim, population)
+
+    @checks_keywords
+    def equilibrium(self, population: str | None = None) -> pd.DataFrame:
+        """Lasting yield and SSB against mean F. The table's `attrs` hold our own reference points.
+
+        Args:
+            population: Which one, if there are several. It needs age classes.
+
+        Example:
+            >>> curves = halieus.load("example:mixed-2005").equilibrium("pop1")
+            >>> list(curves.attrs)[:4]
+            ['status_quo_f', 'f01', 'fmax', 'fmsy']
+        """
+        from halieus.advice import equilibrium_curves
+
+        return equilibrium_curves(self._source.document, population)
 
     def _card(self) -> Card:
         document, warnings = self._source.document, self.warnings

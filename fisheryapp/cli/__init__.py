@@ -10,7 +10,16 @@ from importlib import import_module
 from simengine import __version__
 from simengine.errors import InputError
 
-COMMAND_MODULES = ("service", "backup", "simulation", "experiments", "fisheries", "cells", "reproduce")
+COMMAND_MODULES = (
+    "service",
+    "backup",
+    "simulation",
+    "experiments",
+    "fisheries",
+    "advice",
+    "cells",
+    "reproduce",
+)
 
 BAD_INPUT = 2
 # As a shell reports a process that a signal ended: 128 + SIGINT, and 128 + SIGPIPE.

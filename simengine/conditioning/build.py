@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from simengine import documents
+from simengine.conditioning.advice_rules import with_advice_rules
 from simengine.conditioning.history import forecast_forcing, hindcast_scenario
 from simengine.conditioning.populations import assessed_stock
 from simengine.errors import InputError
@@ -66,7 +67,8 @@ def build_fishery(
         notes.append(f"The files assume other values after {year}. The fishery's forcing holds those.")
     document = documents.validate(data)
     assert isinstance(document, Fishery)
-    return Built(document, notes)
+    document, on_rules = with_advice_rules(document)
+    return Built(document, [*notes, *on_rules])
 
 
 def _fishing_of(code: str, year: int) -> dict[str, dict[str, Any]]:

@@ -7,7 +7,8 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
 from simengine.conditioning.per_recruit import PerRecruit
-from simengine.conditioning.projection import KG_PER_TONNE, population_named
+from simengine.conditioning.projection import population_named
+from simengine.mixed.biology.stock_recruit import KG_PER_TONNE, fitted
 from simengine.mixed.spec import Fishery, Population
 from simengine.mixed.spec.recruits import CURVES
 from simengine.request import Array
@@ -69,8 +70,11 @@ class Equilibrium:
         spawners = self.per_recruit.at(f)[1]
         return spawners * self._recruits(spawners) / KG_PER_TONNE
 
+    def unfished_ssb_tonnes(self) -> float | None:
+        return _at(self.ssb_tonnes, 0) if self.knows_recruitment else None
+
     def _recruits(self, ssb_per_recruit_kg: Array) -> Array:
-        """Those whose spawners just replace them, by bisection of the logarithm. A stock that cannot has 0."""
+        """Those whose spawners just replace them, by bisection of the logarithm. 0 if none can."""
         assert self._expected is not None
         low = np.full_like(ssb_per_recruit_kg, _FEWEST_RECRUITS)
         high = np.full_like(low, _MOST_RECRUITS)
@@ -111,7 +115,7 @@ def own_reference_points(fishery: Document, population: str | None = None) -> Ow
         fmsy,
         None if fmsy is None else _at(steady.yield_tonnes, fmsy),
         None if fmsy is None else _at(steady.ssb_tonnes, fmsy),
-        _at(steady.ssb_tonnes, 0) if known else None,
+        steady.unfished_ssb_tonnes(),
         f,
         *steady.per_recruit.at(f),
         steady.yield_tonnes(f) if known else None,
@@ -148,23 +152,21 @@ def _expected_recruits(population: Population) -> Curve | None:
         return lambda ssb_kg: np.full_like(ssb_kg, constant)
     if population.stock_recruitment is None:
         return None
-    from simengine.mixed.biology.stock_recruit import fitted
-
     return fitted(population).expected
 
 
 def _notes(population: Population, steady: Equilibrium, fmax: float | None, fmsy: float | None) -> list[str]:
     notes = [
-        "These are Halieus's own, and not agreed values. They hold at equilibrium, with the weights, deaths and "
-        "pattern of fishing of year 1 and no noise. Yield is landings."
+        "These are Halieus's own, and not agreed values. They hold at equilibrium, with the weights, deaths "
+        "and pattern of fishing of year 1 and no noise. Yield is landings."
     ]
     if fmax is None:
         notes.append(f"There is no Fmax: yield per recruit has no peak below an F of {HIGHEST_F:g}.")
     rule = population.stock_recruitment
     if not steady.knows_recruitment:
         notes.append(
-            f"{population.name} has no stock and recruitment series, so there are only values per recruit: no "
-            "MSY, and no unfished level."
+            f"{population.name} has no stock and recruitment series, so there are only values per recruit: "
+            "no MSY, and no unfished level."
         )
     elif fmsy is None:
         notes.append(f"There is no Fmsy: lasting yield has no peak below an F of {HIGHEST_F:g}.")

@@ -8,8 +8,9 @@ import numpy as np
 from scipy.optimize.elementwise import find_root
 
 from simengine.conditioning.options import Option, option_from, usual_options
-from simengine.conditioning.projection import KG_PER_TONNE, Projection, population_named
+from simengine.conditioning.projection import Projection, population_named
 from simengine.errors import InputError, Problem
+from simengine.mixed.biology.stock_recruit import KG_PER_TONNE
 from simengine.mixed.spec import Fishery, Population
 from simengine.request import Array, Indices
 from simengine.schema import Document
@@ -53,6 +54,14 @@ class Forecast:
     interim: ForecastRow
     rows: list[ForecastRow]
     notes: list[str]
+
+    @property
+    def interim_in_words(self) -> str:
+        row, (year, *_) = self.interim, self.years
+        return (
+            f"In the interim year ({year}), F is {row.f:.4g} and the catch {row.catch:,.6g} t. SSB goes from "
+            f"{row.ssb:,.7g} t to {row.ssb_next:,.7g} t."
+        )
 
 
 class _Outcome(NamedTuple):
@@ -131,7 +140,7 @@ def _outcome(projection: Projection, first: Array, later: Array, year: int) -> _
 
 
 class _Search:
-    """Finds the multipliers of fishing that meet some aims in one year. All aims share each pass of the engine."""
+    """Finds the multipliers of fishing that meet some aims in one year, all in the same passes."""
 
     def __init__(
         self,
@@ -165,10 +174,10 @@ class _Search:
         this_year, next_year = self._calendar.name(self._year), self._calendar.name(self._year + 1)
         if option.aim == "ssb":
             end, fishing = (0, "no fishing") if excess[0] > 0 else (-1, f"an F of {tried.f[-1]:.3g}")
-            reason = f"with {fishing} in {this_year}, SSB in {next_year} is {tried.ssb_next[end]:,.6g} t"
+            reason = f"with {fishing} in {this_year}, SSB in {next_year} is {tried.ssb_next[end]:,.7g} t"
         elif option.aim in ("catch", "landings"):
             most = getattr(tried, option.aim).max()
-            reason = f"no F up to {tried.f[-1]:.3g} gives more {option.aim} in {this_year} than about {most:,.6g} t"
+            reason = f"F up to {tried.f[-1]:.3g} gives {option.aim} of at most {most:,.7g} t in {this_year}"
         else:
             reason = f"the highest F that is tried in {this_year} is {tried.f.max():.3g}"
         return Problem(option.label, f"This cannot be reached: {reason}.")

@@ -1,7 +1,6 @@
 """Forcing that makes a fishery follow its assessments after its first year: the scenario `hindcast`."""
 
 from collections.abc import Iterator, Mapping
-from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
@@ -67,10 +66,6 @@ def _changes(code: str, assessment: Assessment, year: int, per_unit_f: PerUnitF)
     fishing = gaps_filled(table(assessment, "fishing_mortality"))
     fields = fields_by_year(assessment) | {field: fishing * unit for field, unit in per_unit_f.items()}
     for field, by_year in fields.items():
-        if field.startswith(("landings", "discard")) and not find_spec(
-            "simengine.mixed.biology.stock_recruit"
-        ):
-            continue  # until the engine has these paths
         for age_class, values in enumerate(by_year[assessment.years.index(year) :].T):
             if (differing := np.flatnonzero(values != values[-1])).size:
                 path = paths.join("populations", code, field, age_class)
@@ -80,8 +75,6 @@ def _changes(code: str, assessment: Assessment, year: int, per_unit_f: PerUnitF)
 
 
 def _recruits(code: str, assessment: Assessment, year: int) -> Iterator[dict[str, Any]]:
-    if not find_spec("simengine.mixed.biology.stock_recruit"):  # until the engine has this path
-        return
     path = paths.join("populations", code, "recruits")
     for later, recruits in zip(assessment.years, table(assessment, "stock_numbers")[:, 0], strict=True):
         if later > year and not np.isnan(recruits):

@@ -7,9 +7,10 @@ import numpy as np
 
 from simengine.conditioning.at_age import complete_years, discard_shares, fields_by_year
 from simengine.conditioning.observed import mean_f_classes, observations_of, yearly_series
-from simengine.errors import InputError, did_you_mean
+from simengine.errors import InputError, did_you_mean, in_file
 from simengine.formats.assessments import Assessment
 from simengine.formats.assessments.assessment import ESSENTIAL
+from simengine.mixed.biology.stock_recruit import KG_PER_TONNE
 from simengine.mixed.spec.recruits import CURVES, StockRecruitment
 from simengine.request import Array
 
@@ -17,7 +18,6 @@ RECRUITMENT_RULES: tuple[str, ...] = get_args(StockRecruitment.model_fields["rul
 # Fewer years say little about a curve, or about the scatter around it.
 ENOUGH_YEARS = 10
 FEWEST_PAIRS = 5
-KG_PER_TONNE = 1000
 
 _RULE_NAMES = {"beverton_holt": "Beverton-Holt", "ricker": "Ricker", "hockey_stick": "hockey-stick"}
 _POINT_FIELDS = {
@@ -49,8 +49,9 @@ def assessed_stock(
     code: str, assessment: Assessment, year: int, zone: str, recruitment: str | None = None
 ) -> AssessedStock:
     """The stock on 1 January of `year`, all in `zone`. `recruitment` is one of `RECRUITMENT_RULES`."""
-    assessment.require()
-    given = {quantity: assessment.in_year(quantity, year) for quantity in _essential(assessment)}
+    with in_file(code):
+        assessment.require()
+        given = {quantity: assessment.in_year(quantity, year) for quantity in _essential(assessment)}
     _check_mean_f_ages(code, assessment)
     row = assessment.years.index(year)
     rule, recruitment_note = _stock_recruitment(code, assessment, year, recruitment)

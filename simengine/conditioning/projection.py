@@ -13,8 +13,6 @@ from simengine.mixed.spec import Fishery, Population
 from simengine.request import Array, Design, Margin, RunRequest
 from simengine.schema import Document
 
-KG_PER_TONNE = 1000
-
 _SCALING = "scaled fishing"
 _FIRST, _LATER = "multiplier of F in year 1", "multiplier of F after year 1"
 _MULTIPLIER = f'(parameter("{_FIRST}") if year == 1 else parameter("{_LATER}"))'

@@ -1,0 +1,88 @@
+"""A fishery from stock assessments."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from halieus.arguments import checks_keywords, file_name, hint, mapping, several, text, whole_number
+from halieus.fishery import Fishery
+from halieus.notices import warn_of_first
+from simengine.conditioning.build import build_fishery
+from simengine.conditioning.reading import read_stock
+from simengine.errors import InputError, Problem
+from simengine.formats.assessments import files_at
+from simengine.formats.assessments.files import Files
+from simengine.sources import Source
+
+
+@checks_keywords
+def build(
+    stocks: Mapping[str, Any],
+    year: int,
+    *,
+    fbar: Mapping[str, Any] | None = None,
+    corrections: Mapping[str, Any] | None = None,
+    recruitment: str | None = None,
+    name: str | None = None,
+) -> Fishery:
+    """A fishery in which one fleet takes each stock's whole catch. Its `import_notes` say what was assumed.
+
+    Args:
+        stocks: By each population's name, its assessment: the path of a file, folder or zip, a list of
+            them, a DataFrame, or a dict of DataFrames or texts by file name.
+        year: The calendar year that is year 1 of a run.
+        fbar: By stock, the ages of mean F, such as `(2, 6)`, where the files do not say.
+        corrections: By stock, what its files hold and in which units. docs/assessments.md has the keys.
+        recruitment: `"mean"`, `"series"`, `"resampled"`, `"beverton_holt"`, `"ricker"` or `"hockey_stick"`.
+            By default it depends on what the files hold.
+        name: The fishery's name.
+
+    Example:
+        >>> import pandas as pd
+        >>> table = pd.DataFrame({"age": [1, 2, 3], "N": [900, 500, 400], "F": [0.1, 0.3, 0.3], "M": 0.2,
+        ...     "Mat": [0, 1, 1], "SWt": [0.2, 0.6, 1.5], "CWt": [0.3, 0.7, 1.5]})
+        >>> fishery = halieus.build({"dab": table}, 2024, fbar={"dab": (2, 3)})
+        >>> fishery.run(years=1).table("ssb_at_spawning")["value"].round().tolist()
+        [900000.0]
+    """
+    if not isinstance(stocks, Mapping):
+        raise InputError("""'stocks' is a dict, such as {"COD": "cod.zip"}.""")
+    year = whole_number(year, "year")
+    ages = _by_stock(fbar, "fbar", '{"COD": (2, 4)}', stocks)
+    corrected = _by_stock(corrections, "corrections", '{"COD": {"plus_group": False}}', stocks)
+    assessments = {}
+    for code, source in stocks.items():
+        own = mapping(corrected.get(code), "corrections", '{"COD": {"plus_group": False}}')
+        assessments[text(code, "stocks")] = read_stock(code, _files(source), year, own, ages.get(code))
+    built = build_fishery(
+        assessments,
+        year,
+        name=None if name is None else text(name, "name"),
+        recruitment=None if recruitment is None else text(recruitment, "recruitment"),
+    )
+    warn_of_first(built.notes, "the fishery's import_notes")
+    return Fishery(Source(built.document, notes=[Problem("", note) for note in built.notes]))
+
+
+def _by_stock(given: Any, argument: str, example: str, stocks: Mapping[str, Any]) -> dict[str, Any]:
+    values = mapping(given, argument, example)
+    if unknown := [code for code in values if code not in stocks]:
+        raise InputError(f"'{argument}' names '{unknown[0]}', which is no stock.{hint(unknown[0], stocks)}")
+    return values
+
+
+def _files(source: Any) -> Files:
+    if isinstance(source, pd.DataFrame):
+        source = {"table.csv": source}
+    if isinstance(source, Mapping):
+        return {text(name, "stocks"): _content(name, each) for name, each in source.items()}
+    return files_at(*(file_name(each, "stocks") for each in several(source)))
+
+
+def _content(name: str, given: Any) -> bytes | str:
+    if isinstance(given, pd.DataFrame):
+        return given.to_csv(index=given.index.name is not None or not isinstance(given.index, pd.RangeIndex))
+    if not isinstance(given, bytes | str):
+        raise InputError("Give a file's content as a DataFrame, a text or bytes.", name)
+    return given
