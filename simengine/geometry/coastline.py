@@ -46,3 +46,8 @@ def are_inland(boxes: Array) -> Array:
         dry = shapely.clip_by_rect(shores.geometries[shore], *boxes[number])
         inland[number] |= dry.area > shapely.box(*boxes[number]).area * (1 - 1e-6)
     return inland
+
+
+def dry_land(west: float, south: float, east: float, north: float) -> shapely.Geometry:
+    """`land` as one valid shape, fit for measuring."""
+    return shapely.union_all(shapely.make_valid(shapely.get_parts(land(west, south, east, north))))

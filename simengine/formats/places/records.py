@@ -77,7 +77,10 @@ class Records:
     def amounts(self, name: str) -> Array:
         """A column of amounts, with NaN where one is empty or withheld."""
         position = self.columns[self.column(name)]
-        given = [index for index, row in enumerate(self.rows) if not _is_missing(row.at(position))]
+        # Long tables repeat their numbers, so each is read once, on the first row that has it.
+        seen: dict[tuple[type, str], int] = {}
+        first = [seen.setdefault((type(text), text), index) for index, text in enumerate(self.texts(name))]
+        given = [index for (_, text), index in seen.items() if not _is_missing(text)]
         amounts = np.full(len(self.rows), math.nan)
         try:
             amounts[given] = self.sheet.numbers([(self.rows[index], position) for index in given])
@@ -86,6 +89,7 @@ class Records:
                 raise
             problems = [Problem(name, problem.message) for problem in error.problems]
             raise InputError(problems, self.source) from None
+        amounts = amounts[first]
         if (amounts < 0).any():
             row = self.rows[int(np.argmax(amounts < 0))]
             message = f"{quoted(name)} cannot be negative, and is {row.at(position)}. Leave an unknown empty."

@@ -4,7 +4,7 @@ from typing import Literal
 
 from simengine.errors import InputError, Problem
 from simengine.mixed.spec.biology import Population, PopulationSeason
-from simengine.mixed.spec.evidence import ObservedSeries
+from simengine.mixed.spec.evidence import ObservedLandings, ObservedSeries
 from simengine.mixed.spec.fishing import Fleet, Gear, Metier, MetierSeason, Practice, Strategy
 from simengine.mixed.spec.measures import MEASURE_KINDS, AnyMeasure, Measure
 from simengine.mixed.spec.origin import LostScript
@@ -62,6 +62,9 @@ class Fishery(Document):
         le=3000,
     )
     observations: list[ObservedSeries] = field([], "Series that a hindcast is drawn over.")
+    observed_landings: list[ObservedLandings] = field(
+        [], "The maps of landings that the fishery was fitted to. Runs do not read them.", advanced=True
+    )
     currency: Text = field("EUR", "The unit of prices and costs.", max_length=20, advanced=True)
     discount_rate: float = field(0.0, "For net present value.", unit="per year", ge=0, le=1, advanced=True)
     parameters: dict[Name, float] = field(

@@ -2,7 +2,8 @@
 
 from typing import Literal
 
-from simengine.schema import Spec, Text, field
+from simengine.mixed.spec.values import Months
+from simengine.schema import Name, Spec, Text, field
 
 
 class ReferencePoints(Spec):
@@ -38,3 +39,10 @@ class ObservedSeries(Spec):
     years: list[int] = field(..., "The years, of the calendar or of the run. They may lie outside the run.")
     values: list[float] = field(..., "One for each year.", minimum=0)
     source: Text = field("", "Where the values come from.")
+
+
+class ObservedLandings(Months):
+    """The modelled fleets' landings of one population in some months of year 1, by ICES rectangle."""
+
+    population: Name = field(..., "The population that was landed.")
+    kg: dict[Name, float] = field(..., "The weight landed from each rectangle.", unit="kg", minimum=0)
