@@ -443,7 +443,7 @@ class Fishery(Summarised):
             population: Which one, if there are several. It needs age classes.
 
         Example:
-            >>> curves = halieus.load("example:mixed-2005").equilibrium("pop1")
+            >>> curves = halieus.load("example:mixed-2005").equilibrium("pop2")
             >>> list(curves.attrs)[:4]
             ['status_quo_f', 'f01', 'fmax', 'fmsy']
         """

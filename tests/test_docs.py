@@ -83,6 +83,8 @@ def write_the_readers_files(page, halieus):
         Path("closure.zip").write_bytes(
             write_shapes([Shape("box", shapely.box(-4, 45, -3, 46))], "shapefile")
         )
+    if page == "docs/advice.md":
+        Path("dab.csv").write_text(blocks(page, "csv")[0])
     if page == "docs/results.md":
         Path("run-3-bundle.zip").write_bytes(write_bundle(Bundle(example("mixed-2005"), "zg3-4", years=2)))
     if page == "docs/document.md":

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from fisheryapp.cli.console import digest, say
 from fisheryapp.cli.files import check_output, read_file, write_file
 from fisheryapp.cli.inputs import add_source, load_document
-from simengine.errors import InputError, did_you_mean, in_file
+from simengine.errors import InputError, Problem, did_you_mean, in_file
 
 if TYPE_CHECKING:
     from simengine.formats.assessments import Assessment
@@ -42,7 +42,7 @@ def _register_build(subparsers: Any) -> None:
     option(
         "--recruitment",
         metavar="RULE",
-        help="mean, series, resampled, beverton_holt, ricker or hockey_stick (default: by what the files hold)",
+        help="mean, series, resampled, beverton_holt, ricker or hockey_stick (default: as the files allow)",
     )
     option("--name", metavar="NAME", help="the fishery's name")
     option("-o", "--output", metavar="DOCUMENT.json", required=True, help="the file to write")
@@ -90,7 +90,7 @@ def build(arguments: argparse.Namespace) -> None:
 
 def read_stocks(arguments: argparse.Namespace) -> dict[str, "Assessment"]:
     from simengine.conditioning.reading import read_stock
-    from simengine.formats.assessments import files_at
+    from simengine.formats.assessments import files_at, inspect_assessment
 
     paths = _by_stock("--stock", arguments.stock, "COD=cod.zip")
     ages = _by_stock("--fbar", arguments.fbar, "COD=2-4", paths, once=True)
@@ -102,7 +102,17 @@ def read_stocks(arguments: argparse.Namespace) -> dict[str, "Assessment"]:
         if code in chosen:
             corrections["select"] = dict(map(_choice, chosen[code]))
         mean_f_ages = ages[code][0] if code in ages else None
-        stocks[code] = read_stock(code, files_at(*own_paths), arguments.year, corrections, mean_f_ages)
+        contents = files_at(*own_paths)
+        try:
+            stocks[code] = read_stock(code, contents, arguments.year, corrections, mean_f_ages)
+        except InputError as error:
+            choices = inspect_assessment(contents).choices
+            if not (open_ones := [split for split in choices if split not in corrections.get("select", {})]):
+                raise
+            wanted = " ".join(f"{code}={split}:{choices[split][0]}" for split in open_ones)
+            raise InputError(
+                [*error.problems, Problem("", f"For example: --select {wanted}")], error.source
+            ) from None
     return stocks
 
 

@@ -1,7 +1,7 @@
 """The short-term forecast: an interim year, and then each option's F, catch and SSB."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +24,7 @@ MAX_OPTIONS = 200
 HIGHEST_F = 10.0
 # Shares of that, among which each option's answer is bracketed before it is refined.
 _TRIALS = np.concatenate([[0], np.geomspace(1e-3, 1, 15)])
-_TOLERANCE = 1e-10
+_TOLERANCES = {"xrtol": 1e-11, "frtol": 1e-11}
 _TABLES = (
     *("fishing_mortality", "ssb_at_spawning"),
     *("catch_weight", "other_catch_weight", "landings_weight", "other_landings_weight"),
@@ -75,8 +75,8 @@ class _Outcome(NamedTuple):
     ssb_next: Array
 
     def row(self, label: str, run: int) -> ForecastRow:
-        numbers = (float(getattr(self, each.name)[run]) for each in fields(ForecastRow)[1:])
-        return ForecastRow(label, *numbers)
+        """Without the digits that the search has not settled, so that F = 0.36 reads as such."""
+        return ForecastRow(label, *(float(f"{values[run]:.10g}") for values in self))
 
 
 def forecast(
@@ -193,9 +193,7 @@ class _Search:
 
         if (unsettled := np.flatnonzero(enough)).size:
             bracket = self._trials[enough[unsettled] - 1], found[unsettled]
-            found[unsettled] = find_root(
-                excess, bracket, args=(unsettled,), tolerances={"xrtol": _TOLERANCE}
-            ).x
+            found[unsettled] = find_root(excess, bracket, args=(unsettled,), tolerances=_TOLERANCES).x
         return found
 
 

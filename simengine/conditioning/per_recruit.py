@@ -11,6 +11,7 @@ from simengine.request import Array
 
 # Added to every class, so that an empty one shows its rates too.
 _TRACE_OF_FISH = 1e-6
+_MORE_THAN_TRACES = 1.0
 # The first recruits can come late, where they are born in the run.
 _YEARS_WATCHED = 3
 _TABLES = (
@@ -32,7 +33,16 @@ class PerRecruit:
         )
         watched = projection.run(multipliers, multipliers, years, _TABLES, ("time", "class"))
         classes = population.class_count
-        tables = {name: np.nan_to_num(values[:, :12, :classes]) for name, values in watched.items()}
+        by_year = {
+            name: np.nan_to_num(values[:, :, :classes]).reshape(2, years, 12, classes)
+            for name, values in watched.items()
+        }
+        # A class that is empty in some month of year 1 shows its rates in the first year that it has fish.
+        fish = by_year["fishable_abundance"][0]
+        shown_in = np.argmax((fish > 0).astype(int) + (fish > _MORE_THAN_TRACES), axis=0)[None, None]
+        tables = {
+            name: np.take_along_axis(values, shown_in, axis=1)[:, 0] for name, values in by_year.items()
+        }
         opening = tables["fishable_abundance"]
 
         self._fishing = tables["fishing_mortality"][0] / 12
@@ -40,10 +50,10 @@ class PerRecruit:
         killed = opening[0] * _share_killed(self._fishing, self._natural)
         self._landed_kg = _ratio(tables["landings_weight"][0] + tables["other_landings_weight"][0], killed, 0)
         # [class], for each fish alive in January.
-        fished_ssb, unfished_ssb = tables["ssb_at_spawning"][:, -1]
-        self._spawning_kg = _ratio(unfished_ssb, opening[1, 0], 0)
+        fished_ssb, unfished_ssb = by_year["ssb_at_spawning"][:, 0, -1]
+        self._spawning_kg = _ratio(unfished_ssb, by_year["fishable_abundance"][1, 0, 0], 0)
         self._escaping_before_spawning = _ratio(fished_ssb, unfished_ssb, 1)
-        self._entering = self._entry(watched["recruits"][0, :, :classes])
+        self._entering = self._entry(by_year["recruits"][0])
 
         first, last = population.mean_f_classes or (0, classes - 1)
         self.status_quo_f = float(self._fishing.sum(axis=0)[first : last + 1].mean())
@@ -57,8 +67,8 @@ class PerRecruit:
             )
 
     def _entry(self, recruits: Array) -> Array:
-        """[month, class]: the share of a year's recruits that joins."""
-        entering = np.maximum(recruits, 0).reshape(-1, 12, recruits.shape[1]).sum(axis=0)
+        """[month, class]: the share of a year's recruits that joins, from those of [year, month, class]."""
+        entering = np.maximum(recruits, 0).sum(axis=0)
         if not entering.any():
             entering[min(self._population.ageing_months) - 1, 0] = 1
         return np.asarray(entering / entering.sum())

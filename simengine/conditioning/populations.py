@@ -18,6 +18,8 @@ RECRUITMENT_RULES: tuple[str, ...] = get_args(StockRecruitment.model_fields["rul
 # Fewer years say little about a curve, or about the scatter around it.
 ENOUGH_YEARS = 10
 FEWEST_PAIRS = 5
+# Productivity shifts over decades, so older years are a poor guide to the future.
+YEARS_LEARNT_FROM = 30
 
 _RULE_NAMES = {"beverton_holt": "Beverton-Holt", "ricker": "Ricker", "hockey_stick": "hockey-stick"}
 _POINT_FIELDS = {
@@ -109,6 +111,8 @@ def _assumptions(assessment: Assessment, year: int) -> list[str]:
             f"{assessment.ages[-1]}. Give the assessment's own ages, or F cannot be compared with published "
             "values such as Fmsy."
         )
+    if any(each.quantity == "stock_numbers" and not each.years for each in assessment.findings):
+        notes.append(f"The stock numbers name no year, and are taken to be those of 1 January {year}.")
     shares = discard_shares(assessment)
     if np.isnan(shares).all():
         notes.append("The files give no discards at age, so the whole catch counts as landed.")
@@ -150,13 +154,15 @@ def _stock_recruitment(
     spec: dict[str, Any] = {"rule": rule, "years": years[kept].tolist(), "recruits": recruits[kept].tolist()}
     if with_ssb[kept].all():
         spec["ssb_tonnes"] = (ssb[kept] / KG_PER_TONNE).tolist()
+    if len(spec["years"]) > YEARS_LEARNT_FROM and year >= (from_year := spec["years"][-YEARS_LEARNT_FROM]):
+        spec["from_year"] = from_year
     if rule in (*CURVES, "mean") and (pairs if rule in CURVES else kept.sum()) >= ENOUGH_YEARS:
         spec["residual_noise"] = True
     return spec, _recruitment_note(spec, year)
 
 
 def _recruitment_note(spec: dict[str, Any], year: int) -> str:
-    rule, first, last = spec["rule"], spec["years"][0], spec["years"][-1]
+    rule, first, last = spec["rule"], spec.get("from_year", spec["years"][0]), spec["years"][-1]
     span = f"{first} to {last}" if last > first else str(first)
     source = {
         "mean": f"are the geometric mean of {span}",
@@ -169,4 +175,5 @@ def _recruitment_note(spec: dict[str, Any], year: int) -> str:
         noise = " Use replicates."
     else:
         noise = " They have no noise, so every replicate is the same, and risk is understated."
-    return f"Recruits from {year + 1} {source}.{noise}"
+    older = " Earlier years are kept, but not used, as productivity shifts." * ("from_year" in spec)
+    return f"Recruits from {year + 1} {source}.{older}{noise}"
