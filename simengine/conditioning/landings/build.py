@@ -116,7 +116,8 @@ def _check_units(codes: list[str], kg: Array, cohorts: list[Cohorts], choices: C
         Problem(
             str(choices.weight_column),
             f"The table has {amount_text(landed / 1000)} t of {code}, and its assessment only "
-            f"{amount_text(stock.landings_kg / 1000)} t. The weights were read as {choices.weight_unit}. {advice}",
+            f"{amount_text(stock.landings_kg / 1000)} t. "
+            f"The weights were read as {choices.weight_unit}. {advice}",
         )
         for code, landed, stock in zip(codes, kg, cohorts, strict=True)
         if landed > TOO_MANY_TIMES * stock.landings_kg

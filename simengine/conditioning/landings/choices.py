@@ -39,6 +39,8 @@ class Choices(Spec):
 def choices_from(given: "Choices | Mapping[str, Any] | None") -> Choices:
     if isinstance(given, Choices):
         return given
+    if not isinstance(given, Mapping | None):
+        raise InputError('Choices are a JSON object, such as {"fleet_columns": ["country"]}.')
     try:
         return Choices.model_validate(given or {})
     except ValidationError as error:

@@ -55,8 +55,9 @@ def days_at_sea(
     season = rows["season"].to_numpy(), landings.seasons
     if effort is None:
         note = (
-            f"There is no table of effort, so days at sea are assumed: {_ASSUMED}, and as much in one rectangle "
-            "as in another. Vessels that are moved then lose little, so the cost of a closure is understated."
+            f"There is no table of effort, so days at sea are assumed: {_ASSUMED}, and as much in one "
+            "rectangle as in another. Vessels that are moved then lose little, so a closure's cost is "
+            "understated."
         )
         by_metier = landings.by_cell(assumed, season, (groups.metier_of_row, len(groups.metiers)))
         return Days(by_metier * fished, None, [note])
@@ -175,13 +176,13 @@ class _EffortTable:
 def _kinds(
     effort: Records, names: pd.Series, landings: Landings, choices: Choices
 ) -> tuple[Indices, Indices, int]:
-    """The kind of each row of effort and of landings, or -1 if its name has no match; and how many there are."""
+    """The kind of each row of effort and of landings, or -1 if it has no match; and how many there are."""
     pairs = [(name, other) for name, others in choices.matches.items() for other in others]
     if not pairs:
         message = (
-            f"No name in {quoted(choices.effort_names_column or '')} matches one in the landings. This table has "
-            f"{listed(sorted(set(names)))}, and the landings {listed(sorted(set(landings.rows['matched'])))}. "
-            "Say which are the same."
+            f"No name in {quoted(choices.effort_names_column or '')} matches one in the landings. "
+            f"This table has {listed(sorted(set(names)))}, and the landings "
+            f"{listed(sorted(set(landings.rows['matched'])))}. Say which are the same."
         )
         raise InputError(message, effort.source)
     (own, own_names), (other, other_names) = (
@@ -223,14 +224,14 @@ def _notes(use: EffortUse, choices: Choices, gears: list[str]) -> list[str]:
     matches = "; ".join(f"{name} with {', '.join(found)}" for name, found in choices.matches.items() if found)
     notes = [
         f"{quoted(choices.effort_column or '')} {reading[use.unit]}. A gear's effort is shared among its "
-        f"métiers by their landings, and catch rates are kept within about {WIDEST_RATE_RATIO:g} times its mean.",
+        f"métiers by their landings, with catch rates within about {WIDEST_RATE_RATIO:g} times its mean.",
         f"Effort was matched by name: {matches if len(matches) < 400 else matches[:400] + '...'}.",
         use.sentence,
     ]
     if passed_over := [name for name in use.unmatched if named_alike(name, gears)]:
         notes.append(
-            f"The landings have gears like {listed(passed_over)}, but they are not matched. By default, a gear "
-            "that lands next to nothing for its effort is taken to fish for other species."
+            f"The landings have gears like {listed(passed_over)}, but they are not matched. By default, "
+            "a gear that lands next to nothing for its effort is taken to fish for other species."
         )
     if use.landings_without_effort:
         tonnes = amount_text(sum(use.landings_without_effort.values()))

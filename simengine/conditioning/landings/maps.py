@@ -1,8 +1,8 @@
 """Splitting landings into where each métier fishes, what it seeks, and where each stock is.
 
-In a season, the model's landings are effort[métier, cell] × target[métier, stock] × abundance[stock, cell].
-Iterative proportional fitting gives the three factors that keep the table's sums by métier and cell, by métier
-and stock, and by stock and cell. It is the fit of greatest likelihood if landings are Poisson counts.
+In a season, landings are effort[métier, cell] × target[métier, stock] × abundance[stock, cell].
+Iterative proportional fitting gives the three factors that keep the table's sums by métier and cell, by
+métier and stock, and by stock and cell. It is the fit of greatest likelihood if landings are Poisson counts.
 """
 
 from dataclasses import dataclass
@@ -38,7 +38,7 @@ def ratio(top: Array, bottom: Array, otherwise: float = 0.0) -> Array:
 
 
 def fitted_maps(kg: Array, days: Array) -> Maps:
-    """For landings [season, métier, stock, cell], the maps that come nearest to `days` [season, métier, cell]."""
+    """For landings [season, métier, stock, cell], the maps nearest to `days` [season, métier, cell]."""
     by_metier_and_cell, by_metier_and_stock, by_stock_and_cell = (kg.sum(axis=axis) for axis in (2, 3, 1))
     effort, abundance = days, np.ones(by_stock_and_cell.shape)
     target = np.zeros(by_metier_and_stock.shape)

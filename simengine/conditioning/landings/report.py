@@ -83,7 +83,8 @@ class EffortUse:
             for reason, amount in self.left_out.items()
         ]
         rest = f" Left out: {'; '.join(parts)}." if parts else ""
-        return f"Of the effort table's {amount_text(self.total)}{unit}, {amount_text(self.used)} were used.{rest}"
+        total, used = amount_text(self.total), amount_text(self.used)
+        return f"Of the effort table's {total}{unit}, {used} were used.{rest}"
 
 
 @dataclass(frozen=True)

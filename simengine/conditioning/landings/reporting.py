@@ -108,10 +108,10 @@ def notes_on(report: Report, year: int) -> list[str]:
         _how_it_fits(report.fit),
         f"Each fleet has the vessels that its busiest month needs at {MOST_DAYS_A_MONTH} days each: "
         f"{sum(each.vessels for each in report.fleets):,} in all. They are no count of real vessels.",
-        "Every métier has its stock's pattern of F and of discards at age, so a change of mesh has no effect. "
+        "Every métier has its stock's pattern of F and discards at age, so a change of mesh has no effect. "
         f"Fishing, M, weights and maturity stay as in {year}.",
         "Fish of all ages share one map, which is fitted to the landings and covers only the rectangles that "
-        "have some. They are pooled every month, so a closure builds up no local stock until diffusion is given.",
+        "have some. They are pooled every month, so no stock builds up in a closure until diffusion is set.",
         _prices(report),
     ]
 
@@ -177,8 +177,6 @@ def _prices(report: Report) -> str:
     if not priced:
         return "The table has no value or price, so revenue is unknown. There are no costs."
     lacking = [each.name for each in report.stocks if each.name not in priced]
-    return (
-        f"Prices per kg are the table's means: {', '.join(f'{price:.3g} for {name}' for name, price in priced.items())}"
-        f"{'; none for ' + ', '.join(lacking) if lacking else ''}. Revenue leaves out other species, and there "
-        "are no costs."
-    )
+    means = ", ".join(f"{price:.3g} for {name}" for name, price in priced.items())
+    means += f"; none for {', '.join(lacking)}" if lacking else ""
+    return f"Prices per kg are the table's: {means}. Revenue leaves out other species. There are no costs."

@@ -36,7 +36,7 @@ _MONTHS = {
 class Landings:
     """`rows` has the columns stock, season, place, kg, value, fleet, metier, gear, matched, mesh and length.
 
-    A stock is its position in `stocks`, or NOT_ASSESSED. A fleet and a métier are tuples of the table's names.
+    A stock is its position in `stocks`, or NOT_ASSESSED. A fleet and a métier are tuples of names.
     `shares` is place by fished cell, and `cells` are the numbers of those cells in the `grid`.
     """
 
@@ -72,7 +72,7 @@ def years_of(records: Records) -> Array | None:
 
 
 def quarters_of(records: Records) -> Indices | None:
-    """Each row's quarter from 0, or NO_QUARTER where it is not known. None if the table has no such column."""
+    """Each row's quarter from 0, or NO_QUARTER where it is not known. None if there is no such column."""
     quarter = records.named(columns.QUARTER)
     if not (column := quarter or records.named(columns.MONTH)):
         return None

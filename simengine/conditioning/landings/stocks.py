@@ -1,4 +1,4 @@
-"""A stock's catchability and habitat, such that its first year gives both the landings and the assessment's F."""
+"""A stock's catchability and habitat, such that year 1 gives both the landings and the assessment's F."""
 
 from dataclasses import dataclass
 from typing import Any
