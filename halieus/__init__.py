@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any
 from simengine import __version__ as __version__
 
 if TYPE_CHECKING:
+    from halieus.building import build as build
     from halieus.comparison import Comparison as Comparison
     from halieus.comparison import compare as compare
     from halieus.fishery import Fishery as Fishery
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from halieus.notices import ImplausibleWarning as ImplausibleWarning
     from halieus.outcome import Outcome as Outcome
     from halieus.papers import reproduce as reproduce
+    from halieus.places import read_map as read_map
     from halieus.result import Result as Result
     from halieus.result import open_result as open_result
     from simengine.errors import InputError as InputError
@@ -34,8 +36,10 @@ if TYPE_CHECKING:
 # Each public name's module. It is imported when the name is first used, as NumPy and pandas take a while.
 _HOMES = {
     "load": "halieus.loading",
+    "build": "halieus.building",
     "examples": "halieus.loading",
     "open_result": "halieus.result",
+    "read_map": "halieus.places",
     "compare": "halieus.comparison",
     "reproduce": "halieus.papers",
     "register_measure": "simengine.plugins",
