@@ -20,7 +20,7 @@ from simengine.formula import COMMON, Vocabulary
 from simengine.mixed import spec as mixed
 from simengine.mixed.spec.vocabulary import VOCABULARIES
 
-_HELPERS = ("read_table", "write_table", "read_forcing", "curve", "migration", "parameters")
+_HELPERS = ("read_table", "write_table", "read_forcing", "read_map", "curve", "migration", "parameters")
 _CLASS_FIELDS = {"structure", "ages", "length_classes", "stages"}
 # After saving one of these: (what to offer, the collection to add to, its field that takes this name).
 _NEXT = {
@@ -63,7 +63,9 @@ def description(subject: Subject, focus: str) -> dict[str, Any]:
         found["classes"] = {
             each.name: each.model_dump(include=_CLASS_FIELDS) for each in document.populations
         }
-        found["grid"] = grid_of(document) if subject.collection == "ports" else None
+        found["grid"] = (
+            grid_of(document) if subject.collection in ("ports", "populations", "metiers") else None
+        )
     elif subject.collection:
         found["base"] = {"form": form_of(type(document)), "data": subjects.settings_of(fishery).data}
     return found

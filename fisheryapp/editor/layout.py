@@ -7,6 +7,7 @@ from collections.abc import Collection
 from typing import Any
 
 from simengine.mixed import spec as mixed
+from simengine.mixed.spec.maps import CellWeights
 from simengine.mixed.spec.values import Months, Season
 from simengine.names import MONTH_NAMES
 from simengine.schema import Document, Entity, Scenario, Spec
@@ -24,20 +25,28 @@ _SECTIONS: dict[type[Spec], dict[str, str]] = {
     mixed.Population: {
         "The population": "name species description simulated",
         "Classes": "structure ages length_classes stages plus_group ageing_months mean_f_classes",
-        "Where it lives": "zones initial_numbers",
+        "Where it lives": "zones initial_numbers habitat diffusion_km2_per_year dispersal_km",
         "Growth and maturity": "growth weight_kg maturity f_before_spawning m_before_spawning age_at_length",
         "Mortality and fishing": "natural_mortality catchability price other_fishing_mortality "
         "catchability_per_cell",
+        "Landings and discards": "landings_weight_kg discards_weight_kg discard_share discard_survival "
+        "undersized_price",
         "Seasons and migration": "seasons",
         "Reproduction": "reproduction_zones recruitment_zones fecundity births recruitment_gap_months "
         "earlier_births recruitment_spread larval_mortality recruitment_links recruitment recruitment_sd "
         "recruitment_autocorrelation",
+        "Recruits by year": "stock_recruitment recruits",
+        "Reference points": "reference_points",
     },
     mixed.Gear: {
         "The gear": f"{_ABOUT} standardisation parameter_name parameter category",
         "What it keeps": "selectivity",
     },
-    mixed.Metier: {"The métier": f"{_ABOUT} gear operations_per_day", "Grounds and targets": "seasons"},
+    mixed.Metier: {
+        "The métier": f"{_ABOUT} gear operations_per_day",
+        "Grounds and targets": "seasons",
+        "Discards": "discard_share discard_survival",
+    },
     mixed.Fleet: {
         "The fleet": f"{_ABOUT} vessels technical_efficiency",
         "Trips": "trip_days trips_per_month port speed_kmh",
@@ -85,7 +94,6 @@ _LABELS = {
     "response": "What fishers do",
     "when_crowded": "Past that limit",
     "limits": "It limits",
-    "rule": "Fish until",
 }
 _OPTIONS = {
     "age": "Ages",
@@ -101,6 +109,9 @@ _OPTIONS = {
     "within_month": "Within the month",
     "min": "The first quota is used (min)",
     "max": "The last quota is used (max)",
+    "follows_tac": "Follows the TAC",
+    "as_usual": "Stays as usual",
+    "resampled": "Past years, drawn at random",
     "tac": "TAC",
     "ssb": "Spawning biomass",
     "kg": "kg",
@@ -133,7 +144,7 @@ _PARTICULARS: dict[str, dict[str, dict[str, Any]]] = {
     "Fishery": {
         "grid": {
             "label": "Region",
-            "help": "If you change the grid, zones, ports and land keep their place on the map.",
+            "help": "If you change the grid, zones, ports, maps and land keep their place on the map.",
         }
     },
     "Port": {
@@ -149,11 +160,22 @@ _PARTICULARS: dict[str, dict[str, dict[str, Any]]] = {
         "species": {"advanced": False, "help": ""},
         "structure": {"help": ""},
         "price": {"money": True},
+        "undersized_price": {"money": True},
+        "habitat": {"shape": "habitat_maps", "advanced": False},
+        "diffusion_km2_per_year": {
+            "shape": "diffusion",
+            "label": "Movement",
+            "help": "How far a fish typically ends up from where it was a year before. At 0 fish stay in "
+            "their cell. Left empty, each zone's fish are mixed again every month, so no reserve can fill.",
+        },
+        "stock_recruitment": {"shape": "removable", "advanced": False},
+        "reference_points": {"advanced": False},
         "initial_numbers": _HOME | {"sheet": "every"},
         "reproduction_zones": _HOME,
         "recruitment_zones": _HOME,
         "recruitment_links": {"among": ["reproduction_zones", "recruitment_zones"]},
     },
+    "MetierSeason": {"effort_map": {"shape": "cell_weights", "advanced": False}},
     "PopulationSeason": {
         "spawning": {"shape": "series", "labels": "season"},
         "class_change": _when("structure", "length", "stage")
@@ -173,6 +195,7 @@ _PARTICULARS: dict[str, dict[str, dict[str, Any]]] = {
         **dict.fromkeys(("max_crowding", "when_crowded"), _when("response", "spread")),
     },
     "Quota": {"stop_above_share": _when("limits", "landings")},
+    "QuotaEffort": {"rule": {"label": "Fish until"}},
     "MixedScenario": {"measures": {"ordered": True}},
     "Scenario": {"overrides": {"shape": "overrides", "help": "They keep these values for the whole run."}},
     "Habitat": {"grid": {"shape": "habitat", "label": "Your own map"}},
@@ -220,8 +243,12 @@ def is_left_out(spec: type[Spec], name: str) -> bool:
             "assumed_mixing",
             "lost_scripts",
             "display_names",
+            "observations",
+            "observed_landings",
             *mixed.COLLECTIONS,
         )
+    if issubclass(spec, CellWeights):  # its widget has these
+        return name in ("cells", "weights")
     return name in {mixed.Grid: ["land"], mixed.Zone: ["cells", "cover", "outline"]}.get(spec, ["kind"])
 
 

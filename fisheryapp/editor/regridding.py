@@ -16,7 +16,8 @@ SLIVER = 1e-6  # a share of a cell that is only rounding
 
 
 def regrid(fishery: Document, given: Any) -> dict[str, Any]:
-    """The grid, zones and ports of a fishery on another grid. Zones keep their area, as shares of cells."""
+    """The grid, zones, ports and maps of a fishery on another grid. Zones keep their area, as shares of
+    cells, and a new cell weighs the mean of the old ones under it."""
     assert isinstance(fishery, Fishery)
     try:
         old, new = fishery.grid, Grid.model_validate(given)
@@ -28,18 +29,28 @@ def regrid(fishery: Document, given: Any) -> dict[str, Any]:
     across = _overlaps(west, old.cell_width, old.columns, new.west, new.cell_width, new.columns)
     up = _overlaps(old.south, old.cell_height, old.rows, new.south, new.cell_height, new.rows)
 
-    def moved(cells: list[int], cover: list[float] | None) -> dict[int, float]:
+    def averaged(cells: list[int], values: list[float] | None) -> dict[int, float]:
         from scipy.sparse import coo_array
 
         spots = np.divmod(np.array(cells, dtype=np.int64), old.columns)
-        before = coo_array((cover or np.ones(len(cells)), spots), shape=(old.rows, old.columns))
+        before = coo_array((values or np.ones(len(cells)), spots), shape=(old.rows, old.columns))
         after = (up.T @ before @ across).tocoo()
-        shares = zip((after.row * new.columns + after.col).tolist(), after.data.tolist(), strict=True)
-        return {
-            cell: 1.0 if share > 1 - SLIVER else share for cell, share in sorted(shares) if share > SLIVER
-        }
+        return dict(
+            sorted(zip((after.row * new.columns + after.col).tolist(), after.data.tolist(), strict=True))
+        )
 
-    zones, ports, lost = [], [], []
+    def moved(cells: list[int], cover: list[float] | None) -> dict[int, float]:
+        shares = averaged(cells, cover).items()
+        return {cell: 1.0 if share > 1 - SLIVER else share for cell, share in shares if share > SLIVER}
+
+    def move_map(data: dict[str, Any], *place: str) -> None:
+        weights, inside = averaged(data["cells"], data["weights"]), moved(data["cells"], None)
+        data["cells"] = [cell for cell in weights if cell in inside]
+        data["weights"] = [weights[cell] for cell in data["cells"]]
+        if not any(data["weights"]):
+            lost.append(paths.join(*place))
+
+    zones, ports, lost = [], [], list[str]()
     for zone in fishery.zones:
         shares = moved(zone.cells, zone.cover)
         data = {name: value for name, value in zone.given().items() if name != "cover"}
@@ -52,12 +63,22 @@ def regrid(fishery: Document, given: Any) -> dict[str, Any]:
             ports.append(port.given() | {"cell": max(shares, key=shares.__getitem__)})
         else:
             lost.append(paths.join("ports", port.name))
+    populations, metiers = (
+        [each.given() for each in entities] for entities in (fishery.populations, fishery.metiers)
+    )
+    for population in populations:
+        for habitat in population.get("habitat", ()):
+            move_map(habitat, "populations", population["name"], "habitat")
+    for metier in metiers:
+        for season in (each for each in metier.get("seasons", ()) if "effort_map" in each):
+            move_map(season["effort_map"], "metiers", metier["name"], "seasons", season["name"], "effort_map")
     if lost:
         raise InputError(Problem(place, "This lies outside the new region.") for place in lost)
     land = (
         {"land": [cell for cell, share in moved(old.land, None).items() if share > 0.5]} if old.land else {}
     )
-    return {"grid": new.given() | land, "zones": zones or None, "ports": ports or None}
+    entities = {"zones": zones, "ports": ports, "populations": populations, "metiers": metiers}
+    return {"grid": new.given() | land} | {name: given or None for name, given in entities.items()}
 
 
 def _middle(grid: Grid) -> float:

@@ -47,12 +47,16 @@ def parameters(request: HttpRequest, pk: int) -> JsonResponse:
     return JsonResponse({"results": [{"path": each.path, "value": each.value} for each in found]})
 
 
+def table_options(request: HttpRequest) -> TableOptions:
+    return TableOptions(
+        **{option.name: request.POST.get(option.name) or None for option in fields(TableOptions)}
+    )
+
+
 def _read(request: HttpRequest, reader: Callable[[Sheet, str], tables.Answer]) -> JsonResponse:
     file, given = request.FILES.get("file"), request.POST
     try:
-        options = TableOptions(
-            **{option.name: given.get(option.name) or None for option in fields(TableOptions)}
-        )
+        options = table_options(request)
         content, source = (file.read(), file.name or "") if file else (given.get("text", ""), "")
         return JsonResponse(reader(read_sheet(content, source, options), given.get("choice", "")))
     except tables.Undecided as undecided:
@@ -112,10 +116,10 @@ def _cell(value: Any) -> Any:
         return value.get(drafts.TYPED) if isinstance(value, dict) else None
 
 
-def _mixed(request: HttpRequest, pk: int) -> mixed.Fishery:
+def mixed_fishery(request: HttpRequest, pk: int) -> mixed.Fishery:
     document = visible_fishery(request, pk).document()
     if not isinstance(document, mixed.Fishery):
-        raise Http404("This model has no formulas.")
+        raise Http404("This model has no formulas or maps.")
     return document
 
 
@@ -130,7 +134,7 @@ def curve(request: HttpRequest, pk: int) -> JsonResponse:
     """A formula's fault with its line, or its plot, or a note on why it has none."""
     from fisheryapp.editor import curves
 
-    fishery = _mixed(request, pk)
+    fishery = mixed_fishery(request, pk)
     body = sent(request.body, source=str, kind=str, collection=str, data=dict, keys=list, step=int)
     source, kind = body["source"], body["kind"]
     if kind not in VOCABULARIES:
@@ -153,7 +157,7 @@ def migration(request: HttpRequest, pk: int) -> JsonResponse:
     """What the map of a season's migrations draws."""
     from fisheryapp.editor import curves
 
-    fishery = _mixed(request, pk)
+    fishery = mixed_fishery(request, pk)
     body = sent(request.body, data=dict, season=dict, year=int)
     try:
         data = drafts.with_numbers(body["data"])

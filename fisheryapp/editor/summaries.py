@@ -9,7 +9,7 @@ from simengine.names import MONTH_NAMES
 NAMES_SHOWN = 3
 _KIND_GROUPS = {
     "Space and time": ("closure",),
-    "Catch limits": ("tac", "harvest_rule", "quota_effort", "landing_obligation"),
+    "Catch limits": ("tac", "ices_rule", "harvest_rule", "quota_effort", "landing_obligation"),
     "Effort limits": ("effort_cut", "effort_cap", "days_at_sea", "licences"),
     "Gears and sizes": ("gear_ban", "gear_change", "minimum_size", "discard_survival"),
     "How fishers behave": ("gravity", "logit", "threshold", "strategy_change"),

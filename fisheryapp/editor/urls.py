@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from fisheryapp.editor import lists, services, views
+from fisheryapp.editor import lists, services, views, weights
 
 app_name = "editor"
 _routes = [
@@ -8,6 +8,7 @@ _routes = [
     path("at/", lists.at, name="at"),
     path("tables/read/", services.read_table, name="read_table"),
     path("tables/read-forcing/", services.read_forcing, name="read_forcing"),
+    path("tables/read-map/", weights.read_map, name="read_map"),
     path("tables/write/", services.write_table, name="write_table"),
     path("curve/", services.curve, name="curve"),
     path("migration/", services.migration, name="migration"),

@@ -157,14 +157,15 @@ def delete_entity(
             raise Conflict(Problem(place, f"This uses {what}, so it cannot be deleted.") for place in places)
         del draft.data[collection][index]
         draft.data.get("display_names", {}).get(collection, {}).pop(name, None)
-        if isinstance(document := draft.rows.fishery.document(), mixed.Fishery) and document.forcing:
+        if isinstance(document := draft.rows.fishery.document(), mixed.Fishery):
             from simengine.mixed.editing import renaming
 
-            draft.data["forcing"] = [
-                row.given() for row in renaming.forcing_without(document, collection, name)
-            ]
-        if collection == "populations" and (observed := draft.data.get("observations")):
-            draft.data["observations"] = [each for each in observed if each["population"] != name]
+            if document.forcing:
+                kept = renaming.forcing_without(document, collection, name)
+                draft.data["forcing"] = [row.given() for row in kept]
+            for key in renaming.OBSERVED if collection == "populations" else ():
+                if key in draft.data:
+                    draft.data[key] = [each for each in draft.data[key] if each["population"] != name]
 
 
 def dependents(fishery: Fishery, collection: str, name: str) -> list[str]:

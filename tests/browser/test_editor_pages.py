@@ -346,3 +346,48 @@ def test_biscay_s_largest_stock_and_its_forcing(page, look, server, biscay, shar
     assert scenario["measures"] == [metier.name for metier in biscay.metiers[:2]]
     assert len(scenario["forcing"]) == len((shared / "biscay/forcing-2015.csv").read_text().splitlines()) - 1
     assert page.locator("#editor tr").count() < 20
+
+
+def test_maps_movement_and_past_recruits_are_edited(page, look, server):
+    fishery, document = own_copy(server, "mixed-2005"), example("mixed-2005")
+    stock, metier = document.populations[0], document.metiers[0]
+    home = next(zone for zone in document.zones if zone.name == stock.zones[0]).cells[0]
+    west, south = (float(each) + 0.01 for each in document.grid.corners(home))
+    open_at(page, fishery, f"/populations/{stock.name}")
+    box(page, "Distance moved in a year").fill("60")
+    press(page, "Add a habitat map")
+    press(page, "Paste or upload: Habitat 1")
+    page.get_by_label("Paste from a spreadsheet").fill(
+        f"lon;lat;hauls;density\n{west};{south};3;7\n170;0;1;1"
+    )
+    page.get_by_label("Which column weighs the cells?").select_option("density")
+    expect(page.get_by_role("dialog")).to_contain_text("adds up to 8")
+    expect(page.get_by_role("dialog").locator(".alert-warning")).to_contain_text("grid")
+    press(page, "Use this table")
+    press(page, "Add: Stock and recruitment")
+    box(page, "Years").fill("2001 2002")
+    box(page, "Recruits").first.fill("1000 4000")
+    look(page, "editor-habitat")
+    assert_accessible(page)
+    save(page)
+    saved = stored(page, fishery, "populations", stock.name)
+    assert saved["diffusion_km2_per_year"] == 900
+    assert saved["habitat"] == [{"cells": [home], "weights": [7]}]
+    assert saved["stock_recruitment"] == {"years": [2001, 2002], "recruits": [1000, 4000]}
+    expect(box(page, "Distance moved in a year")).to_have_value("60")
+
+    open_at(page, fishery, f"/metiers/{metier.name}/seasons/{metier.seasons[0].name}/effort_map")
+    press(page, "Paint a map")
+    box(page, "A click gives a cell the weight").fill("2,5")
+    look(page, "editor-effort-map")
+    page.get_by_role("group", name="Effort map: map").click()
+    press(page, "Paste or upload: Effort map")
+    ground = next(zone for zone in document.zones if zone.name == metier.seasons[0].zones[0]).cells[0]
+    west, south = (float(each) + 0.01 for each in document.grid.corners(ground))
+    page.get_by_label("Paste from a spreadsheet").fill(f"lon,lat,hours\n{west},{south},12")
+    press(page, "Use this table")
+    save(page)
+    assert stored(page, fishery, "metiers", metier.name)["seasons"][0]["effort_map"] == {
+        "cells": [ground],
+        "weights": [12],
+    }

@@ -114,7 +114,13 @@ def test_every_margin_of_a_table_is_a_sum_of_the_finest(name, mixing):
     dimensions = TABLES[name].dimensions
     crosses = [by for count in (0, 1, 2) for by in combinations(dimensions, count)]
     asked = [Margin(name, by) for by in dict.fromkeys([dimensions, *crosses])]
-    stored = margins(run(under(bay(1, mixing) | {"months": 6}, *measures), margins=asked))
+    data = bay(1, mixing) | {"months": 6}
+    data["populations"][1] |= {
+        "other_fishing_mortality": 0.1,
+        "discard_share": 0.2,
+        "discards_weight_kg": 0.1,
+    }
+    stored = margins(run(under(data, *measures), margins=asked))
     finest = stored[Margin(name, dimensions)]
     assert finest.any() or name in ("running_cost", "landing_cost")
     for margin, values in stored.items():

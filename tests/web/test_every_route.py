@@ -66,7 +66,7 @@ ACCESS = {
     ],
     (VIEWER, VIEWER): [
         *each("fisheries:{}", "overview zones download copy check history revision revision-download"),
-        *each("editor:{}", "at read_table read_forcing write_table curve migration parameters list"),
+        *each("editor:{}", "at read_table read_forcing read_map write_table curve migration parameters list"),
         *each("editor:{}", "populations metiers zones measures scenarios"),
         *each("zones:{}", "closure named download survey effort shape coast read-upload"),
         *each("runs:{}", "list new detail"),

@@ -14,6 +14,8 @@ from simengine.schema import ForcingRow, Hints
 
 # Formulas name these kinds of entity in quotes. The others appear only inside paths.
 _QUOTED_IN_FORMULAS = ("zones", "populations", "gears", "metiers", "strategies")
+# The fishery's lists whose items each name a population, and go when it goes.
+OBSERVED = ("observations", "observed_landings")
 
 
 def rename(fishery: Fishery, collection: str, old: str, new: str) -> Fishery:
@@ -34,7 +36,7 @@ def rename(fishery: Fishery, collection: str, old: str, new: str) -> Fishery:
 def dependents(fishery: Fishery, collection: str, name: str) -> list[str]:
     """The paths of the fields, in other entities, that name this one."""
     others = fishery.model_copy(
-        update={"forcing": forcing_without(fishery, collection, name), "observations": []}
+        update={"forcing": forcing_without(fishery, collection, name), **{field: [] for field in OBSERVED}}
     )
     places = (place for place, _ in _changes(others, collection, name, name + "'"))
     return [paths.join(*place) for place in places if place[:2] != (collection, name)]
@@ -100,11 +102,12 @@ def _changes(fishery: Fishery, collection: str, old: str, new: str) -> Iterator[
             after = changed(value, hint, hint.keys)
             if after != before:
                 yield place, after
-    if collection == "populations" and any(each.population == old for each in fishery.observations):
-        yield (
-            ("observations",),
-            [each.given() | {"population": in_name(each.population)} for each in fishery.observations],
-        )
+    for field in OBSERVED if collection == "populations" else ():
+        if any(each.population == old for each in getattr(fishery, field)):
+            yield (
+                (field,),
+                [each.given() | {"population": in_name(each.population)} for each in getattr(fishery, field)],
+            )
     forcings: dict[Place, list[ForcingRow]] = {("forcing",): fishery.forcing}
     forcings |= {("scenarios", each.name, "forcing"): each.forcing for each in fishery.scenarios}
     for place, rows in forcings.items():

@@ -1,6 +1,18 @@
 // From the server's tree of fields to a form: sections, labels, help, and a widget for each shape.
 import { element } from "../page.js";
-import { fold, make, naming, newId, note, numberInput, placed, select } from "./controls.js";
+import {
+  button,
+  fold,
+  line,
+  live,
+  make,
+  naming,
+  newId,
+  note,
+  numberInput,
+  placed,
+  select,
+} from "./controls.js";
 import { draft, page, readOnly, shown, typed } from "./draft.js";
 import { formula } from "./formula.js";
 import { mapping } from "./mappings.js";
@@ -9,6 +21,7 @@ import { reference, references, ticks } from "./picker.js";
 import { forcing, overrides } from "./scenario.js";
 import { seasons } from "./seasons.js";
 import { habitat, matrix, records, series, unitOf, value } from "./values.js";
+import { cellWeights, diffusion, habitatMaps } from "./weights.js";
 
 function textInput(tag, slot, about, text, read) {
   const input = make(tag, "form-control", { value: text, readOnly, ...naming(about) });
@@ -74,6 +87,10 @@ const WIDGETS = {
   cells,
   overrides,
   forcing,
+  removable,
+  diffusion,
+  cell_weights: cellWeights,
+  habitat_maps: habitatMaps,
 };
 const NARROW = ["text", "number", "choice", "reference"];
 
@@ -161,6 +178,18 @@ function fieldsOf(node, slot, { title, fields: names }) {
 
 function group(node, slot) {
   return element("div", "", ...node.sections.flatMap((section) => fieldsOf(node, slot, section)));
+}
+
+/** A group with required fields, which is either given whole or left out. */
+function removable(node, slot, { label }) {
+  const toggle = (text, change) => line(button(text, change, { "aria-label": `${text}: ${label}` }));
+  return live(
+    () => Boolean(slot.get()),
+    () =>
+      slot.get()
+        ? [group(node, slot), toggle("Remove", () => slot.clear())]
+        : toggle("Add", () => slot.set({})),
+  );
 }
 
 /** A panel for each section of a whole form. */

@@ -32,7 +32,7 @@ const OPTIONS = {
 };
 
 /**
- * `reader` is {title, url, fields, advice, preview(answer), apply(answer)}. With `text`, which was pasted
+ * `reader` is {title, url, fields, advice, files, preview(answer), apply(answer)}. With `text`, which was pasted
  * into a cell, the preview starts at once.
  */
 export function importDialog(reader, text = "") {
@@ -132,7 +132,7 @@ export function importDialog(reader, text = "") {
     heading,
     element("p", "small text-body-secondary", reader.advice),
     labelled(pasted, "Paste from a spreadsheet"),
-    labelled(file, "Or choose a CSV or Excel file"),
+    labelled(file, reader.files ?? "Or choose a CSV or Excel file"),
     element(
       "details",
       "editor-advanced text-nowrap",
