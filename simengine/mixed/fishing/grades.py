@@ -87,18 +87,21 @@ class Discarding:
         metiers, stock = activities.fishery.metiers, traits.population
 
         def is_used(field: str) -> bool:
-            given = [getattr(stock, field), *(getattr(each, field).get(stock.name) for each in metiers)]
+            own = [by_stock.get(stock.name) for each in metiers if (by_stock := getattr(each, field))]
+            given = [getattr(stock, field), *own]
             return any(map(_is_not_zero, given)) or any(field in path.lower() for path in set_paths)
 
-        def of_metiers(field: str) -> Block:
-            places = [("metiers", each.name, field, stock.name) for each in metiers] if is_used(field) else []
-            given = (getattr(each, field).get(stock.name) for each in metiers)
-            rows = [Row(place, value) for place, value in zip(places, given, strict=False)]
+        def of_metiers(field: str, is_used: bool) -> Block:
+            rows = [
+                Row(("metiers", each.name, field, stock.name), getattr(each, field).get(stock.name))
+                for each in (metiers if is_used else ())
+            ]
             return parameters.block(rows, hints(Metier, field), traits.scope, (traits.classes,))
 
         self.has_unwanted, self.some_survive = is_used("discard_share"), is_used("discard_survival")
         self._usual_survival = traits.by_class("discard_survival")
-        self._own_share, self._own_survival = of_metiers("discard_share"), of_metiers("discard_survival")
+        self._own_share = of_metiers("discard_share", self.has_unwanted)
+        self._own_survival = of_metiers("discard_survival", self.some_survive)
 
     def grades(self) -> Grades:
         traits, unwanted = self._traits, None
@@ -122,4 +125,4 @@ class Discarding:
 
 
 def _is_not_zero(given: float | list[float] | str | None) -> bool:
-    return isinstance(given, str) or bool(np.any(given or 0))
+    return any(given) if isinstance(given, list) else bool(given)
