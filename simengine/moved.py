@@ -66,7 +66,6 @@ _SUMS = (
     "sum_spans",
     "transfer",
     "weigh",
-    "weigh_by_activity",
     "weigh_product",
 )
 

@@ -1,9 +1,11 @@
 """Run a mixed fishery: compile it, set the request's parameters, and step through the months."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -19,7 +21,8 @@ from simengine.mixed.outputs.record import Recorder, traces_catch
 from simengine.mixed.outputs.tables import MONEY, OUTSIDE_MARGINS, QUOTA_MARGINS, TABLES, USUAL_MARGINS
 from simengine.mixed.rehearsal import plan_year
 from simengine.mixed.rules import Policy, quota_names
-from simengine.mixed.runtime.garbage import collector_paused
+from simengine.mixed.runtime.garbage import collector_paused, free_garbage
+from simengine.mixed.runtime.threads import cores, side_by_side
 from simengine.mixed.spec import Fishery
 from simengine.mixed.world import World
 from simengine.request import Array, Margin, Progress, RunRequest
@@ -28,6 +31,8 @@ from simengine.tables import margin_for
 # Runs go through in batches, so that working memory does not grow with a design.
 BATCH_RUNS = 500
 BATCH_NUMBERS = 25_000_000
+# With less in a batch, threads would mostly wait for each other to be done with Python.
+NUMBERS_PER_THREAD = 2_000_000
 
 
 def check_request(fishery: Fishery, request: RunRequest) -> None:
@@ -78,92 +83,103 @@ def _margins(fishery: Fishery, request: RunRequest) -> Sequence[Margin]:
     return [margin_for(TABLES, margin.table, margin.by) for margin in request.margins]
 
 
-def _batch_runs(world: World, policy: Policy, request: RunRequest, trace: bool) -> int:
-    """Runs that differ only in catchability or luck share their fishing, which is most of the memory."""
+def _batches(world: World, policy: Policy, request: RunRequest, trace: bool) -> list[slice]:
+    """Runs that differ only in catchability or luck share their fishing, which is most of the memory and the
+    time. Those that do not are split among the cores, if there is enough to do."""
     designed = request.design.paths if request.design else ()
     own_fishing = policy.has_rules or any("/catchability" not in path for path in designed)
     margins = _margins(world.fishery, request)
     by_patch = trace or policy.has_rules or any("cell" in margin.by for margin in margins)
-    numbers = own_fishing * 4 * len(world.grounds.patch)
+    numbers = own_fishing * 8 * len(world.grounds.patch)
     for habitat in world.habitats.values():
         fishing = 3 * len(habitat.patches) + 2 * world.activities.segments
         tracing = 2 * len(habitat.link_patch) + 2 * len(habitat.patches) + world.activities.segments
         per_class = 10 * habitat.compartments + own_fishing * fishing + by_patch * tracing
-        numbers += habitat.stock.traits.classes * per_class
-    return min(max(BATCH_NUMBERS // numbers, 1), BATCH_RUNS)
+        numbers += habitat.stock.traits.classes * per_class * (1 + policy.months_remembered / 10)
+    runs = request.runs
+    count = math.ceil(runs / min(max(BATCH_NUMBERS // numbers, 1), BATCH_RUNS))
+    if own_fishing or by_patch:
+        threads = max(min(cores(), int(runs * numbers // NUMBERS_PER_THREAD)), 1)
+        count = min(count + -count % threads, runs)
+    return [slice(runs * index // count, runs * (index + 1) // count) for index in range(count)]
 
 
-class _Simulation:
-    """The result so far, as one batch of runs after another adds to it."""
+class _Findings(NamedTuple):
+    """What a batch's measures have to say: their log, and of how many runs each remark is true."""
 
-    def __init__(self, fishery: Fishery, request: RunRequest, progress: Progress) -> None:
-        self._fishery, self._request, self._progress = fishery, request, progress
-        self.steps = _steps(fishery, request)
-        self.runs_done = 0
-        self.labels: dict[str, Any] = {}
-        self.arrays: dict[Margin, Array] = {}
-        self.fired: dict[tuple[int, int, str, str], list[int]] = {}
-        self._remarks: Counter[str] = Counter()  # of how many runs each is true
-        self._margins = _margins(fishery, request)
-        self._trace = traces_catch(self._margins)
-        self._batch = BATCH_RUNS
+    log: dict[tuple[int, int, str, str], list[int]]
+    remarks: Counter[str]
 
-    def run_batch(self) -> None:
-        request, first = self._request, self.runs_done
-        world, policy = compiled(self._fishery, request, slice(first, first + self._batch))
-        if first == 0:
-            self.labels = coordinates(world)
-            self.arrays = empty_margins(self._margins, self.labels, request.runs, self.steps)
-            self._batch = _batch_runs(world, policy, request, self._trace)
-            if self._batch < world.context.runs:
-                world, policy = compiled(self._fishery, request, slice(0, self._batch))
-        runs = world.context.runs
-        arrays = {margin: array[first : first + runs] for margin, array in self.arrays.items()}
-        recorder = Recorder(world, policy, arrays)
-        for stock in world.stocks.values():
-            stock.start()
-        for step in range(self.steps):
-            world.clock.go_to(step)
-            if world.clock.month == 1:
-                plan_year(world, policy)
-            fishing = simulate_month(world, policy, self._trace)
-            recorder.record(fishing)
-            policy.end_month(fishing)
-            recorder.record_quotas()
-            self._progress((first + runs * (step + 1) / self.steps) / request.runs)
-        recorder.finish()
-        for event, numbers in policy.log.items():
-            self.fired.setdefault(event, []).extend(numbers)
-        for text, true_of in dict(policy.remarks()).items():
-            self._remarks[text] += int(np.broadcast_to(true_of, runs).sum())
-        self.runs_done += runs
 
-    def remarks(self) -> list[str]:
-        """What the measures have to say of the runs."""
-        runs = self._request.runs
-        return [
-            text if count == runs else f"{text} (In {count:,} of {runs:,} runs.)"
-            for text, count in self._remarks.items()
-            if count
-        ]
+def _run_batch(
+    world: World, policy: Policy, arrays: dict[Margin, Array], steps: int, progress: Progress
+) -> _Findings:
+    recorder, trace = Recorder(world, policy, arrays), traces_catch(arrays)
+    for stock in world.stocks.values():
+        stock.start()
+    for step in range(steps):
+        world.clock.go_to(step)
+        if world.clock.month == 1:
+            plan_year(world, policy)
+        fishing = simulate_month(world, policy, trace)
+        recorder.record(fishing)
+        policy.end_month(fishing)
+        recorder.record_quotas()
+        progress((step + 1) / steps)
+    recorder.finish()
+    true_of, runs = dict(policy.remarks()), world.context.runs
+    return _Findings(
+        policy.log, Counter({text: int(np.broadcast_to(each, runs).sum()) for text, each in true_of.items()})
+    )
+
+
+def _run_all(
+    fishery: Fishery, request: RunRequest, progress: Progress
+) -> tuple[dict[str, Any], dict[Margin, Array], list[_Findings]]:
+    """The result's labels and arrays, and each batch's findings."""
+    margins, steps = _margins(fishery, request), _steps(fishery, request)
+    world, policy = compiled(fishery, request, slice(0, BATCH_RUNS))
+    labels = coordinates(world)
+    arrays = empty_margins(margins, labels, request.runs, steps)
+    batches = _batches(world, policy, request, traces_catch(margins))
+    if len(batches) == 1:
+        return labels, arrays, [_run_batch(world, policy, arrays, steps, progress)]
+
+    def run(runs: slice, note: Progress) -> _Findings:
+        own = {margin: array[runs] for margin, array in arrays.items()}
+        findings = _run_batch(*compiled(fishery, request, runs), own, steps, note)
+        free_garbage()
+        return findings
+
+    def report(done: Sequence[float]) -> None:
+        progress(sum(done) / len(done))
+
+    return labels, arrays, side_by_side([partial(run, runs) for runs in batches], report)
 
 
 def simulate(fishery: Fishery, request: RunRequest, progress: Progress) -> xr.Dataset:
     _check_can_start(fishery)
-    done = _Simulation(fishery, request, progress)
-    while done.runs_done < request.runs:
-        with collector_paused():
-            done.run_batch()
+    with collector_paused():
+        labels, arrays, findings = _run_all(fishery, request, progress)
 
+    fired: dict[tuple[int, int, str, str], list[int]] = {}
+    remarks = Counter[str]()
+    for batch in findings:
+        for event, numbers in batch.log.items():
+            fired.setdefault(event, []).extend(numbers)
+        remarks.update(batch.remarks)
     events = [
         results.Event(*event, runs=None if len(numbers) == request.runs else numbers)
-        for event, numbers in sorted(done.fired.items())
+        for event, numbers in sorted(fired.items())
+    ]
+    notes = fishery_notes(fishery, arrays) + [
+        text if count == request.runs else f"{text} (In {count:,} of {request.runs:,} runs.)"
+        for text, count in remarks.items()
+        if count
     ]
     tables = {
         name: replace(table, units=fishery.currency) if table.units == MONEY else table
         for name, table in TABLES.items()
     }
-    notes = fishery_notes(fishery, done.arrays) + done.remarks()
-    return results.assemble(
-        fishery, request, tables, done.arrays, done.labels, done.steps, events=events, notes=notes
-    )
+    steps = _steps(fishery, request)
+    return results.assemble(fishery, request, tables, arrays, labels, steps, events=events, notes=notes)

@@ -5,12 +5,17 @@ import pytest
 from numpy.testing import assert_allclose
 
 from simengine.documents import validate
+from simengine.errors import SimulationError
+from simengine.mixed import simulate as simulation
 from simengine.mixed.biology import seasons
 from simengine.mixed.biology.stock import Stock
 from simengine.mixed.fishing import catch, mortality
 from simengine.mixed.outputs.tables import TABLES
-from simengine.mixed.runtime import fast
+from simengine.mixed.rules.kinds import behaviour
+from simengine.mixed.runtime import fast, threads
 from simengine.mixed.world import world_of
+from simengine.registry import simulate
+from simengine.request import Design, RunRequest
 from simengine.tables import Table
 from tests.engine.fisheries import bay, pond, run, table, under
 
@@ -19,6 +24,8 @@ EQUATIONS = [
     (mortality, "baranov", fast.chances),
     (catch, "exposure_at_sites", fast.exposure),
     (catch, "catch_rates", fast.catch_rates),
+    (catch, "total_rates", fast.total_rates),
+    (catch, "ground_rates", fast.ground_rates),
     (seasons, "changed_class", fast.changed_class),
     (seasons, "migrated", fast.migrated),
 ]
@@ -37,12 +44,57 @@ def test_the_plain_equations_alone_give_the_same_run(mixing, monkeypatch):
         tac,
         {"kind": "closure", "zone": "farm"},
         {"kind": "discard_survival", "survival": 0.5},
+        *({"kind": "gravity", "among": among} for among in ("cells", "metiers")),
     )
     with_kernels = run(data)
     for module, name, _ in EQUATIONS:
         monkeypatch.setattr(module, name, getattr(module, name).__wrapped__)
+    for name in ("total_rates", "ground_rates"):
+        monkeypatch.setattr(behaviour, name, getattr(catch, name))
     for name, values in run(data).data_vars.items():
         assert_allclose(values, with_kernels[name], rtol=1e-7, atol=1e-6, err_msg=name)
+
+
+@pytest.fixture
+def on_three_cores(monkeypatch):
+    def use():
+        for module in (threads, simulation):
+            monkeypatch.setattr(module, "cores", lambda: 3)
+        monkeypatch.setattr(simulation, "NUMBERS_PER_THREAD", 1)
+
+    return use
+
+
+def noisy_bay():
+    data = bay()
+    for stock in data["populations"]:
+        stock["recruitment_sd"] = 0.5
+    tac = {"kind": "tac", "populations": ["sole"], "amount": 12, "timing": "within_month"}
+    return under(data, tac, {"kind": "gravity"}, {"kind": "landing_obligation"})
+
+
+def test_runs_on_several_cores_give_the_same_bits_events_and_notes(on_three_cores):
+    on_one = run(noisy_bay(), replicates=range(7))
+    on_three_cores()
+    reported = []
+    on_three = simulate(validate(noisy_bay()), RunRequest("managed", replicates=range(7)), reported.append)
+    assert on_three.identical(on_one)
+    assert reported == sorted(reported) and reported[-1] == 1
+
+
+def test_on_several_cores_a_run_can_be_cancelled_and_the_first_failure_is_named(on_three_cores):
+    on_three_cores()
+
+    def cancel(done):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        simulate(validate(noisy_bay()), RunRequest("managed", 2000, replicates=range(3), margins=[]), cancel)
+    data = under(pond(natural_mortality='parameter("m") - step / 10'), {"kind": "gravity"}) | {
+        "parameters": {"m": 9}
+    }
+    with pytest.raises(SimulationError, match="of run 2"):
+        run(data, design=Design(("/parameters/m",), np.array([[9], [0.95], [0.05]])))
 
 
 def test_an_equation_that_is_changed_takes_effect_and_says_that_it_is_slow():

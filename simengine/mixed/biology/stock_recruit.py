@@ -1,7 +1,7 @@
 """Stock-recruit curves, fitted by least squares to the logarithms of past recruits."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from simengine.request import Array
 KG_PER_TONNE = 1000
 
 # Each gives the fish that recruit from an SSB in kg.
-Curve = Callable[[Array, float, float], Array]
+Curve = Callable[[Array, float, Any], Array]
 
 
 def beverton_holt(ssb: Array, most: float, half_at: float) -> Array:
@@ -109,7 +109,7 @@ def _best_shape(rule: str, past: Past) -> float:
     low, high = ssb.min() / reach, ssb.max() * reach
     for _ in range(6):  # a grid, made finer about its best point: the hockey stick has many local minima
         shapes = np.geomspace(low, high, 401)
-        misfit = [np.log(recruits / _CURVES[rule][0](ssb, 1, shape)).var() for shape in shapes]
+        misfit = np.log(recruits / _CURVES[rule][0](ssb, 1, shapes[:, None])).var(axis=1)
         best = int(np.argmin(misfit))
         low, high = shapes[max(best - 1, 0)], shapes[min(best + 1, len(shapes) - 1)]
     return float(shapes[best])

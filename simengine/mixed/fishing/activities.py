@@ -155,6 +155,7 @@ class Grounds:
         self.starts: Indices = np.searchsorted(self.segment, np.arange(self._segments + 1))  # of each segment
         self.area: Array = seascape.area[self.patch]
         self._reach: list[Mask] = [np.any(covers[rows], axis=1) for rows in self._season]
+        self._per_cell: tuple[Array, Array] | None = None
         self._spread = []
         for rows in self._season:
             area = self.area * covers[rows].ravel()[fished]
@@ -171,6 +172,12 @@ class Grounds:
     def usual_spread(self, month: int) -> Array:
         """[1, ground]: the share of its segment's effort, by the season's map, or evenly over its zones."""
         return self._spread[self._pattern_in[month - 1]]
+
+    def per_cell(self, spread: Array) -> Array:
+        """[run, ground]: a spread as the share in each cell. The last is kept, as many efforts share theirs."""
+        if (last := self._per_cell) is None or last[0] is not spread:
+            last = self._per_cell = spread, read_only(spread / self.area)
+        return last[1]
 
     def usual_spreads(self, months: Iterable[int]) -> list[Array]:
         """The distinct `usual_spread`s of these months."""

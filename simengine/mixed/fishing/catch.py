@@ -1,12 +1,20 @@
 """What one stock loses to fishing in one month, and who caught it where."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from simengine.mixed.fishing.effort import Effort
 from simengine.mixed.fishing.habitat import Habitat
-from simengine.mixed.fishing.mortality import Chances, Mortality, fishing_pressure, yearly_fishing_mortality
+from simengine.mixed.fishing.mortality import (
+    Chances,
+    Mortality,
+    fishing_pressure,
+    pressure_on,
+    yearly_fishing_mortality,
+)
 from simengine.mixed.runtime import fast, sums
 from simengine.mixed.runtime.lazy import lazy
 from simengine.mixed.runtime.links import FishedGrounds, Slots, summed_by
@@ -14,13 +22,13 @@ from simengine.request import Array
 
 
 @fast.exposure
-def exposure_at_sites(catchable: Array, present_in_slot: Array, slots: Slots) -> Array:
+def exposure_at_sites(numbers: Array, catchability: Array, present_in_slot: Array, slots: Slots) -> Array:
     """[run, site, class]: the fish caught per unit of pressure, which is catchability times the month's mean
-    numbers there. `catchable` [run, compartment, class] is catchability times the opening numbers."""
-    in_links = (
-        catchable[:, slots.link_compartment] * slots.link_share[:, None] * present_in_slot[:, slots.link_slot]
+    numbers there. `numbers` [run, compartment, class] are those that the month starts with."""
+    catchable = (numbers * catchability)[:, slots.link_compartment] * slots.link_share[:, None]
+    return summed_by(
+        catchable * present_in_slot[:, slots.link_slot], slots.site[slots.link_slot], slots.sites
     )
-    return summed_by(in_links, slots.site[slots.link_slot], slots.sites)
 
 
 @fast.catch_rates
@@ -31,6 +39,35 @@ def catch_rates(
     It is left at 0 where `working` [run, segment] is."""
     met = density[:, grounds.ground, None] * exposure[:, grounds.patch]
     return summed_by(met, grounds.segment, capture.shape[1]) * capture * (working != 0)[:, :, None]
+
+
+@fast.total_rates
+def total_rates(
+    working: Array, density: Array, capture: Array, exposure: Array, per_fish: Array, grounds: FishedGrounds
+) -> Array:
+    """[run, segment]: `catch_rates` times an amount per fish [run, class], summed over classes."""
+    return np.asarray(
+        (catch_rates(working, density, capture, exposure, grounds) * per_fish[:, None]).sum(axis=2)
+    )
+
+
+class Encounter(NamedTuple):
+    """How the segments met one stock in some month, and what a fish of it counts for."""
+
+    capture: Array
+    exposure: Array
+    per_fish: Array
+    grounds: FishedGrounds
+
+
+@fast.ground_rates
+def ground_rates(encounters: Sequence[Encounter], runs: int, grounds: int) -> Array:
+    """[run, ground]: what a unit of standard effort in each of its cells would catch, of all the stocks."""
+    rates = np.zeros((runs, grounds))
+    for capture, exposure, per_fish, fished in encounters:
+        caught = capture[:, fished.segment] * exposure[:, fished.patch] * per_fish[:, None]
+        rates[:, fished.ground] += caught.sum(axis=2)
+    return rates
 
 
 def fish(
@@ -46,12 +83,14 @@ def opening_rates(mortality: Mortality, effort: Effort, capture: Array) -> Array
     habitat = mortality.habitat
     slots = habitat.slots(rates_differ=False)
     all_present = np.ones((1, len(slots.site), habitat.stock.traits.classes))
-    exposure = _exposure(habitat, habitat.stock.numbers * mortality.catchability(), all_present, slots)
+    exposure = _exposure(habitat, habitat.stock.numbers, mortality.catchability(), all_present, slots)
     return catch_rates(_all_working(effort), effort.density, capture, exposure, habitat.grounds)
 
 
-def _exposure(habitat: Habitat, catchable: Array, present_in_slot: Array, slots: Slots) -> Array:
-    at_sites = exposure_at_sites(catchable, present_in_slot, slots)
+def _exposure(
+    habitat: Habitat, numbers: Array, catchability: Array, present_in_slot: Array, slots: Slots
+) -> Array:
+    at_sites = exposure_at_sites(numbers, catchability, present_in_slot, slots)
     if habitat.by_cell:
         return at_sites
     return sums.transfer(
@@ -100,7 +139,7 @@ class Catch:
         """[run, patch + 1, class]: fish caught per unit of pressure."""
         chances = self.chances
         return _exposure(
-            self.habitat, self.numbers * chances.catchability, chances.present_in_slot, chances.slots
+            self.habitat, self.numbers, chances.catchability, chances.present_in_slot, chances.slots
         )
 
     @lazy
@@ -111,13 +150,23 @@ class Catch:
     def _rates_of(self, working: Array) -> Array:
         return catch_rates(working, self.effort.density, self.capture, self.exposure, self.habitat.grounds)
 
+    @lazy
+    def _totals(self) -> list[tuple[Array, Array]]:
+        """Amounts per fish, each with its `total_rates` for those who make some effort."""
+        return []
+
+    def _total_rates(self, working: Array, per_fish: Array) -> Array:
+        return total_rates(
+            working, self.effort.density, self.capture, self.exposure, per_fish, self.habitat.grounds
+        )
+
     def per_day(self, per_fish: Array, portion: Array | None) -> Array:
         """[run, activity]: what a day at sea catches, whether or not any is spent."""
-        rates = self._rates_of(_all_working(self.effort))
-        segment, power = self.effort.activities.segment, self.effort.power
+        segment, power, working = self.effort.activities.segment, self.effort.power, _all_working(self.effort)
         if portion is not None and portion.shape[2] > 1:
+            rates = self._rates_of(working)
             return np.asarray(sums.weigh(rates.take(segment, axis=1) * portion, per_fish) * power)
-        caught: Array = sums.weigh_by_activity(rates, per_fish, segment, power)
+        caught = self._total_rates(working, per_fish).take(segment, axis=1) * power
         return caught if portion is None else caught * portion[:, :, 0]
 
     def within(self, zone: int) -> "Catch":
@@ -129,7 +178,10 @@ class Catch:
         segment = self.effort.activities.segment
         if portion is not None and portion.shape[2] > 1:
             return np.asarray(sums.weigh(self.by_activity_and_class(portion), per_fish))
-        caught: Array = sums.weigh_by_activity(self.rates, per_fish, segment, self.effort.standard)
+        if (rates := next((rates for amount, rates in self._totals if amount is per_fish), None)) is None:
+            rates = self._total_rates(self.effort.by_segment, per_fish)
+            self._totals.append((per_fish, rates))
+        caught = rates.take(segment, axis=1) * self.effort.standard
         return caught if portion is None else caught * portion[:, :, 0]
 
     def by_activity_and_class(self, portion: Array | None = None) -> Array:
@@ -143,9 +195,9 @@ class Catch:
         """The part of the pressure that catches this portion."""
         effort, grounds = self.effort, self.habitat.grounds
         if portion is not None:
-            return fishing_pressure(effort.density, self.capture * effort.catching(portion), grounds)
+            return pressure_on(portion, effort, self.capture, grounds)
         return (
-            fishing_pressure(effort.intensity, self.capture, grounds)
+            fishing_pressure(effort.by_segment, effort.density, self.capture, grounds)
             if self.releases
             else self.chances.pressure
         )

@@ -47,7 +47,7 @@ class Effort:
     @lazy
     def density(self) -> Array:
         """[run, ground]: the share of the segment's effort in each cell of it."""
-        return self.spread / self.grounds.area
+        return self.grounds.per_cell(self.spread)
 
     @lazy
     def intensity(self) -> Array:

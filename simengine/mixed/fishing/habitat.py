@@ -68,7 +68,16 @@ class Habitat:
             share = np.concatenate([self.link_share, np.ones(len(empty))])[order]
         first = np.arange(len(site)) if for_each_compartment else np.unique(site, True)[1]
         sites = self.grounds.patches if self.by_cell else count
-        return Slots(holder[first], site[first], np.append(first, len(site)), holder, share, count, sites)
+        one_to_one = all(np.array_equal(each, np.arange(count)) for each in (holder, site))
+        return Slots(
+            holder[first], site[first], np.append(first, len(site)), holder, share, count, sites, one_to_one
+        )
+
+    @lazy
+    def is_by_patch(self) -> bool:
+        """Whether its compartments are its patches, in the same order."""
+        own = np.arange(self.compartments)
+        return np.array_equal(self.link_compartment, own) and np.array_equal(self.link_patch, own)
 
     def at_sites(self, pressure: Array) -> Array:
         """[run, patch + 1, class] to [run, site, class]. Under zone mixing, the effort in all of a zone's

@@ -16,11 +16,20 @@ from simengine.request import Array
 
 
 @fast.pressure
-def fishing_pressure(effort_per_cell: Array, capture: Array, grounds: FishedGrounds) -> Array:
-    """[run, patch + 1, class], from effort [run, ground] and target factor × selectivity
-    [run, segment, class]."""
-    on_each_ground = effort_per_cell[:, grounds.ground, None] * capture[:, grounds.segment]
+def fishing_pressure(effort: Array, density: Array, capture: Array, grounds: FishedGrounds) -> Array:
+    """[run, patch + 1, class], from standard effort [run, segment], its share in each cell [run, ground], and
+    target factor × selectivity [run, segment, class]."""
+    effort_per_cell = effort[:, grounds.segment] * density[:, grounds.ground]
+    on_each_ground = effort_per_cell[:, :, None] * capture[:, grounds.segment]
     return summed_by(on_each_ground, grounds.patch, grounds.patches)
+
+
+def pressure_on(portion: Array, effort: Effort, capture: Array, grounds: FishedGrounds) -> Array:
+    """The part of the pressure that catches a portion, as `Catch` defines it."""
+    catching = effort.catching(portion)
+    if portion.shape[2] == 1:
+        return fishing_pressure(catching[:, :, 0], effort.density, capture, grounds)
+    return fishing_pressure(np.ones((1, catching.shape[1])), effort.density, capture * catching, grounds)
 
 
 @fast.chances
@@ -108,11 +117,9 @@ class Mortality:
     def chances(self, effort: Effort, capture: Array, trace: bool, dying: Array | None) -> Chances:
         """`dying` [run, activity, class or 1] is the share of the catch that dies, if not all of it does."""
         if dying is None:
-            pressure = self._pressure(effort.intensity, capture)
+            pressure = self._pressure(effort.by_segment, effort.density, capture)
         else:
-            pressure = fishing_pressure(
-                effort.density, capture * effort.catching(dying), self.habitat.grounds
-            )
+            pressure = pressure_on(dying, effort, capture, self.habitat.grounds)
         return self._chances(self.habitat.stock.natural_mortality(), self.catchability(), pressure, trace)
 
     def catchability(self) -> Array:
@@ -120,8 +127,8 @@ class Mortality:
         return self._by_zone(self.habitat.stock.catchability())
 
     @remembered
-    def _pressure(self, effort_per_cell: Array, capture: Array) -> Array:
-        return fishing_pressure(effort_per_cell, capture, self.habitat.grounds)
+    def _pressure(self, effort: Array, density: Array, capture: Array) -> Array:
+        return fishing_pressure(effort, density, capture, self.habitat.grounds)
 
     @remembered
     def _chances(self, natural: Array, catchability: Array, pressure: Array, trace: bool) -> Chances:

@@ -58,7 +58,15 @@ def empty_margins(
             f"The result would take {size / 1e9:.1f} GB, and the limit is {MAX_RESULT_BYTES / 1e9:g} GB. "
             "Ask for one table, fewer dimensions, fewer runs or fewer years."
         )
-    return {margin: np.zeros(shape) for margin, shape in shapes.items()}
+    return {margin: _zeros(margin, shape) for margin, shape in shapes.items()}
+
+
+def _zeros(margin: Margin, shape: tuple[int, ...]) -> Array:
+    """Classes by cell are laid out in memory as the engine has them, classes last: turning them is slow."""
+    if not {"class", "cell"} <= set(margin.by):
+        return np.zeros(shape)
+    axis = 2 + margin.by.index("class")
+    return np.moveaxis(np.zeros((*shape[:axis], *shape[axis + 1 :], shape[axis])), -1, axis)
 
 
 def grain_of(margin: Margin) -> Grain:
@@ -75,6 +83,15 @@ class Fold(NamedTuple):
     target: Indices
     share: Array
     targets: int
+
+    @property
+    def changes_nothing(self) -> bool:
+        each = np.arange(self.targets)
+        return (
+            np.array_equal(self.source, each)
+            and np.array_equal(self.target, each)
+            and (self.share == 1).all()
+        )
 
     def applied_to(self, values: Array) -> Array:
         before, after = values.shape[: self.axis], values.shape[self.axis + 1 :]
@@ -96,8 +113,9 @@ class Share:
         if grain.fishers:
             by_owner = isinstance(table, FleetsTable) and table.by_owner
             self._folds.append(self._onto_fleets(world, by_owner, fleet_dimensions))
-        if grain.patch:
-            self._folds.append(_onto_cells(world, stock, table.additive))
+        if grain.patch and not (fold := _onto_cells(world, stock, table.additive)).changes_nothing:
+            self._folds.append(fold)
+        self._is_shared = stock is not None and "population" not in by
 
         # A view with its axes in the order of an observation's, and the missing ones as length 1.
         if stock is not None and "population" in by:
@@ -123,7 +141,8 @@ class Share:
         return values.reshape(*values.shape[:2], *self._fleet_sizes, *values.shape[3:])
 
     def add(self, folded: Array, period: slice) -> None:
-        self._view[period, ..., self._zones, :, : folded.shape[-1]] += folded
+        own = (period, ..., self._zones, slice(None), slice(folded.shape[-1]))
+        self._view[own] = self._view[own] + folded if self._is_shared else folded
 
 
 def add_to(shares: Sequence[Share], values: Array, period: slice) -> None:

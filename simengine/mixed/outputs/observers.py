@@ -169,7 +169,9 @@ def _traced(fate: Fate, in_numbers: bool, grain: Grain, month: StockMonth) -> Ar
 def _scaled(values: Array, per_fish: Array, grain: Grain) -> Array:
     """[run, item, class] times the amount per fish, with or without its classes."""
     if grain.classes:
-        return values * per_fish[:, None]
+        return (
+            values if len(per_fish) <= len(values) and (per_fish == 1).all() else values * per_fish[:, None]
+        )
     return np.asarray(sums.weigh(np.ascontiguousarray(values), per_fish))[:, :, None]
 
 
@@ -184,6 +186,8 @@ def _standing(habitat: Habitat, grain: Grain, numbers: Array, per_fish: Array) -
     if not grain.patch:
         return _by_zone(habitat, grain, numbers, per_fish)
     values, patches = _scaled(numbers, per_fish, grain), len(habitat.patches)
+    if habitat.is_by_patch and not grain.zone:
+        return values[:, None, None]
     target = habitat.link_patch + (patches * habitat.link_zone if grain.zone else 0)
     zones = habitat.stock.compartments.zones if grain.zone else 1
     spread: Array = sums.transfer(
@@ -211,7 +215,7 @@ def _caught(catch: Catch, grain: Grain, per_fish: Array, portion: Array | None) 
         )
     if not grain.fishers:
         if grain.classes:
-            return (catch.by_patch(portion) * per_fish[:, None])[:, None, None]
+            return _scaled(catch.by_patch(portion), per_fish, grain)[:, None, None]
         by_patch: Array = sums.weigh_product(catch.pressure_of(portion), catch.exposure, per_fish)
         return by_patch[:, None, None, :-1, None]
     if grain.patch:

@@ -94,7 +94,7 @@ class Recorder:
     def record(self, fishing: Fishing) -> None:
         terms = self._world.economics.terms(fishing.effort) if self._reads_accounts else None
         self._fleets_months.append(FleetsMonth(fishing.effort, terms))
-        self._hold(fishing.effort.days, fishing.effort.intensity)
+        self._hold(fishing.effort.days, fishing.effort.spread, fishing.effort.density)
         if terms is not None:
             self._hold(*terms.outlay)
             # Each stock's revenue will wait for the others'.

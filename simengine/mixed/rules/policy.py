@@ -75,6 +75,7 @@ class Policy:
         self.companions = [rule for rule in self.rules if not any(rule.measure is each for each in measures)]
         self.acting: list[Rule[Any]] = []
         self.is_suspended = False  # in a rehearsal without measures
+        self.months_remembered = sum(rule.months_remembered for rule in self.rules)
         self.has_rules = bool(self.rules)
         killing = [rule for rule in self.rules if rule.overrides("added_mortality")]
         self._with_added_mortality = list(dict.fromkeys(stock for rule in killing for stock in rule.stocks))

@@ -67,6 +67,8 @@ class Rule(Generic[Kind]):
     sets_parameters = False
     # Such rules plan a year before the others, whose rehearsals then meet what they planned.
     plans_first = False
+    # The months of fishing that it keeps, for which a batch of runs must leave room.
+    months_remembered = 0
 
     def __init__(self, measure: Kind, policy: PolicyView) -> None:
         self.measure = measure

@@ -5,13 +5,13 @@ equation takes effect at once, and merely costs speed until the kernel follows i
 """
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache, wraps
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from simengine.mixed.runtime import kernels
+from simengine.mixed.runtime import kernels, profiles
 from simengine.mixed.runtime.links import FishedGrounds, Slots
 from simengine.mixed.runtime.threads import over_runs
 from simengine.request import Array
@@ -61,8 +61,8 @@ _SLOTS = Slots(
 )
 
 
-def _pressure(intensity: Array, capture: Array, grounds: FishedGrounds) -> Array:
-    return kernels.pressure(intensity, capture, *grounds)
+def _pressure(effort: Array, density: Array, capture: Array, grounds: FishedGrounds) -> Array:
+    return profiles.pressure(effort, density, capture, *grounds)
 
 
 def _chances(
@@ -70,20 +70,27 @@ def _chances(
 ) -> tuple[Array, ...]:
     rates = (natural, catchability, pressure)
     runs, classes = max(map(len, rates)), pressure.shape[2]
-    sizes = (slots.compartments, slots.compartments, slots.compartments, len(slots.site) if by_slot else 0)
+    sizes = (
+        slots.compartments,
+        slots.compartments,
+        slots.compartments,
+        len(slots.site) if by_slot and not slots.one_to_one else 0,
+    )
     results = tuple(np.empty((runs, size, classes)) for size in sizes)
 
     def work_out(part: slice) -> None:
         arguments: list[Any] = [each[part] if len(each) > 1 else each for each in rates]
-        arguments += [*slots[:5], *(each[part] for each in results)]
-        kernels.chances(*arguments)
+        if slots.one_to_one:
+            kernels.chances_by_site(*arguments, *(each[part] for each in results[:3]))
+        else:
+            kernels.chances(*arguments, *slots[:5], *(each[part] for each in results))
 
     over_runs(work_out, runs, len(slots.site) * classes)
-    return results
+    return (*results[:3], results[1]) if slots.one_to_one else results
 
 
-def _exposure(catchable: Array, present_in_slot: Array, slots: Slots) -> Array:
-    return kernels.exposure(catchable, present_in_slot, *slots[1:5], slots.sites)
+def _exposure(numbers: Array, catchability: Array, present_in_slot: Array, slots: Slots) -> Array:
+    return kernels.exposure(numbers, catchability, present_in_slot, *slots[1:5], slots.sites)
 
 
 def _catch_rates(
@@ -92,11 +99,30 @@ def _catch_rates(
     return kernels.catch_rates(working, density, capture, exposure, *grounds[:3])
 
 
-pressure = StandIn(_pressure, lambda draw: (draw(2, 5), draw(1, 2, 3), _GROUNDS))
+def _total_rates(
+    working: Array, density: Array, capture: Array, exposure: Array, per_fish: Array, grounds: FishedGrounds
+) -> Array:
+    return profiles.total_rates(working, density, capture, exposure, per_fish, *grounds[:3])
+
+
+def _ground_rates(met: Sequence[tuple[Array, Array, Array, FishedGrounds]], runs: int, grounds: int) -> Array:
+    rates = np.zeros((runs, grounds))
+    for capture, exposure, per_fish, fished in met:
+        profiles.add_ground_rates(rates, capture, exposure, per_fish, *fished[:3])
+    return rates
+
+
+pressure = StandIn(_pressure, lambda draw: (draw(2, 2), draw(2, 5), draw(1, 2, 3), _GROUNDS))
 chances = StandIn(_chances, lambda draw: (draw(1, 2, 3) / 4, draw(2, 2, 3), draw(2, 4, 3), _SLOTS, True))
-exposure = StandIn(_exposure, lambda draw: (draw(2, 2, 3), draw(2, 4, 3), _SLOTS))
+exposure = StandIn(_exposure, lambda draw: (draw(2, 2, 3), draw(1, 2, 3), draw(2, 4, 3), _SLOTS))
 catch_rates = StandIn(
     _catch_rates, lambda draw: (np.eye(2), draw(1, 5), draw(1, 2, 3), draw(2, 4, 3), _GROUNDS)
+)
+total_rates = StandIn(
+    _total_rates, lambda draw: (np.eye(2), draw(1, 5), draw(1, 2, 3), draw(2, 4, 3), draw(1, 3), _GROUNDS)
+)
+ground_rates = StandIn(
+    _ground_rates, lambda draw: ([(draw(1, 2, 3), draw(2, 4, 3), draw(2, 3), _GROUNDS)] * 2, 2, 5)
 )
 changed_class = StandIn(kernels.change_class, lambda draw: (draw(2, 2, 3), draw(1, 3, 3)))
 migrated = StandIn(

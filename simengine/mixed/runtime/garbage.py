@@ -23,3 +23,8 @@ def collector_paused() -> Iterator[None]:
     finally:
         gc.enable()
         gc.collect(0)
+
+
+def free_garbage() -> None:
+    """Free a batch that has ended. In a thread, another batch's collection has made it look long-lived."""
+    gc.collect(0 if threading.current_thread() is threading.main_thread() else 2)

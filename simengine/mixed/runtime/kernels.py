@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from simengine.mixed.runtime.native import Filled, Unsigned, helper, inlined, kernel, of_run, summing_kernel
+from simengine.mixed.runtime.native import Filled, Unsigned, helper, inlined, kernel, of_run
 from simengine.request import Array, Indices
 
 # (1 - exp(-z)) / z = 1 - z/2! + z²/3! - ..., which with these terms is exact to rounding for z <= 1.
@@ -55,28 +55,6 @@ def migrate(numbers: Array, staying: Array, origin: Indices, destination: Indice
 
 
 @kernel
-def pressure(
-    intensity: Array, capture: Array, starts: Indices, grounds: Unsigned, patch: Unsigned, patches: int
-) -> Array:
-    """Fishing mortality per unit of catchability, [run, patch, class].
-
-    intensity is [run, ground] and capture [run, segment, class]. A segment's grounds that touch this
-    stock are grounds[starts[segment]:starts[segment + 1]], and `patch` runs beside `grounds`.
-    """
-    total = np.zeros((max(intensity.shape[0], capture.shape[0]), patches, capture.shape[2]))
-    for run in range(total.shape[0]):
-        effort, caught, local = of_run(intensity, run), of_run(capture, run), total[run]
-        for segment in range(len(starts) - 1):
-            if starts[segment] < starts[segment + 1] and _any_in_row(caught, segment):
-                for link in range(starts[segment], starts[segment + 1]):
-                    place, amount = patch[link], effort[grounds[link]]
-                    if amount != 0:
-                        for cls in range(caught.shape[1]):
-                            local[place, cls] += amount * caught[segment, cls]
-    return total
-
-
-@kernel
 def catch_rates(
     effort: Array,
     density: Array,
@@ -88,7 +66,7 @@ def catch_rates(
 ) -> Array:
     """Fish caught per unit of effort, [run, segment, class], for the segments whose effort is not 0.
 
-    effort is [run, segment] and density [run, ground].
+    effort is [run, segment] and density [run, ground]. The grounds are as for `profiles.pressure`.
     """
     classes = capture.shape[2]
     rates = np.zeros((exposure.shape[0], capture.shape[1], classes))
@@ -166,37 +144,6 @@ def _sum_short_rows(
             tc += part * rows[place, c]
             td += part * rows[place, d]
         total[row, a], total[row, b], total[row, c], total[row, d] = ta, tb, tc, td
-
-
-@summing_kernel
-def add_ground_rates(
-    rates: Filled, capture: Array, exposure: Array, starts: Indices, grounds: Unsigned, patch: Unsigned
-) -> None:
-    """Add to rates [run, ground] the catch of all classes per unit of intensity on each ground."""
-    for run in range(rates.shape[0]):
-        caught, exposed, rate = of_run(capture, run), exposure[run], rates[run]
-        for segment in range(len(starts) - 1):
-            first, last = starts[segment], starts[segment + 1] - 1
-            if first > last or not _any_in_row(caught, segment):
-                continue
-            # Four grounds at a time, so that no sum waits for another. Past the end, the last is repeated.
-            for a in range(first, last + 1, 4):
-                b, c, d = min(a + 1, last), min(a + 2, last), min(a + 3, last)
-                pa, pb, pc, pd = patch[a], patch[b], patch[c], patch[d]
-                ta = tb = tc = td = 0.0
-                for cls in range(caught.shape[1]):
-                    share = caught[segment, cls]
-                    ta += share * exposed[pa, cls]
-                    tb += share * exposed[pb, cls]
-                    tc += share * exposed[pc, cls]
-                    td += share * exposed[pd, cls]
-                ga, gb, gc, gd = grounds[a], grounds[b], grounds[c], grounds[d]
-                rate[ga], rate[gb], rate[gc], rate[gd] = (
-                    rate[ga] + ta,
-                    rate[gb] + tb,
-                    rate[gc] + tc,
-                    rate[gd] + td,
-                )
 
 
 @helper
@@ -281,8 +228,40 @@ def chances(
 
 
 @kernel
+def chances_by_site(
+    natural: Array,
+    catchability: Array,
+    site_pressure: Array,
+    surviving: Filled,
+    present: Filled,
+    caught: Filled,
+) -> None:
+    """As `chances`, where each compartment lies wholly at the site of its own number."""
+    _, places, classes = surviving.shape
+    piece = max(_PIECE // classes, 1)
+    total = np.empty(piece * classes)
+    z = total.reshape(-1, classes)
+    for run in range(surviving.shape[0]):
+        m, q, pressures = of_run(natural, run), of_run(catchability, run), of_run(site_pressure, run)
+        fishing, mean, survival = caught[run], present[run].reshape(-1), surviving[run].reshape(-1)
+        for first in range(0, places, piece):
+            end = min(first + piece, places)
+            for place in range(first, end):
+                m_row, q_row = min(place, len(m) - 1), min(place, len(q) - 1)
+                for cls in range(classes):
+                    fishing[place, cls] = rate = q[q_row, cls] * pressures[place, cls]
+                    z[place - first, cls] = rate + m[m_row, cls]
+            own = slice(first * classes, end * classes)
+            _decay(total[: (end - first) * classes], mean[own], survival[own])
+            killed, alive = fishing.reshape(-1)[own], mean[own]
+            for index in range(len(killed)):
+                killed[index] *= alive[index]
+
+
+@kernel
 def exposure(
-    catchable: Array,
+    numbers: Array,
+    catchability: Array,
     present_in_slot: Array,
     slot_site: Indices,
     link_starts: Indices,
@@ -290,14 +269,25 @@ def exposure(
     link_share: Array,
     sites: int,
 ) -> Array:
-    """Fish caught per unit of pressure, [run, site, class], from catchability times numbers [run, zone,
-    class]. The slots and links are those of `chances`."""
-    result = np.zeros((catchable.shape[0], sites, catchable.shape[2]))
-    for run in range(catchable.shape[0]):
-        present = of_run(present_in_slot, run)
+    """Fish caught per unit of pressure, [run, site, class]. The slots and links are those of `chances`."""
+    classes = numbers.shape[2]
+    result, catchable = np.empty((len(numbers), sites, classes)), np.empty(classes)
+    for run in range(len(numbers)):
+        present, q, fish, met = (
+            of_run(present_in_slot, run),
+            of_run(catchability, run),
+            numbers[run],
+            result[run],
+        )
+        met[:] = 0
         for slot in range(len(slot_site)):
+            site = slot_site[slot]
+            catchable[:] = 0
             for link in range(link_starts[slot], link_starts[slot + 1]):
-                zone, site, share = link_zone[link], slot_site[slot], link_share[link]
-                for cls in range(catchable.shape[2]):
-                    result[run, site, cls] += share * catchable[run, zone, cls] * present[slot, cls]
+                zone, share = link_zone[link], link_share[link]
+                q_row = min(zone, len(q) - 1)
+                for cls in range(classes):
+                    catchable[cls] += share * fish[zone, cls] * q[q_row, cls]
+            for cls in range(classes):
+                met[site, cls] += catchable[cls] * present[slot, cls]
     return result

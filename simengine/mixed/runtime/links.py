@@ -32,6 +32,7 @@ class Slots(NamedTuple):
     link_share: Array
     compartments: int
     sites: int
+    one_to_one: bool = False  # each compartment lies wholly at the site of its own number
 
     @property
     def link_slot(self) -> Indices:

@@ -84,21 +84,6 @@ def weigh(values: Array, per_fish: Array) -> Array:
 
 
 @summing_kernel
-def weigh_by_activity(rates: Array, per_fish: Array, segment: Indices, effort: Array) -> Array:
-    """[run, activity]: its effort times `weigh` of its segment's rates, which have every run."""
-    totals = np.zeros((rates.shape[0], len(segment)))
-    for run in range(totals.shape[0]):
-        weights, working = of_run(per_fish, run), of_run(effort, run)
-        for activity in range(len(segment)):
-            if working[activity] != 0:
-                row, total = segment[activity], 0.0
-                for cls in range(rates.shape[2]):
-                    total += rates[run, row, cls] * weights[cls]
-                totals[run, activity] = total * working[activity]
-    return totals
-
-
-@summing_kernel
 def weigh_product(first: Array, second: Array, per_fish: Array) -> Array:
     """As `weigh`, for the product of two arrays. The second has every run."""
     totals = np.empty((second.shape[0], second.shape[1]))

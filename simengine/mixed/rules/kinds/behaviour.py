@@ -1,20 +1,27 @@
 """What fishers do of their own accord, from the catch rates that they remember."""
 
 from collections import deque
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from simengine.mixed.fishing.catch import Encounter, ground_rates, total_rates
 from simengine.mixed.fishing.effort import Effort
 from simengine.mixed.rules.allocation.fishing import Fishing
 from simengine.mixed.rules.allocation.terms import Preference
 from simengine.mixed.rules.rule import Doubts, PolicyView, Rule
-from simengine.mixed.runtime import kernels
 from simengine.mixed.spec import measures
 from simengine.request import Array, Mask
 
 BehaviourKind = TypeVar("BehaviourKind", bound=measures.Behaviour)
 ChoiceKind = TypeVar("ChoiceKind", bound=measures.Choice)
+
+
+class Recollection(NamedTuple):
+    """One month's fishing, and which segments were in season to know it."""
+
+    encounters: list[Encounter]
+    known: Mask
 
 
 class Behaviour(Rule[BehaviourKind]):
@@ -24,12 +31,11 @@ class Behaviour(Rule[BehaviourKind]):
 
     def __init__(self, measure: BehaviourKind, policy: PolicyView) -> None:
         super().__init__(measure, policy)
-        # Rates [run, ground], and which segments were in season to know them.
-        self._memory: deque[tuple[Array, Mask]] = deque(maxlen=1 if measure.recall == "last_month" else 12)
+        self.months_remembered = 1 if measure.recall == "last_month" else 12
+        self._memory: deque[Recollection] = deque(maxlen=self.months_remembered)
 
     def end_month(self, fishing: Fishing) -> None:
-        grounds = self.world.grounds
-        rates = np.zeros((self.world.context.runs, len(grounds.patch)))
+        encounters = []
         for name, stock in self.world.stocks.items():
             catch, grades = fishing.catch(name), fishing.wanted(name).grades
             per_fish: Array | None
@@ -38,24 +44,29 @@ class Behaviour(Rule[BehaviourKind]):
             else:
                 per_fish, portion = grades.tally(False, None)
             if per_fish is not None:
-                capture = catch.capture * per_fish[:, None]
+                capture = catch.capture
                 if portion is not None:
                     capture = capture * portion.take(self.world.activities.segment_example, axis=1)
-                kernels.add_ground_rates(rates, capture, catch.exposure, *catch.habitat.grounds[:3])
-        self._memory.append((rates / grounds.area, grounds.reach(self.clock.month)))
+                encounters.append(Encounter(capture, catch.exposure, per_fish, catch.habitat.grounds))
+        self._memory.append(Recollection(encounters, self.world.grounds.reach(self.clock.month)))
 
     def chooses(self, among: str) -> bool:
         return self.measure.among == among and len(self._memory) == self._memory.maxlen
 
     def by_ground(self) -> tuple[Array, Array]:
         """The rates [run, ground], and the share [run, segment] that follows them."""
-        rates, known = self._memory[0]
+        (encounters, known), area = self._memory[0], self.world.grounds.area
+        rates = ground_rates(encounters, self.world.context.runs, len(area))
+        rates /= area
         return rates, self.obeying_by_segment() * known
 
     def by_activity(self, effort: Effort) -> tuple[Array, Array]:
         """The rates on the grounds that will be fished, and the share that follows them: [run, activity]."""
-        (rates, known), segment = self._memory[0], effort.activities.segment
-        return effort.over_grounds(rates * effort.spread).take(segment, axis=1), self.obeying * known[segment]
+        (encounters, known), segment = self._memory[0], effort.activities.segment
+        rates = np.zeros((self.world.context.runs, len(known)))
+        for encounter in encounters:
+            rates += total_rates(np.ones((1, len(known))), effort.density, *encounter)
+        return rates.take(segment, axis=1), self.obeying * known[segment]
 
     def doubts(self) -> Doubts:
         unpriced = [name for name, stock in self.world.stocks.items() if stock.spec.price is None]

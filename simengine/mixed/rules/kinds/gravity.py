@@ -12,5 +12,7 @@ from simengine.request import Array
 class Gravity(Choice[measures.Gravity]):
     def attraction(self, rates: Array, best: Array, mean: Array) -> Array:
         relative = rates / np.where(best > 0, best, 1)
+        if (self.number("concentration") == 1).all():
+            return relative
         # One exponent per element: NumPy's shortcuts for a lone exponent round differently.
         return np.power(relative, self.number("concentration") + np.zeros_like(relative))
