@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
 from simengine.conditioning.per_recruit import PerRecruit
-from simengine.conditioning.projection import population_named
+from simengine.conditioning.projection import doubts_about, population_named
 from simengine.mixed.biology.stock_recruit import KG_PER_TONNE, fitted
 from simengine.mixed.spec import Fishery, Population
 from simengine.mixed.spec.recruits import CURVES
@@ -106,7 +106,7 @@ def own_reference_points(fishery: Document, population: str | None = None) -> Ow
     f01, fmax = steady.f01(), peak_of(steady.yield_per_recruit_kg)
     fmsy = peak_of(steady.yield_tonnes) if known else None
     marked = [each for each in (status_quo_f, f01, fmax, fmsy) if each]
-    f = np.linspace(0, max(1.0, 1.5 * max(marked)), CURVE_POINTS)
+    f = np.linspace(0, np.clip(1.5 * max(marked), 1, HIGHEST_F), CURVE_POINTS)
     return OwnReferencePoints(
         stock.name,
         status_quo_f,
@@ -158,7 +158,8 @@ def _expected_recruits(population: Population) -> Curve | None:
 def _notes(population: Population, steady: Equilibrium, fmax: float | None, fmsy: float | None) -> list[str]:
     notes = [
         "These are Halieus's own, and not agreed values. They hold at equilibrium, with the weights, deaths "
-        "and pattern of fishing of year 1 and no noise. Yield is landings."
+        "and pattern of fishing of year 1 and no noise. Yield is landings.",
+        *doubts_about(population, steady.per_recruit.status_quo_f),
     ]
     if fmax is None:
         notes.append(f"There is no Fmax: yield per recruit has no peak below an F of {HIGHEST_F:g}.")

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize.elementwise import find_root
 
 from simengine.conditioning.options import Option, option_from, usual_options
-from simengine.conditioning.projection import Projection, population_named
+from simengine.conditioning.projection import Projection, doubts_about, population_named
 from simengine.errors import InputError, Problem
 from simengine.mixed.biology.stock_recruit import KG_PER_TONNE
 from simengine.mixed.spec import Fishery, Population
@@ -126,7 +126,7 @@ def forecast(
         status_quo_f,
         in_interim_year(held).row(interim_aim.label, 0),
         rows,
-        [*map(str, missed.values()), *_assumptions(stock)],
+        [*doubts_about(stock, status_quo_f), *map(str, missed.values()), *_assumptions(stock)],
     )
 
 

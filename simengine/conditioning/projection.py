@@ -9,6 +9,7 @@ import numpy as np
 from simengine import registry, results
 from simengine.errors import InputError, did_you_mean
 from simengine.formula import parse
+from simengine.mixed.checks.plausibility import ABSURD_F
 from simengine.mixed.spec import Fishery, Population
 from simengine.request import Array, Design, Margin, RunRequest
 from simengine.schema import Document
@@ -31,6 +32,15 @@ def population_named(fishery: Document, name: str | None) -> Population:
         hint = did_you_mean(name, populations) or f" There are: {', '.join(populations)}."
         raise InputError(f"There is no simulated population '{name}'.{hint}")
     return next(iter(populations.values())) if name is None else populations[name]
+
+
+def doubts_about(population: Population, status_quo_f: float) -> list[str]:
+    if status_quo_f <= ABSURD_F:
+        return []
+    return [
+        f"These figures are not plausible: {population.name}'s mean F in year 1 is {status_quo_f:,.3g}, and "
+        "real values are seldom above 2. Check the fishery's status quo."
+    ]
 
 
 class Projection:

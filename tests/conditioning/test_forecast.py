@@ -116,6 +116,10 @@ def test_a_bad_aim_is_refused_with_its_reason(interim, option, message):
         forecast(dab(), interim, [option])
 
 
+def test_an_absurd_status_quo_is_called_so():
+    assert "not plausible" in forecast(dab(catchability=0.01), None, ["f=0.2"]).notes[0]
+
+
 def test_it_needs_one_fished_population_of_a_mixed_fishery():
     for fishery, name, message in [
         (example("mixed-2005"), None, "Say which population, of pop1, pop2"),
