@@ -8,12 +8,10 @@ from django.core.management import call_command
 from django.db import transaction
 
 from fisheryapp.compare.queueing import queue_comparison
-from fisheryapp.fisheries.baseline import baseline_name
 from fisheryapp.fisheries.examples import load_examples
+from simengine.examples import STARTER
 
 FIRST_ADMINISTRATOR = "admin"
-FIRST_EXAMPLE = "mixed-2005"
-LEADING_SCENARIOS = ("zg3-4", "tac-210")  # few, as the newcomer's own first job waits behind them
 
 
 def prepare(announce: Callable[[str], None]) -> None:
@@ -27,7 +25,8 @@ def prepare(announce: Callable[[str], None]) -> None:
         administrator = User.objects.filter(is_superuser=True).order_by("pk").first()
         if administrator:
             for fishery in load_examples(administrator):
-                if password and fishery.example == FIRST_EXAMPLE:
-                    queue_comparison(fishery, administrator, [baseline_name(fishery), *LEADING_SCENARIOS])
+                if password and fishery.example == STARTER:
+                    scenarios = [each.name for each in fishery.document().scenarios]
+                    queue_comparison(fishery, administrator, scenarios)
     if password:
         announce(f"Sign in as '{FIRST_ADMINISTRATOR}'. This is shown only once.\nPassword: {password}")

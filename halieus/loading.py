@@ -61,10 +61,10 @@ def _read(name: str, mixing: str | None, skip_java_rules: bool) -> Source:
 
 
 def examples() -> list[str]:
-    """The papers' fisheries, as `load` takes them.
+    """The invented fishery to start with and then the papers', as `load` takes them.
 
     Example:
         >>> halieus.examples()[:2]
-        ['example:mixed-2005', 'example:mixed-2004']
+        ['example:southern-north-sea', 'example:mixed-2005']
     """
     return [EXAMPLE_PREFIX + name for name in NAMES]

@@ -12,7 +12,7 @@ def reproduce(example: str, *, full: bool = False) -> pd.DataFrame:
     """Recompute a paper's results, with a row for each: the published figure, ours, and the verdict.
 
     Args:
-        example: One of `examples()`, with or without `example:`.
+        example: A paper's, of `examples()`, with or without `example:`.
         full: Add the long runs, which take minutes.
 
     Example:

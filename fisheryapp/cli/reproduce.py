@@ -23,7 +23,7 @@ def reproduce(arguments: argparse.Namespace) -> int:
     from simengine.reproduce import TRIAL, comparisons
 
     surprises = 0
-    for name in [arguments.example.removeprefix("example:")] if arguments.example else examples.NAMES:
+    for name in [arguments.example.removeprefix("example:")] if arguments.example else examples.FROM_PAPERS:
         found = list(comparisons(name, arguments.full))
         rows = [HEADINGS, *((c.source, c.what, c.published, c.ours, c.tolerance, c.verdict) for c in found)]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]

@@ -1,4 +1,4 @@
-"""The papers' fisheries, which every signed-in user can see."""
+"""The example fisheries, which every signed-in user can see."""
 
 from django.contrib.auth.models import User
 

@@ -1,4 +1,4 @@
-"""The papers' fisheries, as documents. Each is a module here whose `data()` gives it."""
+"""An invented fishery to start with, and the papers'. Each is a module here whose `data()` is its document."""
 
 from importlib import import_module
 from pkgutil import iter_modules
@@ -7,9 +7,11 @@ from simengine.documents import validate
 from simengine.errors import InputError, did_you_mean
 from simengine.schema import Document
 
-_FIRST = ("mixed-2005", "mixed-2004")
+STARTER = "southern-north-sea"
+_FIRST = (STARTER, "mixed-2005", "mixed-2004")
 _FOUND = [module.name.replace("_", "-") for module in iter_modules(__path__) if module.name[0] != "_"]
 NAMES = (*_FIRST, *(name for name in _FOUND if name not in _FIRST))
+FROM_PAPERS = tuple(name for name in NAMES if name != STARTER)
 
 
 def module_name(name: str) -> str:

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from importlib import import_module
 
-from simengine.examples import module_name
+from simengine.errors import InputError
+from simengine.examples import STARTER, module_name
 
 # The source of expected numbers where a paper gives only curves.
 TRIAL = "Trial implementation, not published"
@@ -46,5 +47,7 @@ def claim(source: str, what: str, holds: bool, ours: str, known_gap: str = "") -
 
 
 def comparisons(example: str, full: bool = False) -> Iterator[Comparison]:
-    """Each example has a module here with `comparisons(full)`. Without `full` it takes seconds."""
+    """Each paper's example has a module here with `comparisons(full)`. Without `full` it takes seconds."""
+    if example == STARTER:
+        raise InputError(f"The example '{STARTER}' is invented, so it has no published results to reproduce.")
     yield from import_module(f"{__name__}.{module_name(example)}").comparisons(full)

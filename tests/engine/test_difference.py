@@ -68,7 +68,7 @@ def numbers_in(value):
             yield value, key
 
 
-@given(st.sampled_from(examples.NAMES[:2]), st.data())
+@given(st.sampled_from(examples.FROM_PAPERS[:2]), st.data())
 def test_no_changed_number_goes_unnoticed(name, data):
     before = examples.example(name).given()
     after = deepcopy(before)

@@ -8,7 +8,7 @@ from simengine import registry
 from simengine.difference import differences
 from simengine.documents import validate
 from simengine.errors import InputError
-from simengine.examples import NAMES, example
+from simengine.examples import FROM_PAPERS, example
 from simengine.experiments import spec
 from simengine.experiments.kinds import study_of
 from simengine.experiments.running import run
@@ -135,7 +135,7 @@ PLAIN = {
 }
 
 
-@pytest.mark.parametrize("name", [name for name in NAMES if not name.startswith("mixed")])
+@pytest.mark.parametrize("name", [name for name in FROM_PAPERS if not name.startswith("mixed")])
 def test_every_other_model_takes_it_beneath_the_rest(name):
     path, value = PLAIN[name]
     data = example(name).given() | {"scenarios": [{"name": "set", "overrides": {path: value / 2}}]}

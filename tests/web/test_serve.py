@@ -52,7 +52,13 @@ def test_the_first_start_gives_a_password_and_a_comparison(server):
     (comparison,) = server.api("comparisons/")["results"]
     comparison = server.ended(f"comparisons/{comparison['id']}/")
     assert comparison["status"] == "done", server.output()
-    assert [entry["name"] for entry in comparison["entries"]] == ["none", "zg3-4", "tac-210"]
+    assert [entry["name"] for entry in comparison["entries"]] == [
+        "Status quo",
+        "Wind farm",
+        "Nursery closure",
+        "Larger mesh",
+        "MSY quotas",
+    ]
     assert json.load(DIRECT.open(f"{server.url}/health/")) == {"database": "ok", "queue": "ok"}
     assert DIRECT.open(f"{server.url}/static/plotly/plotly.min.js").status == 200
 
