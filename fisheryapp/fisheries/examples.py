@@ -12,6 +12,7 @@ def load_examples(owner: User) -> list[Fishery]:
     present = set(Fishery.objects.filter(example__isnull=False).values_list("example", flat=True))
     return [
         editing.create(examples.example(name), owner, "Loaded the example", example=name)
-        for name in examples.NAMES
+        # The papers' come first, so that they keep the ids that programs know them by.
+        for name in (*examples.FROM_PAPERS, examples.STARTER)
         if name not in present
     ]

@@ -1,4 +1,4 @@
-"""An invented fishery to start with, and the papers'. Each is a module here whose `data()` is its document."""
+"""An invented fishery to start with, and the papers'. Each is a module here whose `data()` gives it."""
 
 from importlib import import_module
 from pkgutil import iter_modules

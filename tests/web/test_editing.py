@@ -154,7 +154,10 @@ def test_edits_at_the_same_moment_are_all_kept(fishery, ann):
 
 
 def test_loading_examples_again_keeps_edits(ann):
-    first = load_examples(ann)[0]
+    first, *others = load_examples(ann)
+    assert first.example == "mixed-2005" and {each.example for each in (first, *others)} == set(
+        examples.NAMES
+    )
     editing.save_settings(first, {"name": "Mine now"}, ann)
     assert load_examples(ann) == []
     assert Fishery.objects.get(example=first.example).name == "Mine now"
