@@ -40,7 +40,7 @@ def gaps_filled(values: Array) -> Array:
 def complete_years(assessment: Assessment, *quantities: str) -> list[int]:
     """The years in which these quantities are known at every age."""
     unknown = np.isnan([table(assessment, each) for each in quantities]).any(axis=(0, 2))
-    return [year for year, lacking in zip(assessment.years, unknown, strict=True) if not lacking]
+    return [assessment.years[row] for row in np.flatnonzero(~unknown)]
 
 
 def discard_shares(assessment: Assessment) -> Array:
