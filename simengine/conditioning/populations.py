@@ -121,6 +121,10 @@ def _assumptions(assessment: Assessment, year: int) -> list[str]:
             f"The files give no discards at age for {year}. The shares discarded are those of the last year "
             "that has them, or else of the first."
         )
+    if np.nan_to_num(shares).any() and not {"landings_weights", "discard_weights"} & assessment.at_age.keys():
+        notes.append(
+            "The files give only catch weights, so landed and discarded fish of one age weigh alike."
+        )
     if not {"f_before_spawning", "m_before_spawning"} & assessment.at_age.keys():
         notes.append("The files do not say when it spawns, so SSB is that of 1 January.")
     return notes
