@@ -119,7 +119,7 @@ _FLEETS = (
         (4.55, 52.46),
         {_COASTAL_BEAMING.name: 1},
         17,
-        _vessels(60, trip_days=4, power=0.4, fuel_per_day=800, other_per_day=400, fixed=110_000),
+        _vessels(60, trip_days=4, power=0.4, fuel_per_day=800, other_per_day=400, fixed=90_000),
     ),
     Fleet(
         "Otter trawlers",
@@ -135,7 +135,7 @@ _FLEETS = (
         (1.76, 52.47),
         {_NETTING.name: 1},
         19,
-        _vessels(70, trip_days=1.5, power=0.15, fuel_per_day=150, other_per_day=200, fixed=45_000),
+        _vessels(70, trip_days=1.5, power=0.15, fuel_per_day=150, other_per_day=200, fixed=32_000),
     ),
 )
 

@@ -17,7 +17,7 @@ _QUOTAS = {f"{stock.name} quota at MSY": stock.name for stock in STOCKS}
 
 
 def areas() -> list[dict[str, Any]]:
-    wind_farm = (LONGITUDE > 2.5) & (LONGITUDE < 4) & (LATITUDE > 52.5) & (LATITUDE < 53.25)
+    wind_farm = (LONGITUDE > 2.5) & (LONGITUDE < 4) & (LATITUDE > 52.25) & (LATITUDE < 53.25)
     nursery = (KM_FROM_LAND < 65) & (LONGITUDE > 5)
     return [
         sea.zone(_WIND_FARM, wind_farm, "An invented block of wind farms, on the best of the sole grounds."),

@@ -32,7 +32,7 @@ class Stock:
     legal_length_cm: float
     price: list[float]
     discard_survival: float
-    diffusion_km2_per_year: list[float]
+    diffusion_km2_per_year: list[float]  # highest at the ages that leave the nursery
     nursery: Array
     adult_ground: Array
     mean_f_ages: tuple[int, int]
@@ -64,18 +64,18 @@ STOCKS = (
         legal_length_cm=24,
         price=[8, 9, 10, 11, 12, 13],
         discard_survival=0.2,
-        diffusion_km2_per_year=[1000, 2500, 3000],
+        diffusion_km2_per_year=[1000, 15000, 15000, 2500],
         nursery=_SHALLOWS * (0.3 + around(4, 52.3, 170)),
         adult_ground=around(3, 52.5, 100) + 0.6 * around(6, 54, 90),
         mean_f_ages=(2, 6),
         reference_points={
-            "blim_tonnes": 20000,
-            "bpa_tonnes": 28000,
-            "msy_btrigger_tonnes": 28000,
-            "fmsy": 0.25,
+            "blim_tonnes": 25000,
+            "bpa_tonnes": 35000,
+            "msy_btrigger_tonnes": 35000,
+            "fmsy": 0.23,
         },
-        catchability=0.00709,
-        usual_f=[0.01, 0.12, 0.3, 0.39, 0.42, 0.43, 0.44, 0.44, 0.44, 0.44],
+        catchability=0.00421,
+        usual_f=[0.01, 0.13, 0.36, 0.41, 0.39, 0.36, 0.34, 0.32, 0.31, 0.3],
     ),
     Stock(
         PLAICE,
@@ -92,18 +92,18 @@ STOCKS = (
         legal_length_cm=27,
         price=[1.2, 1.3, 1.5, 1.7, 1.9, 2.2],
         discard_survival=0.1,
-        diffusion_km2_per_year=[1000, 3000, 6000],
+        diffusion_km2_per_year=[1000, 20000, 20000, 6000],
         nursery=_SHALLOWS * (0.3 + around(7.5, 54.3, 170)),
         adult_ground=around(5, 54.7, 130) + 0.6 * around(2.5, 54.8, 80) + 0.5 * around(3.2, 52.8, 80),
         mean_f_ages=(2, 6),
         reference_points={
-            "blim_tonnes": 130000,
-            "bpa_tonnes": 180000,
-            "msy_btrigger_tonnes": 180000,
-            "fmsy": 0.22,
+            "blim_tonnes": 150000,
+            "bpa_tonnes": 210000,
+            "msy_btrigger_tonnes": 210000,
+            "fmsy": 0.2,
         },
-        catchability=0.00332,
-        usual_f=[0.04, 0.17, 0.29, 0.34, 0.35, 0.35, 0.35, 0.35, 0.35, 0.35],
+        catchability=0.00268,
+        usual_f=[0.04, 0.15, 0.3, 0.35, 0.35, 0.35, 0.34, 0.34, 0.34, 0.33],
     ),
     Stock(
         COD,
@@ -120,18 +120,18 @@ STOCKS = (
         legal_length_cm=35,
         price=[1.8, 2.3, 2.8, 3.3, 3.6],
         discard_survival=0,
-        diffusion_km2_per_year=[4000, 8000, 12000],
+        diffusion_km2_per_year=[4000, 20000, 12000],
         nursery=around(7, 54.8, 90) + 0.5 * around(3, 52, 70),
         adult_ground=around(5.5, 55.6, 120) + 0.8 * around(1.2, 54.8, 90) + 0.4 * around(2.5, 52, 70),
         mean_f_ages=(2, 4),
         reference_points={
-            "blim_tonnes": 22000,
-            "bpa_tonnes": 31000,
-            "msy_btrigger_tonnes": 31000,
-            "fmsy": 0.33,
+            "blim_tonnes": 20000,
+            "bpa_tonnes": 28000,
+            "msy_btrigger_tonnes": 28000,
+            "fmsy": 0.3,
         },
-        catchability=0.00534,
-        usual_f=[0.13, 0.48, 0.51, 0.5, 0.48, 0.47, 0.47, 0.46],
+        catchability=0.00395,
+        usual_f=[0.13, 0.49, 0.52, 0.5, 0.47, 0.44, 0.42, 0.4],
     ),
 )
 
