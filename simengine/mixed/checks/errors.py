@@ -12,6 +12,7 @@ from simengine import paths
 from simengine.errors import MAX_PROBLEMS, Problem, did_you_mean
 from simengine.formula import FormulaError, parse
 from simengine.mixed.biology.stock_recruit import past_of
+from simengine.mixed.checks.display_names import display_name_errors
 from simengine.mixed.checks.maps import map_errors
 from simengine.mixed.spec import COLLECTIONS, Fishery, Measure, Population, PopulationSeason
 from simengine.mixed.spec.biology import MAX_CLASSES
@@ -40,6 +41,7 @@ _READS_A_POPULATION = (
 def structural_errors(fishery: Fishery) -> list[Problem]:
     findings = chain(
         _names(fishery),
+        display_name_errors(fishery),
         _cells(fishery),
         map_errors(fishery),
         _values(fishery),
