@@ -10,8 +10,8 @@ theme:
 
 # Each entry is a pattern, and a page's title is its first heading. See `navigation` in the hooks.
 nav:
-  - Start here: [index.md, tutorial-manager.md, tutorial-scientist.md, tutorial-*.md, isis-fish.md, glossary.md]
-  - Describe a fishery: [editing.md, maps.md, assessments.md, landings.md, advice.md, status-quo.md, formulas.md, document.md, sharing.md]
+  - Start here: [index.md, tutorial-manager.md, tutorial-scientist.md, tutorial-*.md, examples.md, isis-fish.md, glossary.md]
+  - Describe a fishery: [editing.md, maps.md, assessments.md, landings.md, status-quo.md, formulas.md, document.md, sharing.md]
   - Try policies: [policies.md, results.md, advice.md, experiments.md]
   - Models: [model.md, models/*, validation.md, bibliography.md]
   - Program: [library.md, library-reference.md, command-line.md, api.md, extending.md, architecture.md]

@@ -11,6 +11,7 @@ from simengine.errors import InputError, did_you_mean
 from simengine.formula import parse
 from simengine.mixed.checks.plausibility import ABSURD_F
 from simengine.mixed.spec import Fishery, Population
+from simengine.mixed.spec.references import all_fields, leaves
 from simengine.request import Array, Design, Margin, RunRequest
 from simengine.schema import Document
 
@@ -61,7 +62,11 @@ class Projection:
             "before": "\n".join(f'scale("/populations/*/{field}", {_MULTIPLIER})' for field in fields),
         }
         data = fishery.given()
-        populations = [scaled if each["name"] == population.name else each for each in data["populations"]]
+        # Stocks meet only through formulas that read past results. Without one, the others need not be run.
+        others = {} if _reads_results(fishery) else {"simulated": False}
+        populations = [
+            scaled if each["name"] == population.name else each | others for each in data["populations"]
+        ]
         self._fishery = Fishery.model_validate(
             data
             | {
@@ -85,6 +90,15 @@ class Projection:
             table: results.query(result, table, ["run", *by], {"population": [self._name]}).values
             for table in tables
         }
+
+
+def _reads_results(fishery: Fishery) -> bool:
+    return any(
+        isinstance(leaf, str) and "past" in parse(leaf).names
+        for place, value, hint in all_fields(fishery)
+        if hint.formula
+        for _, leaf in leaves(place, value)
+    )
 
 
 def _sets_noise(path: str) -> bool:

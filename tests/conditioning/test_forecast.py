@@ -67,8 +67,10 @@ def test_a_stock_with_only_outside_fishing_has_a_forecast():
     ]
 
 
-def test_the_status_quo_of_a_spatial_fishery_is_its_own_run_and_other_aims_are_met():
+@pytest.mark.parametrize("m", [0.2, "0.1 + 1e-9 * past('fishable_biomass', step, 'pop1')"])
+def test_the_status_quo_of_a_spatial_fishery_is_its_own_run_and_other_aims_are_met(m):
     fishery = changes.with_changes(example("mixed-2005"), {"/populations/pop2/other_fishing_mortality": 0.05})
+    fishery = changes.with_changes(fishery, {"/populations/pop2/natural_mortality": m})
     tables = ["fishing_mortality", "catch_weight", "other_catch_weight", "ssb_at_spawning"]
     f, catch, other, ssb = yearly(fishery, tables, 3, population="pop2")
     tonnes = float(catch[1] + other[1]) / 1000

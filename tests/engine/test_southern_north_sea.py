@@ -1,4 +1,4 @@
-"""The invented example: a status quo that could be true, and four policies with the effects that it tells of."""
+"""The invented example: a status quo that could be true, and the effects of its four policies."""
 
 from functools import cache
 
