@@ -11,6 +11,7 @@ from halieus.notices import warn_of_first
 from simengine.conditioning.build import build_fishery
 from simengine.conditioning.reading import read_stock
 from simengine.errors import InputError, Problem
+from simengine.files import read_file
 from simengine.formats.assessments import files_at
 from simengine.formats.assessments.files import Files
 from simengine.sources import Source
@@ -25,8 +26,11 @@ def build(
     corrections: Mapping[str, Any] | None = None,
     recruitment: str | None = None,
     name: str | None = None,
+    landings: Any = None,
+    effort: Any = None,
+    choices: Mapping[str, Any] | None = None,
 ) -> Fishery:
-    """A fishery in which one fleet takes each stock's whole catch. Its `import_notes` say what was assumed.
+    """A fishery from stock assessments. Its `import_notes` say what was assumed.
 
     Args:
         stocks: By each population's name, its assessment: the path of a file, folder or zip, a list of
@@ -37,6 +41,10 @@ def build(
         recruitment: `"mean"`, `"series"`, `"resampled"`, `"beverton_holt"`, `"ricker"` or `"hockey_stick"`.
             By default it depends on what the files hold.
         name: The fishery's name.
+        landings: Landings by species and place, as a file or a DataFrame, for a mixed fishery on a map.
+            Without them, one fleet takes each stock's whole catch.
+        effort: Effort by place, to go with the landings.
+        choices: How those two tables become fleets and métiers. docs/landings.md has the keys.
 
     Example:
         >>> import pandas as pd
@@ -55,12 +63,20 @@ def build(
     for code, source in stocks.items():
         own = mapping(corrected.get(code), "corrections", '{"COD": {"plus_group": False}}')
         assessments[text(code, "stocks")] = read_stock(code, _files(source), year, own, ages.get(code))
-    built = build_fishery(
-        assessments,
-        year,
-        name=None if name is None else text(name, "name"),
-        recruitment=None if recruitment is None else text(recruitment, "recruitment"),
-    )
+    name = None if name is None else text(name, "name")
+    recruitment = None if recruitment is None else text(recruitment, "recruitment")
+    if landings is None:
+        if effort is not None or choices is not None:
+            raise InputError("'effort' and 'choices' go with 'landings', which is not given.")
+        built = build_fishery(assessments, year, name=name, recruitment=recruitment)
+    else:
+        from simengine.conditioning.landings import build_from_landings, read_tables
+
+        tables = read_tables(
+            _table(landings, "landings"), None if effort is None else _table(effort, "effort")
+        )
+        chosen = mapping(choices, "choices", '{"pool_below": 0.02}')
+        built = build_from_landings(assessments, year, tables, chosen, name=name, recruitment=recruitment)
     warn_of_first(built.notes, "the fishery's import_notes")
     return Fishery(Source(built.document, notes=[Problem("", note) for note in built.notes]))
 
@@ -80,9 +96,22 @@ def _files(source: Any) -> Files:
     return files_at(*(file_name(each, "stocks") for each in several(source)))
 
 
+def _table(source: Any, argument: str) -> tuple[str, bytes]:
+    if isinstance(source, pd.DataFrame):
+        return f"{argument}.csv", _as_csv(source).encode()
+    name = file_name(source, argument)
+    return name, read_file(name)
+
+
+def _as_csv(table: pd.DataFrame) -> str:
+    """The index is a column too if it has a name, or if the table is of years by ages."""
+    is_matrix = all(str(column).rstrip("+").isdecimal() for column in table.columns)
+    return table.to_csv(index=is_matrix or any(table.index.names))
+
+
 def _content(name: str, given: Any) -> bytes | str:
     if isinstance(given, pd.DataFrame):
-        return given.to_csv(index=given.index.name is not None or not isinstance(given.index, pd.RangeIndex))
+        return _as_csv(given)
     if not isinstance(given, bytes | str):
         raise InputError("Give a file's content as a DataFrame, a text or bytes.", name)
     return given

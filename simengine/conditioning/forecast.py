@@ -104,7 +104,7 @@ def forecast(
     status_quo_f = float(in_interim_year(np.ones(1)).f[0])
     if not status_quo_f > 0:
         raise InputError(f"{stock.name} is not fished in {calendar.name(1)}, so there is no F to scale.")
-    held = np.ones(1)
+    held: Array = np.ones(1)
     if (interim_aim.aim, interim_aim.value) != ("fsq", 1):
         search = _Search(in_interim_year, stock, status_quo_f, calendar, 1)
         if problem := search.out_of_reach(interim_aim):

@@ -147,3 +147,16 @@ def test_the_library_gives_what_the_commands_do(halieus):
     assert table.attrs["interim"]["catch"] == pytest.approx(200)
     with pytest.raises(library.InputError, match="'fbar' names 'dob'"):
         library.build({"dab": "dab.csv"}, 2024, fbar={"dob": (2, 3)})
+
+
+@pytest.mark.filterwarnings("ignore::halieus.HalieusWarning")
+def test_a_build_from_landings_has_the_forecast_of_its_whole_stock():
+    rows = [("DAB", "OTB", "37F4", 30), ("DAB", "TBB", "38F5", 20)]
+    landings = pd.DataFrame(rows, columns=["species", "gear", "rectangle", "tonnes"])
+    stocks = {"DAB": pd.read_csv(io.StringIO(TABLE)).sort_values("N")}
+    simple, spatial = library.build(stocks, 2024), library.build(stocks, 2024, landings=landings)
+    assert len(spatial.metiers) == 2
+    tables = (each.forecast(["f=0.1", "catch=150"], interim="f=0.2") for each in (simple, spatial))
+    pd.testing.assert_frame_equal(*tables, rtol=0.01)
+    with pytest.raises(library.InputError, match="go with 'landings'"):
+        library.build(stocks, 2024, effort=landings)
