@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize.elementwise import find_root
 
 from simengine.conditioning.options import Option, option_from, usual_options
-from simengine.conditioning.projection import Projection, population_named
+from simengine.conditioning.projection import Projection, doubts_about, population_named
 from simengine.errors import InputError, Problem
 from simengine.mixed.biology.stock_recruit import KG_PER_TONNE
 from simengine.mixed.spec import Fishery, Population
@@ -104,10 +104,12 @@ def forecast(
     status_quo_f = float(in_interim_year(np.ones(1)).f[0])
     if not status_quo_f > 0:
         raise InputError(f"{stock.name} is not fished in {calendar.name(1)}, so there is no F to scale.")
-    search = _Search(in_interim_year, stock, status_quo_f, calendar, 1)
-    if problem := search.out_of_reach(interim_aim):
-        raise InputError(Problem(f"interim {problem.place}", problem.message))
-    held = search.multipliers([interim_aim])
+    held: Array = np.ones(1)
+    if (interim_aim.aim, interim_aim.value) != ("fsq", 1):
+        search = _Search(in_interim_year, stock, status_quo_f, calendar, 1)
+        if problem := search.out_of_reach(interim_aim):
+            raise InputError(Problem(f"interim {problem.place}", problem.message))
+        held = search.multipliers([interim_aim])
 
     def in_option_year(multipliers: Array) -> _Outcome:
         return _outcome(projection, held.repeat(len(multipliers)), multipliers, 2)
@@ -126,7 +128,7 @@ def forecast(
         status_quo_f,
         in_interim_year(held).row(interim_aim.label, 0),
         rows,
-        [*map(str, missed.values()), *_assumptions(stock)],
+        [*doubts_about(stock, status_quo_f), *map(str, missed.values()), *_assumptions(stock)],
     )
 
 

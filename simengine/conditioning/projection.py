@@ -9,7 +9,9 @@ import numpy as np
 from simengine import registry, results
 from simengine.errors import InputError, did_you_mean
 from simengine.formula import parse
+from simengine.mixed.checks.plausibility import ABSURD_F
 from simengine.mixed.spec import Fishery, Population
+from simengine.mixed.spec.references import all_fields, leaves
 from simengine.request import Array, Design, Margin, RunRequest
 from simengine.schema import Document
 
@@ -33,6 +35,15 @@ def population_named(fishery: Document, name: str | None) -> Population:
     return next(iter(populations.values())) if name is None else populations[name]
 
 
+def doubts_about(population: Population, status_quo_f: float) -> list[str]:
+    if status_quo_f <= ABSURD_F:
+        return []
+    return [
+        f"These figures are not plausible: {population.name}'s mean F in year 1 is {status_quo_f:,.3g}, and "
+        "real values are seldom above 2. Check the fishery's status quo."
+    ]
+
+
 class Projection:
     """The status quo, in which every métier's F on the population, and that of outside fishing, changes by
     one multiplier. So the pattern of F by class, month and place stays as it is."""
@@ -51,7 +62,11 @@ class Projection:
             "before": "\n".join(f'scale("/populations/*/{field}", {_MULTIPLIER})' for field in fields),
         }
         data = fishery.given()
-        populations = [scaled if each["name"] == population.name else each for each in data["populations"]]
+        # Stocks meet only through formulas that read past results. Without one, the others need not be run.
+        others = {} if _reads_results(fishery) else {"simulated": False}
+        populations = [
+            scaled if each["name"] == population.name else each | others for each in data["populations"]
+        ]
         self._fishery = Fishery.model_validate(
             data
             | {
@@ -75,6 +90,15 @@ class Projection:
             table: results.query(result, table, ["run", *by], {"population": [self._name]}).values
             for table in tables
         }
+
+
+def _reads_results(fishery: Fishery) -> bool:
+    return any(
+        isinstance(leaf, str) and "past" in parse(leaf).names
+        for place, value, hint in all_fields(fishery)
+        if hint.formula
+        for _, leaf in leaves(place, value)
+    )
 
 
 def _sets_noise(path: str) -> bool:

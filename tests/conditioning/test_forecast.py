@@ -67,8 +67,10 @@ def test_a_stock_with_only_outside_fishing_has_a_forecast():
     ]
 
 
-def test_the_status_quo_of_a_spatial_fishery_is_its_own_run_and_other_aims_are_met():
+@pytest.mark.parametrize("m", [0.2, "0.1 + 1e-9 * past('fishable_biomass', step, 'pop1')"])
+def test_the_status_quo_of_a_spatial_fishery_is_its_own_run_and_other_aims_are_met(m):
     fishery = changes.with_changes(example("mixed-2005"), {"/populations/pop2/other_fishing_mortality": 0.05})
+    fishery = changes.with_changes(fishery, {"/populations/pop2/natural_mortality": m})
     tables = ["fishing_mortality", "catch_weight", "other_catch_weight", "ssb_at_spawning"]
     f, catch, other, ssb = yearly(fishery, tables, 3, population="pop2")
     tonnes = float(catch[1] + other[1]) / 1000
@@ -114,6 +116,10 @@ def test_the_usual_table_leaves_out_what_cannot_be_reached_and_says_why():
 def test_a_bad_aim_is_refused_with_its_reason(interim, option, message):
     with pytest.raises(InputError, match=message):
         forecast(dab(), interim, [option])
+
+
+def test_an_absurd_status_quo_is_called_so():
+    assert "not plausible" in forecast(dab(catchability=0.01), None, ["f=0.2"]).notes[0]
 
 
 def test_it_needs_one_fished_population_of_a_mixed_fishery():
