@@ -1,6 +1,5 @@
 """A few years of one population through the monthly engine, with no noise and its fishing scaled."""
 
-import ast
 from collections.abc import Sequence
 from typing import Any
 
@@ -50,11 +49,7 @@ class Projection:
 
     def __init__(self, fishery: Fishery, population: Population) -> None:
         self._name = population.name
-        scaled = population.given()
-        fields = ["catchability", "other_fishing_mortality"]
-        # A rule sets one value for all zones, so a formula that tells them apart is scaled in its own text.
-        if isinstance(other := population.other_fishing_mortality, str) and "zone" in parse(other).names:
-            scaled[fields.pop()] = _multiplied(other)
+        fields = ("catchability", "other_fishing_mortality")
         rule = {
             "name": _SCALING,
             "kind": "custom",
@@ -65,7 +60,7 @@ class Projection:
         # Stocks meet only through formulas that read past results. Without one, the others need not be run.
         others = {} if _reads_results(fishery) else {"simulated": False}
         populations = [
-            scaled if each["name"] == population.name else each | others for each in data["populations"]
+            each if each["name"] == population.name else each | others for each in data["populations"]
         ]
         self._fishery = Fishery.model_validate(
             data
@@ -111,11 +106,3 @@ def _without_noise(population: dict[str, Any]) -> dict[str, Any]:
         rule = {"rule": "mean"} if past.get("rule") == "resampled" else {}
         quiet["stock_recruitment"] = past | rule | {"residual_noise": False}
     return quiet
-
-
-def _multiplied(formula: str) -> str:
-    tree, multiplier = ast.parse(formula.strip()), ast.parse(_MULTIPLIER, mode="eval").body
-    for node in list(ast.walk(tree)):
-        if isinstance(node, ast.Expr | ast.Return) and node.value:
-            node.value = ast.BinOp(node.value, ast.Mult(), multiplier)
-    return ast.unparse(tree)

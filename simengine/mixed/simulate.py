@@ -21,7 +21,7 @@ from simengine.mixed.outputs.record import Recorder, traces_catch
 from simengine.mixed.outputs.tables import MONEY, OUTSIDE_MARGINS, QUOTA_MARGINS, TABLES, USUAL_MARGINS
 from simengine.mixed.rehearsal import plan_year
 from simengine.mixed.rules import Policy, quota_names
-from simengine.mixed.runtime.garbage import collector_paused, free_garbage
+from simengine.mixed.runtime.garbage import collector_paused, free_garbage, keep_freed_memory
 from simengine.mixed.runtime.threads import cores, side_by_side
 from simengine.mixed.spec import Fishery
 from simengine.mixed.world import World
@@ -159,6 +159,7 @@ def _run_all(
 
 def simulate(fishery: Fishery, request: RunRequest, progress: Progress) -> xr.Dataset:
     _check_can_start(fishery)
+    keep_freed_memory()
     with collector_paused():
         labels, arrays, findings = _run_all(fishery, request, progress)
 

@@ -151,3 +151,12 @@ def test_a_predator_raises_its_preys_mortality():
     cod_kg = 2000 * np.exp(-M * np.arange(12))
     expected = 1000 * np.exp(-np.cumsum(0.24 + 0.0003 * cod_kg) / 12)
     assert_allclose(table(data, "abundance", "population", "month")[1], expected)
+
+
+def test_scaling_a_value_that_differs_by_zone_keeps_the_difference():
+    data = pond(zones=["west", "east"], initial_numbers={"west": 1, "east": 1}, catchability=0)
+    data["populations"][0]["natural_mortality"] = '0.1 if zone == "west" else 0.4'
+    scaled = under(data, {"kind": "custom", "before": 'scale("/populations/cod/natural_mortality", 2)'})
+    assert_allclose(table(scaled, "abundance", "zone"), np.exp([-0.2, -0.8]))
+    with pytest.raises(SimulationError, match="differs by zone"):
+        run(under(data, {"kind": "custom", "before": 'm = get("/populations/cod/natural_mortality/0")'}))

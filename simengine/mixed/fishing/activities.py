@@ -174,7 +174,7 @@ class Grounds:
         return self._spread[self._pattern_in[month - 1]]
 
     def per_cell(self, spread: Array) -> Array:
-        """[run, ground]: a spread as the share in each cell. The last is kept, as many efforts share theirs."""
+        """[run, ground]: a spread as the share in each cell. Efforts share spreads, so the last is kept."""
         if (last := self._per_cell) is None or last[0] is not spread:
             last = self._per_cell = spread, read_only(spread / self.area)
         return last[1]

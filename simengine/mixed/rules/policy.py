@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from simengine.formula import Call
+from simengine.formula import Call, FormulaError
 from simengine.mixed.biology.stock import Stock
 from simengine.mixed.fishing.catch import Catch
 from simengine.mixed.fishing.effort import Effort
@@ -231,4 +231,7 @@ class Policy:
         return lifted(self.world.stocks[self._simulated(name)].total(table), axes)
 
     def _get(self, axes: int, call: Call, path: str) -> Array:
-        return lifted(custom.current(self.world.parameters.resolve(path)[0])[:, 0], axes)
+        by_zone = custom.current(self.world.parameters.resolve(path)[0])[:, :, 0]
+        if by_zone.shape[1] > 1 and np.ptp(by_zone, axis=1).any():
+            raise FormulaError(f"get() reads one number, and {path} differs by zone.")
+        return lifted(by_zone[:, 0], axes)

@@ -82,13 +82,13 @@ class Block:
         )
 
     def rule(self, row: int, column: int | None, values: Array, runs: Mask, keep: bool) -> None:
-        """Set `values` [run, class or 1] in the `runs`, until `end_month` or, if kept, for good."""
+        """Set `values` [run, zone or 1, class or 1] in the `runs`, until `end_month` or for good."""
 
         def written(old: Array | None) -> Array:
-            size = (self._context.runs, len(self.rows), 1, self.columns)
+            size = (self._context.runs, len(self.rows), *(self.shape[:-1] or (1,)), self.columns)
             layer = np.full(size, np.nan) if old is None else old.copy()
-            part = layer[:, row, 0] if column is None else layer[:, row, 0, column : column + 1]
-            np.copyto(part, values, where=runs[:, None])
+            part = layer[:, row] if column is None else layer[:, row, :, column : column + 1]
+            np.copyto(part, values, where=runs[:, None, None])
             return layer
 
         self._ruled, self._constant = written(self._ruled), None

@@ -1,9 +1,12 @@
-"""Keep Python's garbage collector out of a run."""
+"""Keep Python's garbage collector, and the system's pages, out of a run."""
 
 import gc
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
+
+import numpy as np
 
 
 @contextmanager
@@ -23,6 +26,13 @@ def collector_paused() -> Iterator[None]:
     finally:
         gc.enable()
         gc.collect(0)
+
+
+@cache
+def keep_freed_memory() -> None:
+    """A month's large arrays would each be fetched from the system and handed back, at a third of a batch's
+    time. glibc keeps blocks up to the size of the largest that it has freed, which can be 32 MB."""
+    np.empty(30_000_000, dtype=np.uint8)
 
 
 def free_garbage() -> None:

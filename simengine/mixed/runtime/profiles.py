@@ -77,9 +77,9 @@ def pressure(
 ) -> Array:
     """Fishing mortality per unit of catchability, [run, patch, class].
 
-    effort is [run, segment], density [run, ground] and capture [run, segment, class]. A segment's grounds that
-    touch this stock are grounds[starts[segment]:starts[segment + 1]], and `patch` runs
-    beside `grounds`.
+    effort is [run, segment], density [run, ground] and capture [run, segment, class]. A segment's grounds
+    that touch this stock are grounds[starts[segment]:starts[segment + 1]], and `patch` runs beside
+    `grounds`.
     """
     classes = capture.shape[2]
     total = np.empty((max(len(effort), len(density), len(capture)), patches, classes))

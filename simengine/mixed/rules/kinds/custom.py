@@ -68,11 +68,11 @@ def check_paths(measure: Measure, policy: PolicyView) -> None:
 
 
 def current(target: Target) -> Array:
-    """[run, class or 1]. A value that differs by zone is read in the first."""
+    """[run, zone or 1, class or 1]"""
     block, row, column = target
     value = block.value()[:, row]
-    value = value.reshape(len(value), -1, block.columns)[:, 0]
-    return value if column is None else value[:, column : column + 1]
+    value = value.reshape(len(value), -1, block.columns)
+    return value if column is None else value[:, :, column : column + 1]
 
 
 @rule_for(measures.CustomRule)
@@ -131,7 +131,7 @@ class CustomRule(Rule[measures.CustomRule]):
         runs, asked = self._runs(call), np.asarray(values.number(value))
         if asked.ndim > 1:
             raise FormulaError("An action cannot stand inside sum().")
-        asked, compliance = asked.reshape(-1, 1), self.number("compliance")
+        asked, compliance = asked.reshape(-1, 1, 1), self.number("compliance")[:, :, None]
         changes = []
         for fishers, target in self._targets(path):
             where = runs if fishers is None else runs & (self.concerned & fishers).any(axis=1)
@@ -139,7 +139,7 @@ class CustomRule(Rule[measures.CustomRule]):
             new = old * asked if how == "scale" else asked
             new = np.where(compliance == 1, new, otherwise(old + compliance * (new - old), new))
             # Scaling a value that is not given leaves it so.
-            wrong = where[:, None] & ~(np.isnan(old) & (how == "scale") & np.isfinite(asked))
+            wrong = where[:, None, None] & ~(np.isnan(old) & (how == "scale") & np.isfinite(asked))
             used = np.extract(*np.broadcast_arrays(wrong, new))
             if used.size and (message := out_of_range(target.block.hints, used.min(), used.max())):
                 raise FormulaError(f"{path}: {message}")

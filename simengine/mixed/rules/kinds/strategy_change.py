@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from simengine.mixed.rules.kinds.custom import current
 from simengine.mixed.rules.rule import PolicyView, Rule, rule_for
 from simengine.mixed.runtime.parameters import Target
 from simengine.mixed.spec import measures
@@ -30,8 +31,8 @@ class StrategyChange(Rule[measures.StrategyChange]):
 
     def prepare(self) -> None:
         for own, left, joined in self._moves:
-            moving = self.number("share") * (self.obeying * own).max(axis=1, keepdims=True, initial=0)
-            before, there = (each.block.value()[:, each.row, None] for each in (left, joined))
-            runs = np.asarray(moving[:, 0] > 0)
+            moving = (self.number("share") * self.obeying * own).max(axis=1, initial=0)[:, None, None]
+            before, there = current(left), current(joined)
+            runs = np.asarray(moving[:, 0, 0] > 0)
             changes = [(left, before * (1 - moving), runs), (joined, there + before * moving, runs)]
             self.policy.apply(changes, keep=self.measure.for_good)
