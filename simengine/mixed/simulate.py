@@ -159,7 +159,8 @@ def _run_all(
 
 def simulate(fishery: Fishery, request: RunRequest, progress: Progress) -> xr.Dataset:
     _check_can_start(fishery)
-    keep_freed_memory()
+    if request.runs > 1:
+        keep_freed_memory()
     with collector_paused():
         labels, arrays, findings = _run_all(fishery, request, progress)
 

@@ -11,6 +11,7 @@ from simengine.mixed.biology import seasons
 from simengine.mixed.biology.stock import Stock
 from simengine.mixed.fishing import catch, mortality
 from simengine.mixed.outputs.tables import TABLES
+from simengine.mixed.rules.allocation import choice
 from simengine.mixed.rules.kinds import behaviour
 from simengine.mixed.runtime import fast, threads
 from simengine.mixed.world import world_of
@@ -26,6 +27,8 @@ EQUATIONS = [
     (catch, "catch_rates", fast.catch_rates),
     (catch, "total_rates", fast.total_rates),
     (catch, "ground_rates", fast.ground_rates),
+    (choice, "among_alternatives", fast.among_alternatives),
+    (choice, "dealt_out", fast.dealt_out),
     (seasons, "changed_class", fast.changed_class),
     (seasons, "migrated", fast.migrated),
 ]

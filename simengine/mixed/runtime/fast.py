@@ -11,10 +11,10 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from simengine.mixed.runtime import kernels, profiles
+from simengine.mixed.runtime import choices, kernels, profiles
 from simengine.mixed.runtime.links import FishedGrounds, Slots
 from simengine.mixed.runtime.threads import over_runs
-from simengine.request import Array
+from simengine.request import Array, Indices
 
 Equation = TypeVar("Equation", bound=Callable[..., Any])
 
@@ -112,6 +112,12 @@ def _ground_rates(met: Sequence[tuple[Array, Array, Array, FishedGrounds]], runs
     return rates
 
 
+def _among_alternatives(rates: Array, offered: Array, group: Indices, groups: int) -> tuple[Array, ...]:
+    results = [np.empty((max(len(rates), len(offered)), len(group))) for _ in range(3)]
+    choices.among_alternatives(rates, offered, group, groups, *results)
+    return tuple(results)
+
+
 pressure = StandIn(_pressure, lambda draw: (draw(2, 2), draw(2, 5), draw(1, 2, 3), _GROUNDS))
 chances = StandIn(_chances, lambda draw: (draw(1, 2, 3) / 4, draw(2, 2, 3), draw(2, 4, 3), _SLOTS, True))
 exposure = StandIn(_exposure, lambda draw: (draw(2, 2, 3), draw(1, 2, 3), draw(2, 4, 3), _SLOTS))
@@ -123,6 +129,12 @@ total_rates = StandIn(
 )
 ground_rates = StandIn(
     _ground_rates, lambda draw: ([(draw(1, 2, 3), draw(2, 4, 3), draw(2, 3), _GROUNDS)] * 2, 2, 5)
+)
+_GROUP = np.array([0, 0, 2, 1, 2])
+among_alternatives = StandIn(_among_alternatives, lambda draw: (draw(2, 5), draw(1, 5).round(), _GROUP, 3))
+dealt_out = StandIn(
+    choices.dealt_out,
+    lambda draw: (draw(1, 5), draw(1, 5), draw(1, 5), draw(2, 5), draw(2, 5).round(), _GROUP, 3),
 )
 changed_class = StandIn(kernels.change_class, lambda draw: (draw(2, 2, 3), draw(1, 3, 3)))
 migrated = StandIn(

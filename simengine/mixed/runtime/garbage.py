@@ -1,12 +1,14 @@
 """Keep Python's garbage collector, and the system's pages, out of a run."""
 
+import ctypes
 import gc
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 
-import numpy as np
+_M_TOP_PAD, _M_MMAP_THRESHOLD = -2, -3
 
 
 @contextmanager
@@ -30,9 +32,11 @@ def collector_paused() -> Iterator[None]:
 
 @cache
 def keep_freed_memory() -> None:
-    """A month's large arrays would each be fetched from the system and handed back, at a third of a batch's
-    time. glibc keeps blocks up to the size of the largest that it has freed, which can be 32 MB."""
-    np.empty(30_000_000, dtype=np.uint8)
+    """Have glibc keep some freed memory. A batch's large arrays would otherwise each be fetched from the
+    system and handed back every month, which takes a quarter of its time."""
+    if sys.platform == "linux" and (set_option := getattr(ctypes.CDLL(None), "mallopt", None)):
+        set_option(_M_MMAP_THRESHOLD, 32 << 20)
+        set_option(_M_TOP_PAD, 128 << 20)
 
 
 def free_garbage() -> None:

@@ -6,8 +6,28 @@ import numpy as np
 
 from simengine.mixed.rules.allocation.switching import CutGroups
 from simengine.mixed.rules.allocation.terms import Preference, ratio
-from simengine.mixed.runtime import sums
+from simengine.mixed.runtime import fast, sums
 from simengine.request import Array, Indices
+
+
+@fast.among_alternatives
+def among_alternatives(
+    rates: Array, offered: Array, group: Indices, groups: int
+) -> tuple[Array, Array, Array]:
+    """For each item [run, item]: its rate if it is on offer, and the best and the mean rate in its group."""
+    own = rates * (offered > 0)
+    mean = ratio(sums.sum_into(own * offered, group, groups), sums.sum_into(offered, group, groups))
+    return own, sums.max_into(own, group, groups)[:, group], mean[:, group]
+
+
+@fast.dealt_out
+def dealt_out(
+    amount: Array, moving: Array, offered: Array, attraction: Array, best: Array, group: Indices, groups: int
+) -> Array:
+    """Where the `moving` share of each group's amount goes. With nothing to catch anywhere, it stays."""
+    weight = offered * attraction
+    per_weight = ratio(sums.sum_into(amount * moving, group, groups), sums.sum_into(weight, group, groups))
+    return np.where(best > 0, weight * per_weight[:, group], amount * moving)
 
 
 def reshared(amount: Array, size: Array, group: Indices, preferences: Sequence[Preference]) -> Array:
@@ -17,24 +37,14 @@ def reshared(amount: Array, size: Array, group: Indices, preferences: Sequence[P
     """
     if not len(group):
         return amount
-    groups = int(group.max()) + 1
-
-    def total(values: Array) -> Array:
-        return np.asarray(sums.sum_into(values, group, groups))
-
-    claimed = np.maximum(sum(each.moving for each in preferences), 1)
-    moved: Array = np.zeros((1, 1))
-    gained: Array = np.zeros((1, 1))
+    groups, moving = int(group.max()) + 1, sum(each.moving for each in preferences)
+    shared: Array = amount * np.maximum(1 - moving, 0)
     for each in preferences:
         offered = size * each.choosing
-        rates = each.rates * (offered > 0)
-        best = sums.max_into(rates, group, groups).take(group, axis=1)
-        mean = ratio(total(rates * offered), total(offered)).take(group, axis=1)
-        weight = offered * each.attraction(rates, best, mean)
-        moving = each.moving / claimed * (best > 0)
-        gained = gained + weight * ratio(total(amount * moving), total(weight)).take(group, axis=1)
-        moved = moved + moving
-    return amount * np.maximum(1 - moved, 0) + gained
+        rates, best, mean = among_alternatives(each.rates, offered, group, groups)
+        own_share, attraction = each.moving / np.maximum(moving, 1), each.attraction(rates, best, mean)
+        shared = shared + dealt_out(amount, own_share, offered, attraction, best, group, groups)
+    return shared
 
 
 def within_cuts(chosen: Array, before: Array, cuts: CutGroups, owner: Indices) -> Array:

@@ -11,7 +11,7 @@ from simengine.request import Array
 @rule_for(measures.Gravity)
 class Gravity(Choice[measures.Gravity]):
     def attraction(self, rates: Array, best: Array, mean: Array) -> Array:
-        relative = rates / np.where(best > 0, best, 1)
+        relative = rates / np.maximum(best, np.finfo(float).tiny)
         if (self.number("concentration") == 1).all():
             return relative
         # One exponent per element: NumPy's shortcuts for a lone exponent round differently.
