@@ -34,16 +34,10 @@ def test_the_mixing_of_a_region_is_assumed_unless_it_is_chosen(chosen, mixing):
     assert (document.mixing, document.mixing_is_assumed) == (mixing, chosen is None)
 
 
-def test_overlapping_grounds_and_costs_are_noted():
+def test_costs_are_noted():
     export = small_simulation()
-    season = export.tables["METIERSEASONINFO_ZONE"][0]
-    assert not any("overlap" in note.message for note in import_zip(export.zip()).notes)
-    twin = export.add("ZONE", NAME="twin")
-    export.link("CELL_ZONE", CELL=export.rows("CELL_ZONE", ZONE=season["ZONE"])[0]["CELL"], ZONE=twin)
-    export.link("METIERSEASONINFO_ZONE", **season | {"ZONE": twin})
     export.tables["SETOFVESSELS"][0]["FIXEDCOSTS"] = 100.0
     notes = "\n".join(map(str, import_zip(export.zip()).notes))
-    assert "/zones: These zones overlap" in notes
     assert "fixed_cost_per_year: Accounts will differ: ISIS-Fish never reads" in notes
 
 

@@ -12,6 +12,7 @@ from simengine.formats.isisfish.dump import read_dump
 from simengine.formats.isisfish.equations import Equations
 from simengine.formats.isisfish.gears import gears_and_metiers
 from simengine.formats.isisfish.leftovers import note_leftovers
+from simengine.formats.isisfish.overlaps import with_overlaps_as_in_isis_fish
 from simengine.formats.isisfish.region import Region, clean_name, description, given, some
 from simengine.formats.isisfish.simulation import Simulation
 from simengine.formats.isisfish.space import space
@@ -71,5 +72,6 @@ def _imported(content: bytes, mixing: str | None) -> Imported:
 
     document = validate({"model": "mixed", **given(Fishery, data)})
     assert isinstance(document, Fishery)
+    document = with_overlaps_as_in_isis_fish(region, document)
     note_departures(region, document)
     return Imported(document, region.notes(), simulation.rules)

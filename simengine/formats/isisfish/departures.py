@@ -3,10 +3,6 @@
 from simengine.formats.isisfish.region import Region
 from simengine.mixed.spec import Fishery, Fleet
 
-_IN_ISIS_FISH = {
-    "cell": "ISIS-Fish loses the effort of the repeats",
-    "zone": "ISIS-Fish gives them effort once for each zone",
-}
 # By field: how ISIS-Fish's accounts treat it.
 _ACCOUNTS = {
     "crew_share_rate": "takes the crew's share before fuel and running costs, where Halieus takes it after",
@@ -18,22 +14,8 @@ _ACCOUNTS = {
 
 
 def note_departures(region: Region, fishery: Fishery) -> None:
-    _note_overlaps(region, fishery)
     for fleet in fishery.fleets:
         _note_accounts(region, fleet)
-
-
-def _note_overlaps(region: Region, fishery: Fishery) -> None:
-    cells = {zone.name: zone.cells for zone in fishery.zones}
-    for metier in fishery.metiers:
-        for season in metier.seasons:
-            listed = [cell for zone in season.zones for cell in cells[zone]]
-            if len(set(listed)) < len(listed):
-                region.note(
-                    ("metiers", metier.name, "seasons", season.name, "zones"),
-                    "These zones overlap, so results will differ from ISIS-Fish's. Halieus spreads all the "
-                    f"effort evenly and counts shared cells once; {_IN_ISIS_FISH[fishery.mixing]}.",
-                )
 
 
 def _note_accounts(region: Region, fleet: Fleet) -> None:
