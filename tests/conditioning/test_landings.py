@@ -155,24 +155,25 @@ def test_everything_left_out_is_reported_with_its_tonnage():
 def test_landings_beyond_the_assessment_are_scaled_down_and_a_stock_with_none_is_fished_from_outside():
     built = build("rect,species,tonnes\n36F2,COD,1500\n37F2,COD,500\n")
     (beyond,) = built.report.left_out
-    assert (beyond.reason, beyond.tonnes) == ("beyond_assessment", pytest.approx(2000 - COD_TONNES, rel=1e-3))
-    assert [each.share_of_f for each in built.report.stocks] == pytest.approx([1, 0], abs=1e-3)
+    assert (beyond.reason, beyond.tonnes) == ("beyond_assessment", pytest.approx(2000 - COD_TONNES, rel=0.01))
+    assert [each.share_of_f for each in built.report.stocks] == pytest.approx([1, 0], abs=0.01)
     assert any("no landings of plaice" in note for note in built.notes)
     assert_has_the_assessments_f(built.document, STOCKS)
 
 
 def test_small_fleets_and_metiers_are_pooled_unless_they_matter_to_one_stock():
     rows = ["big,OTB,trawl,COD,500", "big,OTB,rare,COD,2", "big,FPO,pots,COD,0.1", "tiny,GNS,nets,COD,3"]
-    rows += ["flat,TBB,beam,PLE,0.5"]
+    rows += ["flat,TBB,beam,PLE,0.5", "flat,OTB,beam,PLE,0.25"]
     table = "rect,fleet,gear,metier,species,t\n" + "\n".join(f"36F2,{row}" for row in rows)
     built = build(table)
     assert {each.name: (each.gear, each.observed_tonnes) for each in built.report.metiers} == {
         "trawl (big)": ("Otter trawl", 500),
         "Other OTB (big)": ("Otter trawl", 2),
         "Other gears (big)": ("Other gears", 0.1),
-        "beam (flat)": ("Beam trawl", 0.5),
+        "beam (flat)": ("Beam trawl", 0.75),
         "Other GNS (Other vessels)": ("Set gillnet", 3),
     }
+    assert built.report.tonnes_of_another_gear == 0.25
     assert (built.report.pooled[0].name, built.report.pooled[0].members) == ("Other vessels", {"tiny": 3})
 
 

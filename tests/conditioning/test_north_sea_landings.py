@@ -63,10 +63,7 @@ def test_each_metier_lands_what_it_did_in_each_quarter(built, table, result):
     observed = table.groupby([names, "species", "quarter"])["tonnes"].sum()
     both = pd.concat({"simulated": simulated.sum(), "observed": observed}, axis=1).dropna()
     assert both["observed"].sum() > 0.9 * sum(IN_TABLE.values())
-    # A few of the table's métiers have a second gear, which is pooled.
-    by_metier = both.groupby(level=0).sum()
-    assert np.median(np.abs(by_metier["simulated"] / by_metier["observed"] - 1)) < 1e-4
-    assert (both["simulated"] - both["observed"]).abs().sum() < 0.002 * both["observed"].sum()
+    assert both["simulated"].values == pytest.approx(both["observed"].values, rel=1e-3, abs=1e-3)
     assert built.report.fit.worst_metier_error < 1e-3
     assert built.report.fit.misplaced_by_metier_and_stock < 0.055
 

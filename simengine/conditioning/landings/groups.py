@@ -1,6 +1,7 @@
 """The table's rows as fleets and their métiers, with the small ones pooled."""
 
 from collections import Counter
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -41,6 +42,7 @@ class Groups:
     tonnes: Array  # of the stocks, by métier
     metier_of_row: Indices
     pools: list[Pool]
+    tonnes_of_another_gear: float  # than their métier's
 
     @property
     def fleets(self) -> list[str]:
@@ -64,18 +66,20 @@ def grouped(landings: Landings, pool_below: float) -> Groups:
     own_fleets = [_fleet_name(fleet) for fleet, _, _ in kinds]
     small = are_small(own_fleets, pool_below)
     fleets = [OTHER_VESSELS if pooled else own for own, pooled in zip(own_fleets, small, strict=True)]
+    owners = [() if pooled else codes for (codes, _, _), pooled in zip(kinds, small, strict=True)]
+    tonnes = kg.sum(axis=1) / 1000
+    stated = kinds.get_level_values(2).tolist()
+    practices = [(fleet, metier or (gear,)) for fleet, (_, metier, gear) in zip(fleets, kinds, strict=True)]
+    gears = _main_gears(practices, stated, tonnes)
     own = [
-        _metier(" ".join(metier), metier_words(metier), () if pooled else codes, fleet, gear)
-        for (codes, metier, gear), fleet, pooled in zip(kinds, fleets, small, strict=True)
+        _metier(" ".join(metier), metier_words(metier), owner, fleet, gear)
+        for (_, metier, _), owner, fleet, gear in zip(kinds, owners, fleets, gears, strict=True)
     ]
     metiers = list(own)
     for limit, by_gear in ((pool_below, True), (pool_below * GEAR_REMAINDER, False)):
-        for kind, pooled in enumerate(are_small(list(map(repr, metiers)), limit)):
-            if pooled:
-                codes, _, gear = kinds[kind]
-                metiers[kind] = _pool(() if small[kind] else codes, fleets[kind], gear if by_gear else "")
+        for kind in np.flatnonzero(are_small(list(map(repr, metiers)), limit)):
+            metiers[kind] = _pool(owners[kind], fleets[kind], gears[kind] if by_gear else "")
 
-    tonnes = kg.sum(axis=1) / 1000
     ordered = _ordered(metiers, own, tonnes)
     if len(ordered) > MAX_METIERS:
         message = f"These columns make {len(ordered):,} métiers, and the limit is {MAX_METIERS}."
@@ -90,7 +94,17 @@ def grouped(landings: Landings, pool_below: float) -> Groups:
     pools = _pools("fleet", own_fleets, [OTHER_VESSELS if each else None for each in small], tonnes)
     pools += _pools("metier", [" ".join(metier) or gear for _, metier, gear in kinds], into, tonnes)
     by_metier = np.bincount(metier_of_kind + 1, tonnes, len(final) + 1)[1:]
-    return Groups(final, by_metier, metier_of_kind[kind_of_row], pools)
+    return Groups(
+        final, by_metier, metier_of_kind[kind_of_row], pools, float(tonnes[np.not_equal(gears, stated)].sum())
+    )
+
+
+def _main_gears(practices: Sequence[Hashable], gears: list[str], tonnes: Array) -> list[str]:
+    """A métier has one gear, and a table may give it several. It gets the one that lands the most."""
+    landed: dict[Hashable, Counter[str]] = {}
+    for practice, gear, amount in zip(practices, gears, tonnes, strict=True):
+        landed.setdefault(practice, Counter())[gear] += amount
+    return [landed[practice].most_common(1)[0][0] for practice in practices]
 
 
 def _fleet_name(codes: tuple[str, ...]) -> str:
@@ -128,17 +142,11 @@ def _ordered(metiers: list[FleetMetier], own: list[FleetMetier], tonnes: Array) 
 
 
 def _named_apart(metiers: list[FleetMetier]) -> list[FleetMetier]:
-    """A table may give one métier with two gears."""
+    """Names can meet where they are cut short, or where a table has its own "Other gears"."""
 
     def apart(texts: list[str]) -> list[str]:
         counts = Counter(texts)
-        told = [
-            f"{text}, {m.gear}" if counts[text] > 1 else text for text, m in zip(texts, metiers, strict=True)
-        ]
-        return [
-            text if len(text) <= _NAME_LENGTH and told.count(text) == 1 else f"{text[:_NAME_LENGTH]} {number}"
-            for number, text in enumerate(told, 1)
-        ]
+        return [text if counts[text] == 1 else f"{text} #{number}" for number, text in enumerate(texts, 1)]
 
     names, titles = apart([each.name for each in metiers]), apart([each.title for each in metiers])
     return [replace(m, name=name, title=title) for m, name, title in zip(metiers, names, titles, strict=True)]

@@ -140,6 +140,7 @@ class Report:
     fitted_tonnes: float
     left_out: list[Omission]
     pooled: list[Pool]
+    tonnes_of_another_gear: float  # than the one that their métier is given
     effort: EffortUse | None
     stocks: list[StockRow]
     fleets: list[FleetRow]

@@ -78,6 +78,7 @@ def report_of(
         fitted_tonnes=fitted_tonnes,
         left_out=left_out,
         pooled=groups.pools,
+        tonnes_of_another_gear=groups.tonnes_of_another_gear,
         effort=days.use,
         stocks=stocks,
         fleets=[_fleet_row(fleet, metiers) for fleet in fleets],
@@ -141,6 +142,12 @@ def _pooling(report: Report) -> list[str]:
         notes.append(
             f"Pooled by fleet and gear into {len(pools)}: {amount_text(tonnes)} t of "
             f"{counted(members, 'métier')}, {limit}."
+        )
+    if report.tonnes_of_another_gear:
+        tonnes = report.tonnes_of_another_gear
+        notes.append(
+            f"Each métier has the gear that lands the most of it. {amount_text(tonnes)} t were landed with "
+            "another. To keep those apart, add the column of gears to those that make a métier."
         )
     return notes
 
