@@ -260,6 +260,7 @@ def test_observed_maps_outlast_a_change_and_show_it():
         (LANDINGS.replace(",200,", ",200000,"), None, {}, "200,200 t of COD.*Are they in kg"),
         (LANDINGS.replace("species", "art"), None, {}, "No column was recognised as the species"),
         ("rect,species,t\n32E8,COD,1\n", None, {}, "No landings of COD, plaice are left.*on land"),
+        (LANDINGS.replace("000\n", "000 €\n"), None, {}, "line 2, column 8: '150000 €' is not a number"),
         (LANDINGS, None, {"fleet_columns": ["gaer"]}, "no column 'gaer'. Did you mean 'gear'"),
         (LANDINGS, None, {"pool_bellow": 0.1}, "pool_below"),
         (LANDINGS, None, {"species": {"plaice": ["COD"]}}, "cannot be both COD and plaice"),
@@ -268,7 +269,7 @@ def test_observed_maps_outlast_a_change_and_show_it():
         (LANDINGS, "gear,rect,days\nKutter,36F2,3\n", {}, "No name in 'gear' matches"),
         (LANDINGS, "gear,rect,days\nBEAM,38F3,3\n", {}, "None of this effort is where and when"),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_bad_input_names_its_cause(landings, effort, choices, message):
     with pytest.raises(InputError, match=message):

@@ -1,6 +1,7 @@
 """The tables of landings and effort, and the choices that their columns suggest."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -39,6 +40,7 @@ _TARGET = (r"target\w*",)
 _EFFORT_UNITS = {"relative": "kw|gt", "hours": "hour|hrs|fishingh|effectiveeffort", "days": "day"}
 # A gear whose share of the effort is this many times its share of the landings fishes for something else.
 AFTER_OTHER_SPECIES = 200
+_NAME_LENGTH = 80
 ALL_EFFORT = "All effort"
 UNKNOWN = "unknown"
 
@@ -62,11 +64,13 @@ def labels(records: Records, column: str | None, otherwise: str = UNKNOWN) -> li
     if not column:
         return [otherwise] * len(records.rows)
     texts, first = records.texts(column), dict[str, str]()
-    spelled = {
-        text: first.setdefault(folded(text), " ".join(text.split())[:80] or UNKNOWN)
-        for text in dict.fromkeys(texts)
-    }
+    spelled = {text: first.setdefault(folded(text), _tidy(text) or UNKNOWN) for text in dict.fromkeys(texts)}
     return [spelled[text] for text in texts]
+
+
+def _tidy(name: str) -> str:
+    letters = (each if each.isprintable() else " " for each in unicodedata.normalize("NFKC", name))
+    return " ".join("".join(letters).split())[:_NAME_LENGTH]
 
 
 def settled(tables: Tables, stocks: Sequence[str], given: Choices) -> Choices:
@@ -92,6 +96,9 @@ def _column(records: Records, given: str | None, usual: Sequence[str], among: li
 
 def _landings_columns(records: Records, given: Choices) -> dict[str, Any]:
     amounts = amount_columns(records)
+    # Money with its sign in each cell should get a message, and not be passed over.
+    money = [name for name in records.columns if name not in amounts and records.named(_VALUE + _PRICE, [name])]
+    amounts += [name for name in money if any(re.search(r"\d", text) for text in records.texts(name))]
     price = _column(records, given.price_column, _PRICE, amounts)
     amounts = [name for name in amounts if name not in (price, given.weight_column)]
     # A table's only number is its weight, even if it is headed "value".

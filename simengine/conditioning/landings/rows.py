@@ -16,19 +16,20 @@ from simengine.errors import InputError
 from simengine.formats.gis import cover
 from simengine.formats.gis.ices import RECTANGLES
 from simengine.formats.places import Records, lay
-from simengine.formats.tables.numbers import is_unknown
+from simengine.formats.tables.numbers import is_unknown, readings
 from simengine.formats.tables.sheet import listed, quoted
+from simengine.formats.tables.spelling import folded
 from simengine.geometry.coastline import dry_land
 from simengine.mixed.spec import Grid
 from simengine.names import MONTH_NAMES
 from simengine.request import Array, Indices
 
 NOT_ASSESSED = NO_QUARTER = -1
-_QUARTER = re.compile(r"(?:\d{4}[ \-]?(?=q))?(?:q|quarter ?|t)?0?([1-4])(?:[.,]0)?")
+_QUARTER = re.compile(r"(?:\d{4}[ \-]?(?=q))?(?:q|quarter ?|t)?([1-4])")
 _MONTHS = {
     spelling: number
     for number, name in enumerate(MONTH_NAMES, 1)
-    for spelling in (name.lower(), name[:3].lower(), str(number), f"{number:02}", f"{number}.0")
+    for spelling in (name.lower(), name[:3].lower(), str(number))
 }
 
 
@@ -78,12 +79,14 @@ def quarters_of(records: Records) -> Indices | None:
         return None
     texts, known = records.texts(column), {}
     for text in dict.fromkeys(texts):
-        if is_unknown(text) or text.upper() == "NK":
+        number = readings(text).get(".")
+        plain = folded(text) if number is None else f"{number:g}"
+        if is_unknown(text) or plain == "nk":
             known[text] = NO_QUARTER
-        elif quarter and (match := _QUARTER.fullmatch(text.lower())):
+        elif quarter and (match := _QUARTER.fullmatch(plain)):
             known[text] = int(match[1]) - 1
-        elif not quarter and text.lower() in _MONTHS:
-            known[text] = (_MONTHS[text.lower()] - 1) // 3
+        elif not quarter and plain in _MONTHS:
+            known[text] = (_MONTHS[plain] - 1) // 3
         else:
             spot = records.spot(records.rows[texts.index(text)], records.columns[column])
             expected = "a quarter, from 1 to 4" if quarter else "a month, from 1 to 12"
