@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from halieus.comparison import Comparison as Comparison
     from halieus.comparison import compare as compare
     from halieus.fishery import Fishery as Fishery
+    from halieus.landings import compare_landings as compare_landings
     from halieus.loading import examples as examples
     from halieus.loading import load as load
     from halieus.notices import HalieusWarning as HalieusWarning
@@ -39,6 +40,7 @@ _HOMES = {
     "build": "halieus.building",
     "examples": "halieus.loading",
     "open_result": "halieus.result",
+    "compare_landings": "halieus.landings",
     "read_map": "halieus.places",
     "compare": "halieus.comparison",
     "reproduce": "halieus.papers",

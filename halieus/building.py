@@ -5,10 +5,13 @@ from typing import Any
 
 import pandas as pd
 
-from halieus.arguments import checks_keywords, file_name, hint, mapping, several, text, whole_number
+from halieus.arguments import FilePath, checks_keywords, file_name, hint, mapping, several, text, whole_number
 from halieus.fishery import Fishery
+from halieus.inputs import Reading
 from halieus.notices import warn_of_first
-from simengine.conditioning.build import build_fishery
+from halieus.places import named_content
+from simengine.conditioning.build import Built, build_fishery
+from simengine.conditioning.landings import build_from_landings, read_tables
 from simengine.conditioning.reading import read_stock
 from simengine.errors import InputError, Problem
 from simengine.formats.assessments import files_at
@@ -25,8 +28,14 @@ def build(
     corrections: Mapping[str, Any] | None = None,
     recruitment: str | None = None,
     name: str | None = None,
+    landings: FilePath | pd.DataFrame | None = None,
+    effort: FilePath | pd.DataFrame | None = None,
+    choices: Mapping[str, Any] | None = None,
+    reading: Mapping[str, Any] | None = None,
 ) -> Fishery:
-    """A fishery in which one fleet takes each stock's whole catch. Its `import_notes` say what was assumed.
+    """A fishery from stock assessments. Its `import_notes` say what was assumed or left out.
+
+    With `landings` it has fleets, métiers and maps. Without, one fleet takes each stock's whole catch.
 
     Args:
         stocks: By each population's name, its assessment: the path of a file, folder or zip, a list of
@@ -37,6 +46,11 @@ def build(
         recruitment: `"mean"`, `"series"`, `"resampled"`, `"beverton_holt"`, `"ricker"` or `"hockey_stick"`.
             By default it depends on what the files hold.
         name: The fishery's name.
+        landings: A table of landings by species and place, such as ICES rectangle.
+        effort: A table or GIS file of the effort behind them.
+        choices: Columns and matches of names, such as `{"fleet_columns": ["country"]}`. docs/landings.md has
+            the keys.
+        reading: Settles what those two tables leave ambiguous, such as `{"decimal": ","}`.
 
     Example:
         >>> import pandas as pd
@@ -55,12 +69,19 @@ def build(
     for code, source in stocks.items():
         own = mapping(corrected.get(code), "corrections", '{"COD": {"plus_group": False}}')
         assessments[text(code, "stocks")] = read_stock(code, _files(source), year, own, ages.get(code))
-    built = build_fishery(
-        assessments,
-        year,
-        name=None if name is None else text(name, "name"),
-        recruitment=None if recruitment is None else text(recruitment, "recruitment"),
-    )
+    name = None if name is None else text(name, "name")
+    recruitment = None if recruitment is None else text(recruitment, "recruitment")
+    if landings is not None:
+        efforts = None if effort is None else named_content(effort, "effort")
+        tables = read_tables(named_content(landings, "landings"), efforts, Reading.of(reading).of_tables)
+        chosen = mapping(choices, "choices", '{"fleet_columns": ["country"]}')
+        built: Built = build_from_landings(
+            assessments, year, tables, chosen, name=name, recruitment=recruitment
+        )
+    elif effort is not None or choices or reading:
+        raise InputError("'effort', 'choices' and 'reading' go with 'landings', which is not given.")
+    else:
+        built = build_fishery(assessments, year, name=name, recruitment=recruitment)
     warn_of_first(built.notes, "the fishery's import_notes")
     return Fishery(Source(built.document, notes=[Problem("", note) for note in built.notes]))
 

@@ -85,6 +85,10 @@ def write_the_readers_files(page, halieus):
         )
     if page == "docs/advice.md":
         Path("dab.csv").write_text(blocks(page, "csv")[0])
+    if page == "docs/landings.md":
+        tables = [blocks("docs/advice.md", "csv")[0], *blocks(page, "csv")]
+        for name, table in zip(("dab.csv", "landings.csv", "effort.csv"), tables, strict=True):
+            Path(name).write_text(table)
     if page == "docs/results.md":
         Path("run-3-bundle.zip").write_bytes(write_bundle(Bundle(example("mixed-2005"), "zg3-4", years=2)))
     if page == "docs/document.md":

@@ -7,8 +7,9 @@ from collections.abc import Collection
 from typing import TYPE_CHECKING, Any
 
 from fisheryapp.cli.console import digest, say
-from fisheryapp.cli.files import check_output, read_file, write_file
+from fisheryapp.cli.files import read_file, write_file
 from fisheryapp.cli.inputs import add_source, load_document
+from fisheryapp.cli.landings import add_landings_options, build_with_landings, check_build_options
 from simengine.errors import InputError, Problem, did_you_mean, in_file
 
 if TYPE_CHECKING:
@@ -23,7 +24,7 @@ def register(subparsers: Any) -> None:
 def _register_build(subparsers: Any) -> None:
     parser = subparsers.add_parser(
         "build",
-        help="build a fishery from stock assessments",
+        help="build a fishery from stock assessments, and from landings by place",
         description="Build a fishery from stock assessments, and print what had to be assumed.",
         allow_abbrev=False,
     )
@@ -46,6 +47,7 @@ def _register_build(subparsers: Any) -> None:
     )
     option("--name", metavar="NAME", help="the fishery's name")
     option("-o", "--output", metavar="DOCUMENT.json", required=True, help="the file to write")
+    add_landings_options(parser)
     parser.set_defaults(handler=build)
 
 
@@ -76,11 +78,14 @@ def build(arguments: argparse.Namespace) -> None:
     from simengine import documents
     from simengine.conditioning.build import build_fishery
 
-    check_output(
-        arguments.output, [each.partition("=")[2] for each in arguments.stock + arguments.corrections]
+    check_build_options(
+        arguments, [each.partition("=")[2] for each in arguments.stock + arguments.corrections]
     )
     stocks = read_stocks(arguments)
-    built = build_fishery(stocks, arguments.year, name=arguments.name, recruitment=arguments.recruitment)
+    if arguments.landings is None:
+        built = build_fishery(stocks, arguments.year, name=arguments.name, recruitment=arguments.recruitment)
+    else:
+        built = build_with_landings(arguments, stocks)
     write_file(arguments.output, documents.dumps(built.document).encode())
     for note in built.notes:
         print(note)

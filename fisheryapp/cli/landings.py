@@ -38,7 +38,8 @@ def add_landings_options(parser: argparse.ArgumentParser) -> None:
     add_table_options(parser)
 
 
-def check_landings_options(arguments: argparse.Namespace, other_inputs: list[str]) -> None:
+def check_build_options(arguments: argparse.Namespace, other_inputs: list[str]) -> None:
+    """Refuses, before the work, options that would do nothing and outputs that cannot be written."""
     options = ("effort", "choices", "report", *_AS_GIVEN, *_COLUMN_LISTS, *_MATCHES, *_TABLE_OPTIONS)
     given = [name for name in options if getattr(arguments, name) is not None]
     if given and arguments.landings is None:

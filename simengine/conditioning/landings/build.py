@@ -64,7 +64,7 @@ def build_from_landings(
         (landings.rows["stock"].to_numpy(), len(codes)),
     )
     _check_units(codes, kg.sum(axis=(0, 1, 3)), cohorts, chosen, tables.landings.source)
-    days = days_at_sea(landings, groups, kg.any(axis=2), tables.effort, year, chosen)
+    days = days_at_sea(landings, groups, kg.sum(axis=2) > 0, tables.effort, year, chosen)
     fit = fitted(kg, days.at_sea, cohorts)
 
     per_unit_f: dict[str, dict[str, Array | float]] = {

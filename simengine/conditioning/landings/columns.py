@@ -97,7 +97,9 @@ def _column(records: Records, given: str | None, usual: Sequence[str], among: li
 def _landings_columns(records: Records, given: Choices) -> dict[str, Any]:
     amounts = amount_columns(records)
     # Money with its sign in each cell should get a message, and not be passed over.
-    money = [name for name in records.columns if name not in amounts and records.named(_VALUE + _PRICE, [name])]
+    money = [
+        name for name in records.columns if name not in amounts and records.named(_VALUE + _PRICE, [name])
+    ]
     amounts += [name for name in money if any(re.search(r"\d", text) for text in records.texts(name))]
     price = _column(records, given.price_column, _PRICE, amounts)
     amounts = [name for name in amounts if name not in (price, given.weight_column)]

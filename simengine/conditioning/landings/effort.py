@@ -19,7 +19,7 @@ from simengine.errors import InputError
 from simengine.formats.places import Records, lay
 from simengine.formats.places.records import amount_text
 from simengine.formats.tables.sheet import listed, quoted
-from simengine.request import Array, Indices
+from simengine.request import Array, Indices, Mask
 
 # Assumed landings of all species in a day at sea, in kg, from each length of vessel in metres.
 KG_PER_DAY = {0: 100, 10: 200, 12: 400, 18: 1000, 24: 2000, 40: 4000}
@@ -45,7 +45,7 @@ class Days:
 
 
 def days_at_sea(
-    landings: Landings, groups: Groups, fished: Array, effort: Records | None, year: int, choices: Choices
+    landings: Landings, groups: Groups, fished: Mask, effort: Records | None, year: int, choices: Choices
 ) -> Days:
     """`fished` is [season, métier, cell]: whether any of the stocks was landed."""
     rows = landings.rows
@@ -155,7 +155,7 @@ class _EffortTable:
         days, shares = self._amounts / self.per_day, laying.shares[:, landings.cells]
         self.by_cell = by_cell(days, records.place_of_row, shares, season, (kind, self.kinds))
 
-    def _leave_out(self, reason: str, unwanted: Array) -> None:
+    def _leave_out(self, reason: str, unwanted: Mask) -> None:
         self.left_out[reason] = float(self._amounts[unwanted].sum())
         self._amounts = np.where(unwanted, 0.0, self._amounts)
 

@@ -25,7 +25,7 @@ class Fitted:
 def fitted(kg: Array, days: Array, cohorts: list[Cohorts]) -> Fitted:
     """For landings [season, métier, stock, cell] and days at sea [season, métier, cell]."""
     maps = fitted_maps(kg, days)
-    pressure, is_fished = maps.pressure, maps.days.any(axis=1)
+    pressure, is_fished = maps.pressure, maps.days.sum(axis=1) > 0
     stocks = [
         fitted_stock(each, kg[:, :, number].sum(axis=1), pressure[:, number], is_fished)
         for number, each in enumerate(cohorts)

@@ -93,7 +93,7 @@ def grouped(landings: Landings, pool_below: float) -> Groups:
     ]
     pools = _pools("fleet", own_fleets, [OTHER_VESSELS if each else None for each in small], tonnes)
     pools += _pools("metier", [" ".join(metier) or gear for _, metier, gear in kinds], into, tonnes)
-    by_metier = np.bincount(metier_of_kind + 1, tonnes, len(final) + 1)[1:]
+    by_metier = np.bincount(metier_of_kind + 1, tonnes, len(final) + 1)[1:].astype(float)
     return Groups(
         final, by_metier, metier_of_kind[kind_of_row], pools, float(tonnes[np.not_equal(gears, stated)].sum())
     )

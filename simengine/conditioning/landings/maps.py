@@ -64,7 +64,7 @@ def _crowding(effort: Array, days: Array, kg: Array) -> Array:
     those of least squares between the logarithms, with each métier and cell weighed by its landings.
     """
     gaps = np.log(ratio(days, effort, 1.0))
-    of_cell = np.zeros((len(kg), 1, kg.shape[2]))
+    of_cell: Array = np.zeros((len(kg), 1, kg.shape[2]))
     for _ in range(_LEVELLING_ROUNDS):
         of_metier = ratio((kg * (gaps - of_cell)).sum(axis=2), kg.sum(axis=2))[:, :, None]
         of_cell = ratio((kg * (gaps - of_metier)).sum(axis=1), kg.sum(axis=1))[:, None]

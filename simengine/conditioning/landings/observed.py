@@ -15,7 +15,7 @@ from simengine.formats.places import Places, lay
 from simengine.formats.places.codes import rectangle_box
 from simengine.mixed.spec import Fishery, Grid
 from simengine.mixed.spec.evidence import ObservedLandings
-from simengine.request import Array, Margin, RunRequest
+from simengine.request import Array, Indices, Margin, RunRequest
 
 MARGIN = Margin("landings_weight", ("population", "cell"))
 
@@ -32,7 +32,7 @@ def observed_landings(landings: Landings, kg: Array) -> list[dict[str, Any]]:
     ]
 
 
-def _rectangles_at(grid: Grid, cells: Array) -> list[str]:
+def _rectangles_at(grid: Grid, cells: Indices) -> list[str]:
     """The rectangle at the middle of each cell, or "" outside the ICES area."""
     west, south = grid.corners(cells)
     column = np.floor((west + grid.cell_width / 2 - RECTANGLES.west) % 360 / RECTANGLES.cell_width)

@@ -22,7 +22,7 @@ from simengine.formats.tables.spelling import folded
 from simengine.geometry.coastline import dry_land
 from simengine.mixed.spec import Grid
 from simengine.names import MONTH_NAMES
-from simengine.request import Array, Indices
+from simengine.request import Array, Indices, Mask
 
 NOT_ASSESSED = NO_QUARTER = -1
 _QUARTER = re.compile(r"(?:\d{4}[ \-]?(?=q))?(?:q|quarter ?|t)?([1-4])")
@@ -100,7 +100,7 @@ def landings_of(records: Records, stocks: list[str], year: int, choices: Choices
     table_tonnes = float(rows["kg"].sum()) / KG_PER_UNIT["tonnes"]
     omissions: list[Omission] = []
 
-    def leave_out(unwanted: Array, reason: str, names: pd.Series) -> None:
+    def leave_out(unwanted: Mask, reason: str, names: pd.Series) -> None:
         tonnes = rows["kg"][unwanted].groupby(names[unwanted]).sum() / KG_PER_UNIT["tonnes"]
         if tonnes.any():
             omissions.append(Omission.of(reason, tonnes.to_dict()))

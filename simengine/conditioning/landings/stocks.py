@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from simengine.conditioning.landings.maps import ratio
-from simengine.request import Array
+from simengine.request import Array, Mask
 
 MAX_ROUNDS = 300
 TOLERANCE = 1e-8
@@ -49,7 +49,7 @@ class StockFit:
     kg: Array
 
 
-def fitted_stock(cohorts: Cohorts, kg: Array, pressure: Array, is_fished: Array) -> StockFit:
+def fitted_stock(cohorts: Cohorts, kg: Array, pressure: Array, is_fished: Mask) -> StockFit:
     """For landings, pressure and whether any métier fishes, all [season, cell].
 
     Landings that the assessment's F cannot give are scaled down, by one factor.
@@ -76,7 +76,7 @@ def fitted_stock(cohorts: Cohorts, kg: Array, pressure: Array, is_fished: Array)
     return StockFit(intensity, habitat, outside, landed)
 
 
-def _filled(density: Array, is_fished: Array) -> Array:
+def _filled(density: Array, is_fished: Mask) -> Array:
     """Shares [season, cell]. Where nobody fishes in a season, the stock is as in the seasons that tell."""
     shares = ratio(density, density.sum(axis=1, keepdims=True))
     tells = is_fished & shares.any(axis=1, keepdims=True)

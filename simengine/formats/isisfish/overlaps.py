@@ -67,9 +67,9 @@ def _times(factor: Any, share: float) -> Any:
     if not isinstance(factor, str):
         return (np.array(factor) * share).tolist()
     tree = tree_of(factor)
-    results = [node for node in ast.walk(tree) if isinstance(node, ast.Return)]
-    for node in (*results, *(last for last in tree.body[-1:] if isinstance(last, ast.Expr))):
-        if node.value is not None:
+    for node in list(ast.walk(tree)):
+        gives_the_value = isinstance(node, ast.Return) or node is tree.body[-1]
+        if gives_the_value and isinstance(node, ast.Return | ast.Expr) and node.value:
             node.value = ast.BinOp(ast.Constant(share), ast.Mult(), node.value)
     return ast.unparse(tree)
 

@@ -74,7 +74,9 @@ def weights_from(
     amounts = np.where(kept, amounts, 0.0)
     notes += records.missing_note(column or "", amounts) + _summed_notes(records, kept)
 
-    by_place = np.bincount(records.place_of_row, np.nan_to_num(amounts), len(records.places.names))
+    by_place = np.bincount(records.place_of_row, np.nan_to_num(amounts), len(records.places.names)).astype(
+        float
+    )
     total = float(by_place.sum())
     if not 0 < total < np.inf:
         raise InputError(f"{quoted(column or '')} adds up to {total:g}, so it makes no map.", name)
