@@ -115,6 +115,18 @@ def test_any_table_comes_back_by_metier_and_by_rectangle(seed):
     assert_has_the_assessments_f(document, STOCKS)
 
 
+@pytest.mark.parametrize("tonnes", [1500, 9000])
+def test_a_heavily_fished_stock_keeps_its_f_when_most_is_landed_late_in_the_year(tonnes):
+    stocks = {"COD": invented(fishing_mortality=np.array([0, 1.2, 2.4, 2]))}
+    rows = zip(("1,36F2", "4,36F2", "4,37F2"), np.array([0.1, 0.8, 0.1]) * tonnes, strict=True)
+    table = "quarter,rect,t,species\n" + "".join(f"{where},{landed},COD\n" for where, landed in rows)
+    built = build(table, "rect,days\n36F2,100\n37F2,300\n", stocks)
+    assert_has_the_assessments_f(built.document, stocks)
+    kg = first_year(built.document, "landings_weight", "month").values
+    assert kg[9:].sum() / kg.sum() == pytest.approx(0.9, rel=1e-4)
+    assert kg.sum() / 1000 + sum(each.tonnes for each in built.report.left_out) == pytest.approx(tonnes, 1e-4)
+
+
 def test_maps_that_made_the_landings_are_found_again():
     random = np.random.default_rng(1)
     days, target = random.uniform(1, 9, (2, 5, 7)), random.uniform(0.1, 2, (2, 5, 3))

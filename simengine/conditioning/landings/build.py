@@ -65,7 +65,7 @@ def build_from_landings(
     )
     _check_units(codes, kg.sum(axis=(0, 1, 3)), cohorts, chosen, tables.landings.source)
     days = days_at_sea(landings, groups, kg.sum(axis=2) > 0, tables.effort, year, chosen)
-    fit = fitted(kg, days.at_sea, cohorts)
+    fit = fitted(kg, days.at_sea, dict(zip(codes, cohorts, strict=True)))
 
     per_unit_f: dict[str, dict[str, Array | float]] = {
         code: {"catchability": float(catchability), "other_fishing_mortality": stock.outside}
