@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from simengine.formula import Call
+from simengine.formula import Call, FormulaError
 from simengine.mixed.biology.stock import Stock
 from simengine.mixed.fishing.catch import Catch
 from simengine.mixed.fishing.effort import Effort
@@ -75,6 +75,7 @@ class Policy:
         self.companions = [rule for rule in self.rules if not any(rule.measure is each for each in measures)]
         self.acting: list[Rule[Any]] = []
         self.is_suspended = False  # in a rehearsal without measures
+        self.months_remembered = sum(rule.months_remembered for rule in self.rules)
         self.has_rules = bool(self.rules)
         killing = [rule for rule in self.rules if rule.overrides("added_mortality")]
         self._with_added_mortality = list(dict.fromkeys(stock for rule in killing for stock in rule.stocks))
@@ -230,4 +231,7 @@ class Policy:
         return lifted(self.world.stocks[self._simulated(name)].total(table), axes)
 
     def _get(self, axes: int, call: Call, path: str) -> Array:
-        return lifted(custom.current(self.world.parameters.resolve(path)[0])[:, 0], axes)
+        by_zone = custom.current(self.world.parameters.resolve(path)[0])[:, :, 0]
+        if by_zone.shape[1] > 1 and np.ptp(by_zone, axis=1).any():
+            raise FormulaError(f"get() reads one number, and {path} differs by zone.")
+        return lifted(by_zone[:, 0], axes)
