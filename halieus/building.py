@@ -101,9 +101,15 @@ def _files(source: Any) -> Files:
     return files_at(*(file_name(each, "stocks") for each in several(source)))
 
 
+def _as_csv(table: pd.DataFrame) -> str:
+    """The index is a column too if it has a name, or if the table is of years by ages."""
+    is_matrix = all(str(column).rstrip("+").isdecimal() for column in table.columns)
+    return table.to_csv(index=is_matrix or any(table.index.names))
+
+
 def _content(name: str, given: Any) -> bytes | str:
     if isinstance(given, pd.DataFrame):
-        return given.to_csv(index=given.index.name is not None or not isinstance(given.index, pd.RangeIndex))
+        return _as_csv(given)
     if not isinstance(given, bytes | str):
         raise InputError("Give a file's content as a DataFrame, a text or bytes.", name)
     return given
