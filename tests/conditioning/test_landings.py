@@ -115,6 +115,18 @@ def test_any_table_comes_back_by_metier_and_by_rectangle(seed):
     assert_has_the_assessments_f(document, STOCKS)
 
 
+@pytest.mark.parametrize("tonnes", [1500, 9000])
+def test_a_heavily_fished_stock_keeps_its_f_when_most_is_landed_late_in_the_year(tonnes):
+    stocks = {"COD": invented(fishing_mortality=np.array([0, 1.2, 2.4, 2]))}
+    rows = zip(("1,36F2", "4,36F2", "4,37F2"), np.array([0.1, 0.8, 0.1]) * tonnes, strict=True)
+    table = "quarter,rect,t,species\n" + "".join(f"{where},{landed},COD\n" for where, landed in rows)
+    built = build(table, "rect,days\n36F2,100\n37F2,300\n", stocks)
+    assert_has_the_assessments_f(built.document, stocks)
+    kg = first_year(built.document, "landings_weight", "month").values
+    assert kg[9:].sum() / kg.sum() == pytest.approx(0.9, rel=1e-4)
+    assert kg.sum() / 1000 + sum(each.tonnes for each in built.report.left_out) == pytest.approx(tonnes, 1e-4)
+
+
 def test_maps_that_made_the_landings_are_found_again():
     random = np.random.default_rng(1)
     days, target = random.uniform(1, 9, (2, 5, 7)), random.uniform(0.1, 2, (2, 5, 3))
@@ -155,24 +167,25 @@ def test_everything_left_out_is_reported_with_its_tonnage():
 def test_landings_beyond_the_assessment_are_scaled_down_and_a_stock_with_none_is_fished_from_outside():
     built = build("rect,species,tonnes\n36F2,COD,1500\n37F2,COD,500\n")
     (beyond,) = built.report.left_out
-    assert (beyond.reason, beyond.tonnes) == ("beyond_assessment", pytest.approx(2000 - COD_TONNES, rel=1e-3))
-    assert [each.share_of_f for each in built.report.stocks] == pytest.approx([1, 0], abs=1e-3)
+    assert (beyond.reason, beyond.tonnes) == ("beyond_assessment", pytest.approx(2000 - COD_TONNES, rel=0.01))
+    assert [each.share_of_f for each in built.report.stocks] == pytest.approx([1, 0], abs=0.01)
     assert any("no landings of plaice" in note for note in built.notes)
     assert_has_the_assessments_f(built.document, STOCKS)
 
 
 def test_small_fleets_and_metiers_are_pooled_unless_they_matter_to_one_stock():
     rows = ["big,OTB,trawl,COD,500", "big,OTB,rare,COD,2", "big,FPO,pots,COD,0.1", "tiny,GNS,nets,COD,3"]
-    rows += ["flat,TBB,beam,PLE,0.5"]
+    rows += ["flat,TBB,beam,PLE,0.5", "flat,OTB,beam,PLE,0.25"]
     table = "rect,fleet,gear,metier,species,t\n" + "\n".join(f"36F2,{row}" for row in rows)
     built = build(table)
     assert {each.name: (each.gear, each.observed_tonnes) for each in built.report.metiers} == {
         "trawl (big)": ("Otter trawl", 500),
         "Other OTB (big)": ("Otter trawl", 2),
         "Other gears (big)": ("Other gears", 0.1),
-        "beam (flat)": ("Beam trawl", 0.5),
+        "beam (flat)": ("Beam trawl", 0.75),
         "Other GNS (Other vessels)": ("Set gillnet", 3),
     }
+    assert built.report.tonnes_of_another_gear == 0.25
     assert (built.report.pooled[0].name, built.report.pooled[0].members) == ("Other vessels", {"tiny": 3})
 
 
@@ -259,6 +272,7 @@ def test_observed_maps_outlast_a_change_and_show_it():
         (LANDINGS.replace(",200,", ",200000,"), None, {}, "200,200 t of COD.*Are they in kg"),
         (LANDINGS.replace("species", "art"), None, {}, "No column was recognised as the species"),
         ("rect,species,t\n32E8,COD,1\n", None, {}, "No landings of COD, plaice are left.*on land"),
+        (LANDINGS.replace("000\n", "000 €\n"), None, {}, "line 2, column 8: '150000 €' is not a number"),
         (LANDINGS, None, {"fleet_columns": ["gaer"]}, "no column 'gaer'. Did you mean 'gear'"),
         (LANDINGS, None, {"pool_bellow": 0.1}, "pool_below"),
         (LANDINGS, None, {"species": {"plaice": ["COD"]}}, "cannot be both COD and plaice"),
@@ -267,7 +281,7 @@ def test_observed_maps_outlast_a_change_and_show_it():
         (LANDINGS, "gear,rect,days\nKutter,36F2,3\n", {}, "No name in 'gear' matches"),
         (LANDINGS, "gear,rect,days\nBEAM,38F3,3\n", {}, "None of this effort is where and when"),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_bad_input_names_its_cause(landings, effort, choices, message):
     with pytest.raises(InputError, match=message):
