@@ -47,9 +47,12 @@ class Extent:
 
 
 class Case:
-    """This one simulates in memory. A subclass can read a stored result, and share `memo` between uses."""
+    """This one simulates in memory, unless it is given its `result`. A subclass can read a stored result,
+    and share `memo` between uses."""
 
-    def __init__(self, name: str, inputs: Bundle) -> None:
+    def __init__(self, name: str, inputs: Bundle, result: xr.Dataset | None = None) -> None:
+        if result is not None:
+            self.result = result
         self.name = name
         self.inputs = inputs
         self.document = inputs.document
@@ -117,6 +120,10 @@ class Case:
             self.memo[key] = compute()
         kept: Kept = self.memo[key]
         return kept
+
+    def shown(self, dimension: str, label: str) -> str:
+        """What pages call a population, a strategy or any other entity."""
+        return label
 
     def first_of(self, tables: Sequence[str]) -> str | None:
         return next((name for name in tables if self.offers(name)), None)

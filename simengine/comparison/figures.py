@@ -9,6 +9,7 @@ import pandas as pd
 
 from simengine.comparison.cases import CATCH_TABLES, STOCK_TABLES, Case, known, readable
 from simengine.errors import InputError
+from simengine.request import Array
 from simengine.years import Calendar
 
 TERM_YEARS = 3
@@ -29,6 +30,11 @@ class Period:
     @property
     def years(self) -> str:
         return Calendar(self.start_year).span(self.first_year, self.last_year)
+
+    @property
+    def rows(self) -> slice:
+        """Its years, in an array of all the run's."""
+        return slice(self.first_year - 1, self.last_year)
 
 
 @dataclass(frozen=True)
@@ -91,6 +97,17 @@ def yearly(case: Case, table: str, dimension: str) -> pd.DataFrame:
     return case.remembered(("yearly", table, dimension), read)
 
 
+def by_run(case: Case, table: str, dimension: str) -> dict[str, Array]:
+    """For each label: [run, year], in readable units."""
+
+    def read() -> dict[str, Array]:
+        where = {"population": priced_stocks(case)} if table == PRICED_REVENUE else {}
+        values = readable(case.query("revenue" if where else table, [dimension, "run", "year"], where))
+        return dict(zip(values[dimension].values.tolist(), values.values, strict=True))
+
+    return case.remembered(("by run", table, dimension), read)
+
+
 def priced_stocks(case: Case) -> list[str]:
     populations = getattr(case.document, "populations", ())
     return [each.name for each in populations if each.simulated and each.price is not None]
@@ -151,8 +168,7 @@ def _rows(cases: Sequence[Case], group: str, dimension: str, role: str, table: s
 def figure_of(series: np.ndarray, baseline: np.ndarray, periods: Sequence[Period]) -> Figure:
     values, changes = {}, {}
     for period in periods:
-        years = slice(period.first_year - 1, period.last_year)
-        value, usual = float(series[years].mean()), float(baseline[years].mean())
+        value, usual = float(series[period.rows].mean()), float(baseline[period.rows].mean())
         values[period.key] = known(value)
         changes[period.key] = known((value - usual) / abs(usual)) if usual else (0.0 if value == 0 else None)
     below = np.flatnonzero(~(series >= baseline - SAME_WITHIN * np.abs(baseline)))

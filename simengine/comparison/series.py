@@ -9,6 +9,7 @@ import xarray as xr
 
 from simengine import results
 from simengine.comparison.cases import Case, Where, known, readable
+from simengine.comparison.reference import given_points
 from simengine.comparison.structure import class_positions
 from simengine.errors import InputError
 
@@ -53,6 +54,15 @@ class Mark:
 
 
 @dataclass(frozen=True)
+class Reference:
+    """A reference point, such as Blim, of the population whose lines have this `label`."""
+
+    label: str
+    name: str
+    y: float
+
+
+@dataclass(frozen=True)
 class Plot:
     title: str
     units: str
@@ -60,6 +70,7 @@ class Plot:
     lines: list[Line]
     marks: list[Mark]
     notes: list[str]
+    references: list[Reference] = field(default_factory=list)
 
 
 def plot(cases: Sequence[Case], view: View) -> Plot:
@@ -96,7 +107,24 @@ def plot(cases: Sequence[Case], view: View) -> Plot:
         notes.append("Lines are means, and bands hold the middle 90% of the runs.")
     titles = dict.fromkeys(values.attrs["long_name"] for _, _, values in read)
     marks = [mark for case in cases for mark in _marks(case, view)]
-    return Plot(" and ".join(titles), units.pop(), _x_title(cases[0], view.x), lines, marks, notes)
+    references = list(_references(cases[0], view, kept))
+    return Plot(
+        " and ".join(titles), units.pop(), _x_title(cases[0], view.x), lines, marks, notes, references
+    )
+
+
+def _references(case: Case, view: View, labels: Sequence[Any]) -> Iterator[Reference]:
+    """A point bounds a whole population's year, so a plot of any part or sum has none."""
+    if view.x not in ("year", "time") or set(view.where) - {"population", "year", "calendar_year", "run"}:
+        return
+    stocks = {label: label for label in labels} if view.split == "population" else {}
+    if not view.split and "population" in case.result.coords:
+        chosen = view.where.get("population") or case.result["population"].values.tolist()
+        stocks = {"": chosen[0]} if len(chosen) == 1 else {}
+    for label, population in stocks.items():
+        if points := given_points(case, population):
+            for table in view.tables:
+                yield from (Reference(label, name, y) for name, y in points.on(table).items())
 
 
 def _check(case: Case, view: View) -> None:

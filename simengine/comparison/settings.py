@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, get_origin
 
-from simengine import paths, registry
+from simengine import paths, registry, results
 from simengine.comparison.cases import Case
 from simengine.comparison.cautions import forcing_of
 from simengine.comparison.words import listed
@@ -55,17 +55,8 @@ def _in_measure(path: str, names: Sequence[str]) -> tuple[str, str] | None:
 
 def assumptions(case: Case) -> list[str]:
     """What the run adds to its fishery: each measure with its settings, overrides and forcing."""
-    scenario, measures, said = case.scenario, measures_of(case), []
-    for measure in measures:
-        fields = type(measure).model_fields
-        given = [
-            f"{(info.title or name).replace('_', ' ').lower()}: {_field_text(measure, name)} "
-            f"{hints(type(measure), name).unit}".strip()
-            for name, info in fields.items()
-            if name in measure.model_fields_set - {"name", "description", "kind"}
-            or name in ("unit", "response")
-        ]
-        said.append(f"{measure.name} ({measure.kind.replace('_', ' ')}): {'; '.join(given)}.")
+    scenario, measures = case.scenario, measures_of(case)
+    said = [settings_of(measure) for measure in measures]
     for path, value in (scenario.overrides if scenario else {}).items():
         if not _in_measure(path, [measure.name for measure in measures]):
             said.append(f"{describe(path)}: {shown(value)}.")
@@ -74,6 +65,27 @@ def assumptions(case: Case) -> list[str]:
     if design := case.inputs.design:
         said.append(f"The figures are means over {len(design['values']):,} parameter sets.")
     return said
+
+
+def settings_of(measure: Measure) -> str:
+    """Every setting that a measure was given, by its field's title."""
+    given = [
+        f"{(info.title or name).replace('_', ' ').lower()}: {_field_text(measure, name)} "
+        f"{hints(type(measure), name).unit}".strip()
+        for name, info in type(measure).model_fields.items()
+        if name in measure.model_fields_set - {"name", "description", "kind"} or name in ("unit", "response")
+    ]
+    return f"{measure.name} ({measure.kind.replace('_', ' ')}): {'; '.join(given)}."
+
+
+def notes_of(case: Case) -> list[str]:
+    return case.remembered("notes", lambda: results.notes(case.result))
+
+
+def measure_remarks(case: Case) -> list[str]:
+    """The engine's notes on why measures did less than one may think. Each starts with a measure's name."""
+    names = tuple(f"'{name}': " for name in getattr(case.scenario, "measures", ()))
+    return [note for note in notes_of(case) if note.startswith(names)]
 
 
 def _field_text(measure: Measure, name: str) -> str:

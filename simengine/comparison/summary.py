@@ -3,17 +3,18 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from simengine import exhibits, results
+from simengine import exhibits
 from simengine.comparison import figures, words
+from simengine.comparison.answer import Answer, answer_from
 from simengine.comparison.cases import CATCH_TABLES, STOCK_TABLES, Case, known
 from simengine.comparison.cautions import cautions
 from simengine.comparison.figures import Period, Row
-from simengine.comparison.settings import Axis, axes, input_differences
+from simengine.comparison.settings import Axis, axes, input_differences, measure_remarks, notes_of
+from simengine.comparison.status import StockStatus, statuses
+from simengine.comparison.words import NO_FINDING
 from simengine.errors import Problem
 from simengine.mixed.indicators import INITIAL_YEAR
 from simengine.plausibility import Implausibility
-
-NO_FINDING = "The baseline is not plausible, so nothing can be concluded from this comparison."
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,8 @@ class Summary:
     axes: list[Axis]
     key_figures: list[KeyFigures]
     notes: list[str]
+    status: list[StockStatus]
+    answer: Answer
 
 
 def summarise(cases: Sequence[Case]) -> Summary:
@@ -79,13 +82,24 @@ def summarise(cases: Sequence[Case]) -> Summary:
             words.collapses(case),
             input_differences(cases[0], case) if index else [],
             case.implausibility.signs if case.implausibility else [],
-            _remarks(case),
+            measure_remarks(case),
         )
         for index, case in enumerate(cases)
     ]
     ratios, notes = list(_ratios(cases)), _notes(cases)
+    status = statuses(cases)
     return Summary(
-        implausible, cautions(cases), findings, periods, rows, ratios, axes(cases), key_figures(cases), notes
+        implausible,
+        cautions(cases),
+        findings,
+        periods,
+        rows,
+        ratios,
+        axes(cases),
+        key_figures(cases),
+        notes,
+        status,
+        answer_from(cases, rows, status),
     )
 
 
@@ -137,19 +151,9 @@ def key_figures(cases: Sequence[Case]) -> list[KeyFigures]:
     return [KeyFigures(*key, [own.get(key) for own in by_case]) for key in keys]
 
 
-def _notes_of(case: Case) -> list[str]:
-    return case.remembered("notes", lambda: results.notes(case.result))
-
-
-def _remarks(case: Case) -> list[str]:
-    """A note about a measure starts with its name."""
-    names = tuple(f"'{name}': " for name in getattr(case.scenario, "measures", ()))
-    return [note for note in _notes_of(case) if note.startswith(names)]
-
-
 def _notes(cases: Sequence[Case]) -> list[str]:
     notes = list(
-        dict.fromkeys(note for case in cases for note in _notes_of(case) if note not in _remarks(case))
+        dict.fromkeys(note for case in cases for note in notes_of(case) if note not in measure_remarks(case))
     )
     if len({case.extent.steps for case in cases}) > 1:
         notes.append("The runs differ in length. The figures cover the years that all of them have.")

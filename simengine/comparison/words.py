@@ -10,7 +10,10 @@ from simengine.years import Calendar
 
 NOTICEABLE = 0.005  # a smaller change rounds to 0%
 VANISHED = 0.01  # of a stock's highest size
+REMNANT = 0.001  # of a figure's highest value: a share of so little says nothing
+NEXT_TO_NOTHING = 1e-3  # tonnes, fish or money
 STOCKS_NAMED = 3
+NO_FINDING = "The baseline is not plausible, so nothing can be concluded from this comparison."
 
 
 def number(value: float | None) -> str:
@@ -21,18 +24,45 @@ def number(value: float | None) -> str:
     for size, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
         if size <= abs(rounded) < 1e15:
             return f"{rounded / size:g} {word}".replace("-", "−")
-    if 1e-9 < abs(rounded) < 1e-4:
+    if 0 < abs(rounded) <= 1e-9:
+        return "almost 0"
+    if 0 < abs(rounded) < 1e-4:
         return np.format_float_positional(rounded).replace("-", "−")
     return (f"{rounded:,.0f}" if 1000 <= abs(rounded) < 1e6 else f"{rounded + 0:g}").replace("-", "−")
 
 
+def amount(value: float | None) -> str:
+    """As `number`, for tonnes, fish or money, of which a trace is as good as none."""
+    return "almost 0" if value and abs(value) < NEXT_TO_NOTHING else number(value)
+
+
+def share_in_words(share: float) -> str:
+    """A share from 0 to 1, with no more digits than it needs."""
+    return "under 0.1%" if 0 < share < 0.001 else f"{share:.1%}" if 0 < share < 0.0995 else f"{share:.0%}"
+
+
+def trend(share: float) -> str:
+    """What a population does, given its change as a share of its first size."""
+    if share < VANISHED - 1:
+        return "all but vanishes"
+    if share >= 1:
+        return f"grows {float(f'{1 + share:.2g}'):,g}-fold"
+    return f"{'grows' if share > 0 else 'falls'} by {abs(share):.0%}"
+
+
+def counted(count: int, one: str, many: str = "") -> str:
+    return f"{count:,} {one if count == 1 else many or f'{one}s'}"
+
+
 def change(figure: Figure, baseline: Figure, period: str) -> str:
     share, value, usual = figure.changes[period], figure.values[period], baseline.values[period]
-    if share is None:
-        return "unknown" if value is None or usual is None else f"to {number(value)}"
-    if abs(share) < NOTICEABLE:
+    if value is None or usual is None:
+        return "unknown"
+    if not direction(figure, baseline, period):
         return "0%"
-    if share >= 9 and usual is not None and usual > 0:
+    if share is None or abs(usual) < NEXT_TO_NOTHING:
+        return f"to {amount(value)}"
+    if share >= 9 and usual > 0:
         return f"×{number(1 + share)}"
     return f"{share:+,.0%}".replace("-", "−")
 
@@ -42,6 +72,8 @@ def direction(figure: Figure, baseline: Figure, period: str) -> int:
     share, value, usual = figure.changes[period], figure.values[period], baseline.values[period]
     if value is None or usual is None or (share is not None and abs(share) < NOTICEABLE):
         return 0
+    if max(abs(value), abs(usual)) < NEXT_TO_NOTHING:
+        return 0
     return 1 if value > usual else -1
 
 
@@ -49,7 +81,8 @@ def recovery(figure: Figure) -> str:
     if figure.values["whole"] is None:
         return "unknown"
     if figure.recovery_year is None:
-        return "not by the end"
+        late = figure.changes["long"]
+        return "about level by the end" if late is not None and late > -NOTICEABLE else "not by the end"
     lost = figure.recovery_year - 1
     return f"after {lost} year{'s' * (lost > 1)}" if lost else "never lower"
 

@@ -1,0 +1,221 @@
+"""The answer to "what if?": a few plain sentences, a card for each stock, and who wins and loses."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from simengine.comparison import cards, figures, measure_words, words
+from simengine.comparison.cards import Change, Fortune, Fortunes, StockCard
+from simengine.comparison.cases import Case
+from simengine.comparison.figures import WHOLE_STOCK, Period, Row
+from simengine.comparison.reasons import why_little
+from simengine.comparison.settings import measure_remarks
+from simengine.comparison.status import StockStatus, statuses
+from simengine.comparison.words import NO_FINDING, counted, listed
+from simengine.request import Margin
+
+LITTLE = 0.02  # if no population's figure changes by this share, little changes
+DRIFT = 0.2  # a baseline that moves a population by this share is worth a word
+NAMED = 3
+# All that an answer reads of a mixed fishery's result, besides the margins that judge its plausibility.
+ANSWER_MARGINS = (
+    *(
+        Margin(table, ("population",))
+        for table in ("biomass", "ssb_at_spawning", "fishing_mortality", "catch_weight", "discards_weight")
+    ),
+    *(Margin(table, ("population", "strategy")) for table in ("landings_weight", "revenue")),
+    *(Margin(table, ("strategy",)) for table in ("profit", "days_at_sea", "displaced_effort")),
+)
+
+
+@dataclass(frozen=True)
+class ScenarioAnswer:
+    """`tried` says what the scenario changes, and `sentences` what comes of it, the chief one first.
+
+    `assumption` names the assumed response of fishers, and `doubts` are the signs that this scenario's own
+    run is past belief.
+    """
+
+    name: str
+    tried: list[str]
+    sentences: list[str]
+    little_changes: bool
+    assumption: str
+    doubts: list[str]
+    stocks: list[StockCard]
+    fishers: Fortunes | None
+
+
+@dataclass(frozen=True)
+class Answer:
+    """`scenarios` has every case but the baseline. `baseline` says what the baseline itself does.
+
+    If the baseline is not `plausible`, the sentences say only that, and there are no cards or winners.
+    """
+
+    plausible: bool
+    short_term: str
+    long_term: str
+    baseline: str
+    scenarios: list[ScenarioAnswer]
+
+
+def answer_of(cases: Sequence[Case]) -> Answer:
+    """The baseline comes first. Nothing is simulated if the cases' results hold ANSWER_MARGINS."""
+    rows = figures.stock_rows(cases) + figures.fisher_rows(cases, "strategy")
+    return answer_from(cases, rows, statuses(cases))
+
+
+def answer_from(cases: Sequence[Case], rows: Sequence[Row], status: Sequence[StockStatus]) -> Answer:
+    """As `answer_of`, for a caller that has the rows and the statuses already."""
+    baseline, (short, long, _) = cases[0], figures.periods_of(cases)
+    if implausible := baseline.implausibility:
+        said = [NO_FINDING, *implausible.signs]
+        withheld = [
+            ScenarioAnswer(
+                case.name, measure_words.what_is_tried(baseline, case), said, False, "", [], [], None
+            )
+            for case in cases[1:]
+        ]
+        return Answer(False, short.years, long.years, "", withheld)
+    trend = _of_the_baseline(baseline, cards.size_rows(cases, rows), long)
+    scenarios = [_scenario(cases, rows, status, index, trend) for index in range(1, len(cases))]
+    return Answer(True, short.years, long.years, trend, scenarios)
+
+
+def _scenario(
+    cases: Sequence[Case], rows: Sequence[Row], status: Sequence[StockStatus], index: int, trend: str
+) -> ScenarioAnswer:
+    baseline, case, (short, long, _) = cases[0], cases[index], figures.periods_of(cases)
+    stocks, fishers = cards.stock_cards(cases, rows, status, index), cards.fortunes(cases, rows, index)
+    changes = [
+        each
+        for card in stocks
+        for each in (card.size, card.landings, card.early_landings, card.discards)
+        if each
+    ]
+    largest = max((each.magnitude for each in changes), default=0.0)
+    is_known = all(card.size.value is not None and card.size.baseline is not None for card in stocks)
+    little = is_known and largest < LITTLE
+    of_fishers = _of_fishers(fishers, long)
+    if little:
+        reason = " ".join(measure_remarks(case)[:1]) or why_little(baseline, case)
+        said = [_of_little(stocks, largest, bool(of_fishers)), reason]
+    else:
+        said = [_of_sizes(stocks, long), _of_catches(rows, stocks, index, short, long)]
+    return ScenarioAnswer(
+        case.name,
+        measure_words.what_is_tried(baseline, case),
+        list(filter(None, [*said, of_fishers, trend])),
+        little,
+        measure_words.assumed_response(baseline, case),
+        case.implausibility.signs if case.implausibility else [],
+        stocks,
+        fishers,
+    )
+
+
+def _name(card: StockCard) -> str:
+    return "the population" if card.population == WHOLE_STOCK else card.title
+
+
+def _of_little(stocks: Sequence[StockCard], largest: float, fishers_change: bool) -> str:
+    opening = "Little changes for the fish" if fishers_change else "Little changes"
+    if not largest:
+        return f"{opening}: no population's size or catch moves by as much as 0.5%."
+    said = f"{opening}: no population's size or catch moves by more than {math.ceil(100 * largest)}%"
+    moved = [f"{_name(card)} is {card.size.than()}" for card in stocks if card.size.direction][:NAMED]
+    return f"{said} ({listed(moved)})." if moved else f"{said}."
+
+
+def _of_sizes(stocks: Sequence[StockCard], long: Period) -> str:
+    what = stocks[0].size.title.lower().removesuffix(" stock biomass").replace("spawning", "spawning stock")
+    moved = [card for card in stocks if card.size.direction]
+    unknown = [card for card in stocks if None in (card.size.value, card.size.baseline)]
+    aside = f"; {listed([_name(card) for card in unknown])} cannot be compared" if unknown else ""
+    if not moved:
+        return (
+            f"In {long.years}, no population's {what} differs from the baseline's by as much as 0.5%{aside}."
+        )
+    first, *others = moved[:NAMED]
+    parts = [f"the {what} of {_name(first)} is {first.size.than()}"]
+    parts += [f"that of {_name(card)} {card.size.than()}" for card in others]
+    rest = f"; {len(moved) - NAMED} more change{'s' * (len(moved) == NAMED + 1)} by less" * (
+        len(moved) > NAMED
+    )
+    return f"Against the baseline in {long.years}, {listed(parts)}{rest}{aside}."
+
+
+def _of_catches(
+    rows: Sequence[Row], stocks: Sequence[StockCard], index: int, short: Period, long: Period
+) -> str:
+    """Of all populations together, and of the one that changes most if the total hides it."""
+    landed, discarded = (
+        next((row for row in rows if row.group == "stock" and row.role == role), None)
+        for role in ("yield", "discards")
+    )
+    if landed is None:
+        return ""
+    early, late = (cards.change_of(landed, index, period) for period in ("short", "long"))
+    subject = "landings" if landed.table == "landings_weight" else "catches"
+    said = f"{'Total ' * (len(stocks) > 1)}{subject} are {_over_time(early, late, short, long)}".strip()
+    said = said[0].upper() + said[1:]
+    by_stock = [(card, card.early_landings, card.landings) for card in stocks if len(stocks) > 1]
+    sized = [(max(a.magnitude, b.magnitude), card, a, b) for card, a, b in by_stock if a and b]
+    if sized:
+        most, card, first, last = max(sized, key=lambda each: each[0])
+        if most >= max(LITTLE, 2 * early.magnitude, 2 * late.magnitude):
+            said += f"; those of {_name(card)} are {_over_time(first, last, short, long)}"
+    if discarded:
+        early, late = (cards.change_of(discarded, index, period) for period in ("short", "long"))
+        if late.direction or early.direction:
+            said += f"; discards are {late.than() if late.direction else f'{early.than()} at first'}"
+        elif moved := [(card, card.discards) for card in stocks if card.discards and card.discards.direction]:
+            card, change = max(moved, key=lambda each: each[1].magnitude)
+            said += f"; discards of {_name(card)} are {change.than()}"
+    return f"{said}."
+
+
+def _over_time(early: Change, late: Change, short: Period, long: Period) -> str:
+    if early.than() == late.than():
+        return late.than()
+    return f"{early.than()} in {short.years} and {late.than()} in {long.years}"
+
+
+def _of_fishers(fishers: Fortunes | None, long: Period) -> str:
+    if fishers is None or not (fishers.winners or fishers.losers or fishers.early_losers):
+        return ""
+    count = len(fishers.winners) + len(fishers.losers) + fishers.unchanged
+
+    def side(those: Sequence[Fortune], verb: str) -> Iterator[str]:
+        if len(those) == 1:
+            yield f"{those[0].title} {verb}s ({those[0].change.text})"
+        elif those:
+            many = f"all {count}" if len(those) == count else f"{len(those)} of {count}"
+            yield f"{many} strategies {verb}, {those[0].title} most ({those[0].change.text})"
+
+    parts = [*side(fishers.losers, "lose"), *side(fishers.winners, "gain")]
+    if not fishers.losers and (early := fishers.early_losers):
+        who = early[0].title if len(early) == 1 else counted(len(early), "strategy", "strategies")
+        parts.append(f"{'none is worse off by then' if parts else 'none differs'}, but {who} lost at first")
+    return f"By {fishers.judged_by.lower()} in {long.years}, {'; '.join(parts)}."
+
+
+def _of_the_baseline(baseline: Case, sizes: Sequence[Row], long: Period) -> str:
+    trends = [(trend, row) for row in sizes if (trend := cards.baseline_trend(baseline, row)) is not None]
+    if not trends:
+        return ""
+    # Falls come first, the steepest leading, and then the largest rises.
+    drifting = sorted(
+        (each for each in trends if abs(each[0]) >= DRIFT), key=lambda each: (each[0] > 0, -abs(each[0]))
+    )
+    if not drifting:
+        return (
+            f"Under the baseline itself, every population ends within {DRIFT:.0%} of its first year's size."
+        )
+    parts = [
+        f"{'the population' if row.subject == WHOLE_STOCK else baseline.shown('population', row.subject)} "
+        + words.trend(trend)
+        for trend, row in drifting[:NAMED]
+    ]
+    return f"Under the baseline itself, {listed(parts)} from {baseline.extent.calendar.name(1)} to the long term."
