@@ -13,7 +13,7 @@ from django.views.decorators.csrf import csrf_exempt
 from rest_framework import exceptions
 from rest_framework.views import exception_handler
 
-from fisheryapp.errors import Conflict, TooManyJobs
+from fisheryapp.errors import Busy, Conflict, TooManyJobs
 from simengine import paths
 from simengine.errors import InputError, Problem
 
@@ -51,8 +51,12 @@ def handle(error: Exception, context: dict[str, Any]) -> HttpResponse | None:
         error = InputError(_problems(error.detail))
     if isinstance(error, TooManyJobs):
         return error_response(429, "too_many_jobs", str(error), error.problems)
+    if isinstance(error, Busy):
+        response = error_response(429, "busy", str(error), error.problems)
+        response["Retry-After"] = "1"
+        return response
     if isinstance(error, InputError):
-        status, code = (409, "conflict") if isinstance(error, Conflict) else (400, "invalid")
+        status, code = (409, error.code) if isinstance(error, Conflict) else (400, "invalid")
         return error_response(status, code, str(error), error.problems)
     if isinstance(error, Http404 | django_errors.ObjectDoesNotExist):
         error = exceptions.NotFound()

@@ -12,6 +12,7 @@ from fisheryapp.fisheries.api.memberships import MembershipViewSet
 from fisheryapp.fisheries.api.revisions import RevisionViewSet
 from fisheryapp.fisheries.models import ROWS
 from fisheryapp.imports.api import ImportViewSet
+from fisheryapp.preview.api import PreviewView
 from fisheryapp.runs.api import RunViewSet
 from fisheryapp.zones.api import ZoneFileView
 
@@ -31,6 +32,7 @@ app_name = "api"
 urlpatterns = [
     *router.urls,
     path("fisheries/<int:pk>/gis/", ZoneFileView.as_view(), name="fishery-gis"),
+    path("fisheries/<int:pk>/preview/", PreviewView.as_view(), name="fishery-preview"),
     path("schema/", SpectacularAPIView.as_view(generator_class=KeptSchema), name="schema"),
     path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
     re_path(r"", no_such_route),

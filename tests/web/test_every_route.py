@@ -72,7 +72,7 @@ ACCESS = {
         *each("runs:{}", "list new detail"),
         *each("compare:{}", "new of-runs detail"),
         *each("experiments:{}", "list new parameters detail"),
-        *each("api:fishery-{}", "errors warnings plausibility"),
+        *each("api:fishery-{}", "errors warnings plausibility preview"),
         "fisheries:forcing-download",
         *each("api:revision-{}", "detail differences document"),
         *each("api:run-{}", "bundle document result"),

@@ -1,0 +1,84 @@
+"""Runs made inside a request, as the cases that simengine.comparison reads. Baselines are kept warm."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
+from typing import Any
+
+import xarray as xr
+
+from fisheryapp.errors import TooSlow
+from fisheryapp.preview.turns import TOO_SLOW, Turn
+from simengine import registry
+from simengine.comparison.cases import Case
+from simengine.formats.bundle import Bundle
+from simengine.mixed import spec as mixed
+from simengine.request import Margin
+
+WARM_BASELINES = 6
+MAX_MONTHS = 1200
+MAX_MAP_VALUES = 10_000_000  # months × cells
+
+# What a summary reads, which is far less than a stored run keeps. Anything else costs a further run.
+_READ = {
+    "population": (
+        *("biomass", "ssb_at_spawning", "fishing_mortality"),
+        *("catch_weight", "landings_weight", "discards_weight"),
+    ),
+    "fleet": ("landings_weight", "profit"),
+    "strategy": ("landings_weight", "profit", "days_at_sea", "displaced_effort"),
+}
+SUMMARY_MARGINS = [Margin(table, (by,)) for by, tables in _READ.items() for table in tables]
+# In place of profit, where only some populations have a price.
+REVENUE_MARGINS = [Margin("revenue", ("population", by)) for by in ("fleet", "strategy")]
+EFFORT_MAP = Margin("effort", ("cell",))
+
+
+@dataclass
+class Kept:
+    """What has been simulated for a case, by the margins asked for, and what has been read from it."""
+
+    results: dict[tuple[Margin, ...], xr.Dataset] = field(default_factory=dict)
+    memo: dict[Hashable, Any] = field(default_factory=dict)
+
+
+class LiveCase(Case):
+    """Use it only during its `turn`."""
+
+    def __init__(self, name: str, inputs: Bundle, turn: Turn, kept: Kept, with_map: bool) -> None:
+        super().__init__(name, inputs)
+        self.memo = kept.memo
+        self._turn, self._results, self._with_map = turn, kept.results, with_map
+
+    @cached_property
+    def result(self) -> xr.Dataset:
+        document = self.document
+        assert isinstance(document, mixed.Fishery)
+        months = 12 * self.inputs.years if self.inputs.years else document.months
+        cells = len({cell for zone in document.zones for cell in zone.cells})
+        if months > MAX_MONTHS or months * cells > MAX_MAP_VALUES:
+            raise TooSlow(TOO_SLOW)
+        return self._simulated([*SUMMARY_MARGINS, *REVENUE_MARGINS, *[EFFORT_MAP] * self._with_map])
+
+    def recompute(self, margin: Margin) -> xr.Dataset:
+        return self._simulated([margin])
+
+    def _simulated(self, margins: Sequence[Margin]) -> xr.Dataset:
+        if (key := tuple(margins)) not in self._results:
+            request = replace(self.inputs.request(), margins=margins)
+            self._results[key] = registry.simulate(self.document, request, self._turn.watch())
+        return self._results[key]
+
+
+def baseline_case(
+    digest: str, document: mixed.Fishery, scenario: str | None, years: int | None, turn: Turn
+) -> LiveCase:
+    """`document` is the snapshot `digest`, with or without a proposal, which the baseline does not use."""
+    kept = _kept_for(digest, scenario, 12 * years if years else document.months)
+    return LiveCase(scenario or "No scenario", Bundle(document, scenario, years), turn, kept, with_map=True)
+
+
+@lru_cache(WARM_BASELINES)
+def _kept_for(digest: str, scenario: str | None, months: int) -> Kept:
+    """It cannot go stale, as a digest names one content."""
+    return Kept()
