@@ -10,6 +10,7 @@ urlpatterns = [
     path("", include("fisheryapp.editor.urls")),
     path("", include("fisheryapp.guide.urls")),
     path("", include("fisheryapp.zones.urls")),
+    path("", include("fisheryapp.preview.urls")),
     path("", include("fisheryapp.runs.urls")),
     path("", include("fisheryapp.compare.urls")),
     path("", include("fisheryapp.experiments.urls")),

@@ -8,27 +8,7 @@ from django.shortcuts import get_object_or_404, render
 
 from fisheryapp.accounts.users import user_of
 from fisheryapp.fisheries.models import Fishery
-
-# A tab's label, and the name of a route that takes the fishery's id.
-TABS = {
-    "Overview": "fisheries:overview",
-    "Populations": "editor:populations",
-    "Fishing": "editor:metiers",
-    "Zones": "editor:zones",
-    "Status quo": "fisheries:status-quo",
-    "Policies": "editor:measures",
-    "Parameters": "editor:settings",
-    "Scenarios": "editor:scenarios",
-    "Compare": "compare:new",
-    "Runs": "runs:list",
-    "Experiments": "experiments:list",
-    "Settings": "editor:settings",
-    "Check": "fisheries:check",
-    "History": "fisheries:history",
-    "Sharing": "fisheries:sharing",
-}
-_MIXED_ONLY = ("Populations", "Fishing", "Zones", "Policies", "Settings")
-_NOT_MIXED = ("Parameters", "Scenarios")
+from fisheryapp.fisheries.navigation import navigation
 
 
 def visible_fishery(request: HttpRequest, pk: int) -> Fishery:
@@ -51,11 +31,10 @@ def version_seen(request: HttpRequest) -> int | None:
 def render_tab(
     request: HttpRequest, fishery: Fishery, tab: str, template: str, **context: Any
 ) -> HttpResponse:
-    """Render a template that extends fisheries/layout.html."""
-    absent = _NOT_MIXED if fishery.model == "mixed" else _MIXED_ONLY
+    """Render a template that extends fisheries/layout.html. `tab` is its label in `navigation.TABS`."""
     frame = {
         "fishery": fishery,
-        "tabs": {label: route for label, route in TABS.items() if label not in absent},
+        **navigation(fishery, tab),
         "tab": tab,
         "can_edit": fishery.is_editable_by(user_of(request)),
     }

@@ -1,12 +1,14 @@
 from django.urls import path
 
-from fisheryapp.fisheries import checking, history_views, sharing, status_quo_views, views
+from fisheryapp.fisheries import checking, display_names, history_views, sharing, status_quo_views, views
 
 app_name = "fisheries"
 urlpatterns = [
     path("", views.fishery_list, name="list"),
     path("fisheries/<int:pk>/", views.overview, name="overview"),
     path("fisheries/<int:pk>/zones.json", views.zones, name="zones"),
+    path("fisheries/<int:pk>/map.svg", views.small_map, name="thumbnail"),
+    path("fisheries/<int:pk>/names/", display_names.page, name="names"),
     path("fisheries/<int:pk>/document.json", views.download, name="download"),
     path("fisheries/<int:pk>/copy/", views.copy, name="copy"),
     path("fisheries/<int:pk>/delete/", views.delete, name="delete"),

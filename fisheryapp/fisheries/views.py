@@ -6,9 +6,11 @@ from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.core.paginator import Paginator
 from django.db.models import Q
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.text import slugify
+from django.views.decorators.cache import cache_control
+from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_POST
 from django.views.decorators.vary import vary_on_headers
 
@@ -27,6 +29,7 @@ from simengine import documents, registry
 from simengine.formats.gis import FORMATS
 from simengine.schema import Document
 
+FEATURED_EXAMPLE = "southern-north-sea"
 PER_PAGE = 24
 LATEST_RUNS = 5
 SCENARIOS_SHOWN = 8
@@ -41,13 +44,14 @@ def fishery_list(request: HttpRequest) -> HttpResponse:
         fisheries = fisheries.filter(
             Q(name__icontains=word) | Q(description__icontains=word) | Q(owner__username__icontains=word)
         )
-    examples = fisheries.filter(example__isnull=False).order_by("pk")
+    examples = list(fisheries.filter(example__isnull=False).order_by("pk"))
+    featured = next((each for each in examples if each.example == FEATURED_EXAMPLE), None)
     own = fisheries.filter(example__isnull=True).order_by("-modified", "pk")
     context = {
         "search": search,
         "page": Paginator(own, PER_PAGE).get_page(request.GET.get("page")),
-        "examples": examples,
-        "starter": next((each for each in examples if each.model == "mixed"), None),
+        "featured": featured,
+        "examples": [each for each in examples if each is not featured],
         "runs": Run.objects.visible_to(user).for_listing()[:LATEST_RUNS],
         "imports": Import.objects.visible_to(user).filter(status__in=ACTIVE),
     }
@@ -100,6 +104,18 @@ def zones(request: HttpRequest, pk: int) -> HttpResponse:
     if "gzip" in request.headers.get("Accept-Encoding", ""):
         return HttpResponse(content, headers={"Content-Type": "application/json", "Content-Encoding": "gzip"})
     return HttpResponse(gzip.decompress(content), content_type="application/json")
+
+
+@gzip_page
+@cache_control(private=True, max_age=7 * 24 * 3600)
+def small_map(request: HttpRequest, pk: int) -> HttpResponse:
+    """Pages put the fishery's snapshot in the address, so a browser may keep it."""
+    from fisheryapp.maps.thumbnail import thumbnail
+
+    fishery = visible_fishery(request, pk)
+    if fishery.model != "mixed":
+        raise Http404("This fishery's model has no map.")
+    return HttpResponse(thumbnail(fishery.snapshot_id), content_type="image/svg+xml")
 
 
 def document_file(document: Document, name: str) -> HttpResponse:

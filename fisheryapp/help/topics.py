@@ -15,6 +15,8 @@ BY_ROUTE = {
     "editor": "editing.html",
     "zones": "maps.html#the-editor",
     "zones:closure": "maps.html#try-a-closure",
+    "preview": "maps.html#try-a-tac-a-mesh-or-an-effort-cut",
+    "fisheries:names": "maps.html#display-names",
     "zones:upload": "maps.html#gis-files",
     "runs": "results.html",
     "runs:detail": "results.html#exploring",

@@ -1,6 +1,7 @@
 from typing import Any
 
 from simengine.mixed.spec import Grid
+from simengine.names import display_name
 from simengine.schema import Document
 
 
@@ -9,6 +10,7 @@ def grid_of(document: Document) -> dict[str, Any] | None:
     grid = getattr(document, "grid", None)
     if not isinstance(grid, Grid):
         return None
+    ports = getattr(document, "ports", ())
     return {
         "west": grid.west,
         "south": grid.south,
@@ -17,4 +19,5 @@ def grid_of(document: Document) -> dict[str, Any] | None:
         "columns": grid.columns,
         "rows": grid.rows,
         "land": grid.land,
+        "ports": [(display_name(document, "ports", port.name), port.cell) for port in ports],
     }

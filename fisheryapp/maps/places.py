@@ -2,12 +2,13 @@
 
 import gzip
 import json
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 from fisheryapp.fisheries.models.snapshot import CACHED_DOCUMENTS, document_of
 from fisheryapp.maps.grids import grid_of
 from simengine.mixed import spec as mixed
+from simengine.names import display_name
 from simengine.schema import Document
 
 
@@ -15,9 +16,15 @@ def places_of(document: Document) -> dict[str, Any]:
     """Every zone's cells. `groups` and each of `overlays` are titled sets of zones to show together."""
     if not isinstance(document, mixed.Fishery):
         return {"grid": None, "zones": [], "groups": [], "overlays": {}}
-    stocks = [(stock.name, stock.zones) for stock in document.populations if stock.zones]
+    shown = partial(display_name, document)
+    stocks = [
+        (shown("populations", stock.name), stock.zones) for stock in document.populations if stock.zones
+    ]
     metiers = [
-        (metier.name, list(dict.fromkeys(zone for season in metier.seasons for zone in season.zones)))
+        (
+            shown("metiers", metier.name),
+            list(dict.fromkeys(zone for season in metier.seasons for zone in season.zones)),
+        )
         for metier in document.metiers
     ]
     measures = [
@@ -31,6 +38,7 @@ def places_of(document: Document) -> dict[str, Any]:
     return {
         "grid": grid_of(document),
         "zones": [(zone.name, zone.cells) for zone in document.zones],
+        "titles": list(document.display_names.get("zones", {}).items()),
         "groups": groups,
         "overlays": {"stocks": stocks, "metiers": metiers, "measures": measures},
     }

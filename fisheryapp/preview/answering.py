@@ -28,7 +28,7 @@ def preview(
     """A comparison's summary, as JSON data. It raises Busy, Superseded or TooSlow rather than wait long."""
     with LINE.turn(stream) as turn:
         document = proposal.added_to(mapped_document(fishery))
-        baseline = baseline_case(fishery.snapshot_id, document, proposal.baseline, years, turn)
+        baseline = baseline_case(fishery, proposal.baseline, years, turn, document)
         tried = LiveCase(proposal.name, Bundle(document, proposal.name, years), turn, Kept(), with_effort)
         summary = summarise([baseline, tried])
         answer = asdict(summary)

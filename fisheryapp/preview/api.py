@@ -66,4 +66,6 @@ class PreviewView(APIView):
         name = given["name"] or unused_name(document, "Preview")
         proposal = Proposal(name, given["baseline"] or None, given["zones"], given["measures"])
         stream = (user.pk, given["stream"]) if given["stream"] else None
-        return Response(preview(fishery, proposal, given["years"], with_effort=given["effort"], stream=stream))
+        return Response(
+            preview(fishery, proposal, given["years"], with_effort=given["effort"], stream=stream)
+        )

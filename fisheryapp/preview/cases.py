@@ -8,7 +8,9 @@ from typing import Any
 import xarray as xr
 
 from fisheryapp.errors import TooSlow
+from fisheryapp.fisheries.models import Fishery
 from fisheryapp.preview.turns import TOO_SLOW, Turn
+from fisheryapp.zones.access import mapped_document
 from simengine import registry
 from simengine.comparison.cases import Case
 from simengine.formats.bundle import Bundle
@@ -71,11 +73,23 @@ class LiveCase(Case):
 
 
 def baseline_case(
-    digest: str, document: mixed.Fishery, scenario: str | None, years: int | None, turn: Turn
+    fishery: Fishery,
+    scenario: str | None,
+    years: int | None,
+    turn: Turn,
+    proposed: mixed.Fishery | None = None,
 ) -> LiveCase:
-    """`document` is the snapshot `digest`, with or without a proposal, which the baseline does not use."""
-    kept = _kept_for(digest, scenario, 12 * years if years else document.months)
-    return LiveCase(scenario or "No scenario", Bundle(document, scenario, years), turn, kept, with_map=True)
+    """It is always run and judged as the fishery is stored, as other users' previews share what is kept.
+
+    With `proposed`, that is its document, so that the two sides differ in their scenarios alone.
+    """
+    stored, name = mapped_document(fishery), scenario or "No scenario"
+    kept = _kept_for(fishery.snapshot_id, scenario, 12 * years if years else stored.months)
+    case = LiveCase(name, Bundle(stored, scenario, years), turn, kept, with_map=True)
+    if proposed is None:
+        return case
+    _ = case.implausibility, case.harmful_warnings
+    return LiveCase(name, Bundle(proposed, scenario, years), turn, kept, with_map=True)
 
 
 @lru_cache(WARM_BASELINES)

@@ -40,7 +40,7 @@ class Proposal:
     def additions(self, document: mixed.Fishery) -> dict[str, list[Data]]:
         """What it adds to each collection. Its scenario is the baseline, with the measures after its own."""
         base = RunRequest(self.baseline).scenario_of(document)
-        measures = [as_new("measures", _given(each)) for each in self.measures]
+        measures = [_given(as_new("measures", each)) for each in self.measures]
         names = [each["name"] for each in measures if isinstance(each.get("name"), str)]
         scenario = (base.given() if base else {}) | {
             "name": self.name,

@@ -1,1 +1,1 @@
-"""The map editor: zones, closures and land, drawn or taken from GIS files."""
+"""The map editor: zones and land, drawn or taken from GIS files."""

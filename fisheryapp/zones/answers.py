@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import asdict
-from functools import lru_cache, wraps
-from typing import TYPE_CHECKING, Any
+from functools import wraps
+from typing import Any
 
 import numpy as np
 from django import forms
@@ -14,21 +14,19 @@ from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_GET, require_POST
 
 from fisheryapp.accounts.users import user_of
-from fisheryapp.fisheries.models.snapshot import document_of
 from fisheryapp.maps.coastline import land_cells
+from fisheryapp.maps.fishing import footprint_of
 from fisheryapp.zones import files
 from fisheryapp.zones.access import mapped_fishery
 from fisheryapp.zones.forms import ScopeForm, UploadForm
+from fisheryapp.zones.positions import typed_area
 from fisheryapp.zones.sketch import area_km2, rings_on
 from simengine.errors import InputError
 from simengine.formats import gis
 from simengine.mixed import spec as mixed
-
-if TYPE_CHECKING:
-    from simengine.mixed.footprint import Footprint
+from simengine.names import display_name
 
 Data = dict[str, Any]
-CACHED_FOOTPRINTS = 4
 
 
 def answer(view: Callable[[HttpRequest, int], Data]) -> Callable[[HttpRequest, int], Any]:
@@ -51,15 +49,6 @@ def _cleaned(form: forms.Form) -> Data:
     return form.cleaned_data
 
 
-@lru_cache(CACHED_FOOTPRINTS)
-def _footprint(digest: str, scenario: str) -> "Footprint":
-    from simengine.mixed.footprint import Footprint
-
-    document = document_of(digest)
-    assert isinstance(document, mixed.Fishery)
-    return Footprint(document, scenario or None)
-
-
 @require_POST
 @answer
 def survey(request: HttpRequest, pk: int) -> Data:
@@ -79,11 +68,19 @@ def survey(request: HttpRequest, pk: int) -> Data:
         "ices": gis.ices_codes(grid, zone.cells),
     }
     try:
-        footprint = _footprint(fishery.snapshot_id, given["baseline"])
+        footprint = footprint_of(fishery.snapshot_id, given["baseline"])
     except InputError as error:
         return found | {"effortError": str(error)}
     exposures = footprint.exposures(zone, form.months(), given["gears"])
-    return found | {"metiers": [asdict(each) for each in exposures], "daysInYear": footprint.days_in_year}
+    metiers = [
+        asdict(each)
+        | {
+            "metier": display_name(document, "metiers", each.metier),
+            "gear": display_name(document, "gears", each.gear),
+        }
+        for each in exposures
+    ]
+    return found | {"metiers": metiers, "daysInYear": footprint.days_in_year}
 
 
 @require_GET
@@ -92,7 +89,7 @@ def effort(request: HttpRequest, pk: int) -> Data:
     fishery, document = mapped_fishery(request, pk)
     form = ScopeForm(document, request.GET)
     given = _cleaned(form)
-    days = _footprint(fishery.snapshot_id, given["baseline"]).days_by_cell(form.months(), given["gears"])
+    days = footprint_of(fishery.snapshot_id, given["baseline"]).days_by_cell(form.months(), given["gears"])
     cells = np.flatnonzero(days > 0)
     return {"cells": cells.tolist(), "days": days[cells].round(4).tolist()}
 
@@ -100,13 +97,15 @@ def effort(request: HttpRequest, pk: int) -> Data:
 @require_POST
 @answer
 def shape(request: HttpRequest, pk: int) -> Data:
-    """The area of a file or of ICES rectangles, to add to a sketch."""
+    """The area of a file, of typed corners or of ICES rectangles, to add to a sketch."""
     _, document = mapped_fishery(request, pk)
     grid = document.grid
     if "file" in request.FILES:
         upload = files.read_zones(grid, _cleaned(UploadForm(document, {}, request.FILES))["file"])
         outline = gis.geometry_from_geojson(upload.zones[0]["outline"])
         return {"polygons": rings_on(grid, outline), "warnings": list(map(str, upload.warnings))}
+    if "corners" in request.POST:
+        return {"polygons": rings_on(grid, typed_area(grid, request.POST["corners"])), "warnings": []}
     rectangles = gis.ices_outline(request.POST.get("codes", ""))
     cells, shares = gis.cover(grid, rectangles)
     # Grids from ISIS-Fish have single-precision bounds, which miss a rectangle's edges very slightly.

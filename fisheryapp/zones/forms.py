@@ -1,4 +1,3 @@
-from itertools import count
 from typing import Any
 
 from django import forms
@@ -8,17 +7,10 @@ from fisheryapp.forms import BootstrapForm
 from fisheryapp.zones.sketch import Sketch
 from simengine.errors import InputError
 from simengine.mixed import spec as mixed
-from simengine.mixed.spec.measures import USUAL_MAX_CROWDING
 from simengine.mixed.spec.values import Months
 from simengine.names import MONTH_NAMES
-from simengine.schema import MAX_YEARS
 
 MONTHS = list(enumerate(MONTH_NAMES, 1))
-RESPONSES = {
-    "spread": "Fish the rest of their grounds",
-    "switch_metier": "Switch to another métier",
-    "stay_in_port": "Stay in port",
-}
 
 
 class MapForm(BootstrapForm, forms.Form):
@@ -78,9 +70,7 @@ class ScopeForm(SketchForm):
         label="To the end of", choices=MONTHS, coerce=int, initial=12, required=False
     )
     gears = forms.MultipleChoiceField(required=False)
-    baseline = forms.ChoiceField(
-        label="On top of the scenario", required=False, help_text="It is run with the closure and without."
-    )
+    baseline = forms.ChoiceField(required=False)
 
     def __init__(self, document: mixed.Fishery, *args: Any, **options: Any) -> None:
         super().__init__(document, *args, **options)
@@ -98,46 +88,6 @@ class ScopeForm(SketchForm):
     def months(self) -> list[int]:
         given = self.cleaned_data
         return Months(first_month=given["first_month"], last_month=given["last_month"]).months
-
-
-class ClosureForm(ScopeForm):
-    name = forms.CharField(max_length=200)
-    response = forms.ChoiceField(label="Vessels that are shut out", choices=RESPONSES)
-    max_crowding = forms.FloatField(
-        label="Limit on crowding",
-        required=False,
-        min_value=1,
-        initial=USUAL_MAX_CROWDING,
-        help_text="Effort on the rest of their grounds rises to at most this many times the usual.",
-    )
-    when_crowded = forms.ChoiceField(
-        label="Past that limit, vessels",
-        choices={name: text for name, text in RESPONSES.items() if name != "spread"},
-        required=False,
-    )
-    years = forms.IntegerField(label="Years to run", min_value=1, max_value=MAX_YEARS)
-
-    def __init__(self, document: mixed.Fishery, baseline: str, *args: Any, **options: Any) -> None:
-        super().__init__(document, *args, **options)
-        self.taken = {each.name for each in (*document.zones, *document.measures, *document.scenarios)}
-        names = ("My closure" if number == 1 else f"My closure {number}" for number in count(1))
-        self.initial = {
-            "name": next(name for name in names if name not in self.taken),
-            "baseline": baseline,
-            "years": -(-document.months // 12),
-        }
-
-    def clean_max_crowding(self) -> float | None:
-        """Only an emptied field means no limit."""
-        return self.cleaned_data["max_crowding"] if "max_crowding" in self.data else USUAL_MAX_CROWDING
-
-    def clean_when_crowded(self) -> str:
-        return str(self.cleaned_data["when_crowded"] or "switch_metier")
-
-    def clean_name(self) -> str:
-        if (name := self.cleaned_data["name"]) in self.taken:
-            raise forms.ValidationError(f"A zone, measure or scenario is already called '{name}'.")
-        return str(name)
 
 
 class UploadForm(MapForm):

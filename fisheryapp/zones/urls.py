@@ -1,10 +1,11 @@
 from django.urls import include, path
 
+from fisheryapp.preview.views import closure
 from fisheryapp.zones import answers, views
 
 app_name = "zones"
 _routes = [
-    path("closure/", views.closure, name="closure"),
+    path("closure/", closure, name="closure"),
     path("zones/new/", views.zone, name="new"),
     path("zones/<int:row_id>/", views.zone, name="edit"),
     path("zones/named/", views.named, name="named"),

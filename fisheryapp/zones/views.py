@@ -11,13 +11,12 @@ from django.urls import reverse
 from fisheryapp.accounts.users import user_of
 from fisheryapp.errors import Conflict
 from fisheryapp.fisheries import editing
-from fisheryapp.fisheries.baseline import baseline_name
 from fisheryapp.fisheries.history import changes_since
 from fisheryapp.fisheries.models import Fishery, Zone
 from fisheryapp.fisheries.pages import render_tab
-from fisheryapp.zones import closures, files
+from fisheryapp.zones import files
 from fisheryapp.zones.access import mapped_document, mapped_fishery
-from fisheryapp.zones.forms import ClosureForm, LandForm, MapForm, UploadForm, ZoneForm
+from fisheryapp.zones.forms import LandForm, MapForm, UploadForm, ZoneForm
 from fisheryapp.zones.sketch import Sketch
 from simengine import paths
 from simengine.errors import InputError
@@ -37,23 +36,6 @@ def _page(request: HttpRequest, fishery: Fishery, name: str, form: MapForm, **co
 
 def _on_overview(fishery: Fishery, zone: str) -> HttpResponse:
     return redirect(f"{fishery.get_absolute_url()}?{urlencode({'zone': zone})}")
-
-
-def closure(request: HttpRequest, pk: int) -> HttpResponse:
-    fishery, document = mapped_fishery(request, pk)
-    user, form = user_of(request), ClosureForm(document, baseline_name(fishery), _posted(request))
-    copies = closures.needs_copy(fishery, user)
-    if form.is_valid():
-        try:
-            onward = closures.save_closure(fishery, user, form.cleaned_data, "only_save" not in request.POST)
-        except InputError as error:
-            form.refuse(error, "zones", form.cleaned_data["name"])
-        else:
-            where = " in your own copy of the fishery" if copies else ""
-            messages.success(request, f"Saved the closure '{form.cleaned_data['name']}'{where}.")
-            return redirect(onward)
-    gears = [(gear.name, gear.name in (form["gears"].value() or ())) for gear in document.gears]
-    return _page(request, fishery, "closure", form, copies=copies, gears=gears)
 
 
 def zone(request: HttpRequest, pk: int, row_id: int | None = None) -> HttpResponse:

@@ -65,10 +65,13 @@ ACCESS = {
         *each("admin:{}_changelist", "imports_import runs_run experiments_experiment"),
     ],
     (VIEWER, VIEWER): [
-        *each("fisheries:{}", "overview zones download copy check history revision revision-download"),
+        *each(
+            "fisheries:{}", "overview zones thumbnail download copy check history revision revision-download"
+        ),
         *each("editor:{}", "at read_table read_forcing write_table curve migration parameters list"),
         *each("editor:{}", "populations metiers zones measures scenarios"),
         *each("zones:{}", "closure named download survey effort shape coast read-upload"),
+        *each("preview:{}", "tac mesh effort present"),
         *each("runs:{}", "list new detail"),
         *each("compare:{}", "new of-runs detail"),
         *each("experiments:{}", "list new parameters detail"),
@@ -87,7 +90,7 @@ ACCESS = {
         "zones:edit",
         *each("api:{}-detail", [*ENTITIES, "run", "comparison", "experiment"]),
         *each("api:fishery-{}", "detail document gis forcing status-quo"),
-        "fisheries:status-quo",
+        *each("fisheries:{}", "status-quo names"),
         *each("admin:fisheries_{}_change", [*ENTITIES, "fishery"]),
         *each("admin:{}_change", "runs_run experiments_experiment"),
     ],

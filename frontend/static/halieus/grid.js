@@ -20,6 +20,26 @@ export class Grid {
     return inside ? row * this.columns + column : null;
   }
 
+  /** The cells from one row and column to another, as far as they are on the grid. */
+  cellsWithin(bottom, left, top, right) {
+    const cells = [];
+    for (let row = Math.max(bottom, 0); row <= Math.min(top, this.rows - 1); row++) {
+      for (let column = Math.max(left, 0); column <= Math.min(right, this.columns - 1); column++)
+        cells.push(row * this.columns + column);
+    }
+    return cells;
+  }
+
+  /** [longitude, latitude] of the cell corner that is nearest to such a position. */
+  snapped([longitude, latitude]) {
+    const row = Math.round((latitude - this.south) / this.cellHeight);
+    return this.corner(row, Math.round((longitude - this.west) / this.cellWidth)).reverse();
+  }
+
+  centre(cell) {
+    return this.corner(Math.floor(cell / this.columns) + 0.5, (cell % this.columns) + 0.5);
+  }
+
   /** The line segments around a set of cells. */
   outline(cells) {
     const members = new Set(cells);

@@ -1,11 +1,13 @@
 // The one map: a grid over the coastline, with values by cell and zones. The page includes parts/leaflet.html.
 import { categoryColour, colourScale } from "./colours.js";
+import { addGraticule, inDegrees } from "./graticule.js";
 import { Grid } from "./grid.js";
 import { element, formatNumber, getJson } from "./page.js";
 
 const COASTLINE_URL = "/maps/coastline/";
 const LAND = "#e9e4d4";
 const SMALLEST_RULED_CELL = 7; // pixels
+const MOST_PORTS_NAMED = 12;
 
 /** Paints only the cells in view, on canvas tiles, so that a large grid stays quick. */
 const CellLayer = L.GridLayer.extend({
@@ -70,6 +72,8 @@ export function baseMap(target) {
   leaflet.on("focus", () => leaflet.scrollWheelZoom.enable());
   leaflet.on("blur", () => leaflet.scrollWheelZoom.disable());
   leaflet.createPane("land").style.zIndex = 300;
+  L.control.scale({ position: "bottomright", imperial: false }).addTo(leaflet);
+  addGraticule(leaflet);
   return leaflet;
 }
 
@@ -97,6 +101,7 @@ export class GridMap {
     L.rectangle(this.bounds, { color: "#53656c", weight: 1, fill: false, interactive: false }).addTo(
       this.leaflet,
     );
+    this.#markPorts(grid.ports ?? []);
     this.legend = this.#box("bottomleft");
     this.readout = this.#box("topright");
     this.describe = () => "";
@@ -174,6 +179,17 @@ export class GridMap {
     });
   }
 
+  /** Each is [name, cell]. Where there are too many to label, the readout names them. */
+  #markPorts(ports) {
+    this.ports = new Map();
+    for (const [name, cell] of ports) this.ports.set(cell, [...(this.ports.get(cell) ?? []), name]);
+    for (const [cell, names] of this.ports) {
+      const html = element("span", "", this.ports.size <= MOST_PORTS_NAMED ? names.join(", ") : "");
+      const icon = L.divIcon({ className: "port", iconSize: [9, 9], html });
+      L.marker(this.grid.centre(cell), { icon, interactive: false, keyboard: false }).addTo(this.leaflet);
+    }
+  }
+
   #box(position) {
     const box = element("div", "map-box");
     L.DomEvent.disableScrollPropagation(box);
@@ -186,8 +202,8 @@ export class GridMap {
     const cell = this.grid.cellAt(point);
     if (cell === null) return this.readout.replaceChildren();
     const { lat, lng } = point.wrap();
-    const degrees = (value, signs) => `${Math.abs(value).toFixed(2)}°${signs[Number(value < 0)]}`;
-    const place = `Cell ${cell} · ${degrees(lat, "NS")} ${degrees(lng, "EW")}`;
+    const port = this.ports.has(cell) ? ` · ${this.ports.get(cell).join(", ")}` : "";
+    const place = `Cell ${cell} · ${inDegrees(lat, "NS", 2)} ${inDegrees(lng, "EW", 2)}${port}`;
     this.readout.replaceChildren(element("div", "fw-semibold", this.describe(cell)), place);
   }
 

@@ -13,6 +13,12 @@ export async function postForm(url, body) {
   return jsonOf(await fetch(url, { method: "POST", body }));
 }
 
+/** POST JSON to the API as the signed-in user. An AbortController's `signal` drops the request. */
+export async function postJson(url, data, { csrfToken, signal }) {
+  const headers = { "Content-Type": "application/json", "X-CSRFToken": csrfToken };
+  return jsonOf(await fetch(url, { method: "POST", headers, body: JSON.stringify(data), signal }));
+}
+
 /** The answer itself, unless it is the sign-in page. */
 export function unlessSignedOut(response) {
   if (!response.redirected) return response;
@@ -23,7 +29,7 @@ async function jsonOf(response) {
   if (unlessSignedOut(response).ok) return response.json();
   const body = await response.json().catch(() => ({}));
   const error = new Error(body.detail ?? `The server answered ${response.status}.`);
-  throw Object.assign(error, { status: response.status });
+  throw Object.assign(error, { status: response.status, code: body.code });
 }
 
 /** An element. Strings among its children stay text, whatever they hold. */

@@ -6,12 +6,13 @@ const choice = document.getElementById("zone-choice");
 const open = document.getElementById("open-zone");
 
 drawInto(target, async () => {
-  const { grid, zones, groups } = await getJson(target.dataset.url);
+  const { grid, zones, titles, groups } = await getJson(target.dataset.url);
   const cellsOf = new Map(zones);
+  const titleOf = new Map(titles);
   const views = [];
   for (const [label, sets] of [
     ["Together", groups],
-    ["One zone", zones.map(([name]) => [name, [name]])],
+    ["One zone", zones.map(([name]) => [titleOf.get(name) ?? name, [name]])],
   ]) {
     const group = Object.assign(document.createElement("optgroup"), { label });
     group.append(...sets.map(([title]) => new Option(title)));
@@ -21,7 +22,7 @@ drawInto(target, async () => {
   const map = new GridMap(target, grid);
   function show() {
     const shown = (views[choice.selectedIndex] ?? []).map((name) => ({ name, cells: cellsOf.get(name) }));
-    map.showZones(shown);
+    map.showZones(shown.map(({ name, cells }) => ({ name: titleOf.get(name) ?? name, cells })));
     map.fitCells(shown.flatMap((zone) => zone.cells));
     open.hidden = shown.length !== 1;
     open.search = new URLSearchParams({ zone: shown[0]?.name });

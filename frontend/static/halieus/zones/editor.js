@@ -1,14 +1,16 @@
-// The map editor of zones/editor.html: for a closure, a zone or the land.
-import { colourScale } from "../colours.js";
+// The map editor of zones/map_panel.html: for a closure, a zone or the land.
 import { GridMap } from "../map.js";
 import { drawInto, element, getJson, postForm } from "../page.js";
 import { Brush } from "./brush.js";
 import { showEffort } from "./effort.js";
 import { offerOverlays } from "./overlays.js";
 import { Polygons } from "./polygons.js";
+import { Rectangles } from "./rectangles.js";
+import { Shading } from "./shading.js";
 import { Sketch } from "./sketch.js";
 
 const HINTS = {
+  rectangle: "Drag from one corner to the opposite one.",
   paint: "Click or drag over cells to add them.",
   erase: "Click or drag over cells to take them out.",
   polygon: "Click each corner, then the first one again to finish.",
@@ -16,12 +18,6 @@ const HINTS = {
   remove: "Click a polygon to remove it.",
   move: "Drag to move the map.",
 };
-const BLUES = [
-  [214, 230, 245],
-  [165, 203, 230],
-  [112, 166, 212],
-  [66, 124, 186],
-];
 const SCOPE = ["first_month", "last_month", "gears", "baseline"];
 
 const byId = (id) => document.getElementById(id);
@@ -31,7 +27,7 @@ const urls = target.dataset;
 function tell(lines, kind = "warning") {
   const alert = element(
     "div",
-    `alert alert-${kind} py-2 mt-2 mb-0`,
+    `alert alert-${kind} py-2 mb-2`,
     ...lines.map((line) => element("div", "", line)),
   );
   byId("map-notes").replaceChildren(...(lines.length ? [alert] : []));
@@ -53,20 +49,23 @@ function withToken(name, value) {
 
 class Editor {
   #surveys = 0;
-  #shadings = 0;
 
-  constructor(places) {
+  constructor(places, { tool = "paint", onChange = () => {} }) {
+    this.onChange = onChange;
     const isLand = "land" in urls;
     this.ink = isLand ? "138 109 59" : "230 97 0";
     this.map = new GridMap(target, isLand ? { ...places.grid, land: [] } : places.grid);
-    byId("map-legend").append(this.map.legend); // on the map it would hide cells
+    this.shading = new Shading(this.map, urls.effort);
     this.layer = this.map.addCellLayer();
     this.sketch = new Sketch(form.elements.sketch, () => this.#changed());
     this.brush = new Brush(this.map, this.sketch, {
       redraw: () => this.#paint(),
       announce: (text) => (byId("map-cursor").textContent = text),
     });
-    this.polygons = new Polygons(this.map.leaflet, this.sketch, {
+    const snaps = () => byId("snap").checked;
+    this.rectangles = new Rectangles(this.map, this.sketch, snaps);
+    this.polygons = new Polygons(this.map, this.sketch, {
+      snaps,
       onDrawn: () => setTimeout(() => this.use("reshape")),
       warn: (text) => tell([text]),
     });
@@ -74,18 +73,23 @@ class Editor {
     const theirs = JSON.parse(byId("their-cells").textContent);
     if (theirs) this.map.outlineZones([{ cells: theirs, colour: "#111" }]);
     this.#listen();
-    this.use("paint");
+    this.use(tool);
   }
 
   use(tool) {
     const { leaflet } = this.map;
     this.brush.tool = ["paint", "erase"].includes(tool) ? tool : null;
-    leaflet.dragging[this.brush.tool ? "disable" : "enable"]();
+    this.rectangles.isInHand = tool === "rectangle";
+    const drags = Boolean(this.brush.tool) || this.rectangles.isInHand;
+    leaflet.dragging[drags ? "disable" : "enable"]();
     leaflet.doubleClickZoom[tool === "move" ? "enable" : "disable"]();
-    target.classList.toggle("painting", Boolean(this.brush.tool));
+    target.classList.toggle("painting", drags);
     this.polygons.use(tool);
     for (const button of document.querySelectorAll("[data-tool]")) {
       button.setAttribute("aria-pressed", button.dataset.tool === tool);
+    }
+    for (const option of document.querySelectorAll("[data-for-tools]")) {
+      option.hidden = !option.dataset.forTools.split(" ").includes(tool);
     }
     byId("tool-hint").textContent = HINTS[tool];
   }
@@ -118,27 +122,13 @@ class Editor {
   /** Shade the sea by its fishing, so that one sees where a closure would bite. */
   async shade() {
     if (!effortPanel) return;
-    const turn = ++this.#shadings;
     const data = new FormData(form);
-    const { cells = [], days = [] } = await getJson(
-      urls.effort,
-      Object.fromEntries(SCOPE.map((name) => [name, data.getAll(name)])),
-    );
-    if (turn !== this.#shadings) return;
-    const scale = colourScale(
-      0,
-      days.reduce((a, b) => Math.max(a, b), 0),
-      { stops: BLUES, power: 0.5 },
-    );
-    const values = new Map(cells.map((cell, index) => [cell, days[index]]));
-    this.map.showValues(values, { title: "Usual fishing", units: "days at sea", scale });
-    this.fished = cells;
-    if (!cells.length) this.map.legend.replaceChildren();
+    await this.shading.load(Object.fromEntries(SCOPE.map((name) => [name, data.getAll(name)])));
   }
 
   fit() {
     const cells = [...this.sketch.painted.keys(), ...this.sketch.drawn.keys()];
-    this.map.fitCells(cells.length ? cells : (this.fished ?? []));
+    this.map.fitCells(cells.length ? cells : this.shading.fished);
   }
 
   #paint() {
@@ -152,15 +142,18 @@ class Editor {
     this.unsaved = true;
     tell([]);
     this.refreshed = this.refresh();
+    this.onChange();
   }
 
+  /** Add the shape that the server gives, and say whether it gave one. */
   async #take(request) {
     const shape = await asked(request);
-    if (!shape) return;
+    if (!shape) return false;
     this.sketch.add(shape);
     tell(shape.warnings);
     await this.refreshed;
     this.fit();
+    return true;
   }
 
   #listen() {
@@ -176,6 +169,14 @@ class Editor {
     on("add-ices", "click", () =>
       this.#take(postForm(urls.shape, withToken("codes", byId("ices-codes").value))),
     );
+    on("type-corners", "click", ({ target: button }) => {
+      button.setAttribute("aria-expanded", !byId("corner-form").toggleAttribute("hidden"));
+      byId("corners").focus();
+    });
+    on("add-corners", "click", async () => {
+      if (await this.#take(postForm(urls.shape, withToken("corners", byId("corners").value))))
+        byId("type-corners").click();
+    });
     on("shape-file", "change", async ({ target: input }) => {
       if (input.files.length) await this.#take(postForm(urls.shape, withToken("file", input.files[0])));
       input.value = "";
@@ -205,8 +206,12 @@ class Editor {
   }
 }
 
-drawInto(target, async () => {
-  const editor = new Editor(await getJson(urls.places));
-  await Promise.all([editor.refresh(), editor.shade(), editor.map.ready]);
-  if (!editor.unsaved) editor.fit();
-});
+/** Options are the first `tool`, and `onChange` for each finished step. `onOpen` is given the editor. */
+export function openEditor({ onOpen = () => {}, ...options } = {}) {
+  return drawInto(target, async () => {
+    const editor = new Editor(await getJson(urls.places), options);
+    onOpen(editor);
+    await Promise.all([editor.refresh(), editor.shade(), editor.map.ready]);
+    if (!editor.unsaved) editor.fit();
+  });
+}

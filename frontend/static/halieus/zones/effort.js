@@ -31,7 +31,7 @@ export function showEffort(panel, { cells, metiers = [], daysInYear, effortError
   if (effortError) summary.textContent = `The usual effort could not be worked out. ${effortError}`;
   else if (!cells) summary.textContent = "Paint on the map to see who fishes there.";
   else if (!metiers.length)
-    summary.textContent = `No métier fishes here${panel.closest("form").elements.first_month ? " in these months with these gears" : ""}.`;
+    summary.textContent = `No métier fishes here${document.querySelector("[name=first_month]") ? " in these months with these gears" : ""}.`;
   else {
     const who = `${metiers.length} métier${metiers.length > 1 ? "s" : ""}`;
     summary.replaceChildren(

@@ -6,18 +6,22 @@ const STYLE = { color: "#b34700", weight: 2, opacity: 1, fillOpacity: 0 };
 
 const toLatLngs = (rings) => rings.map((ring) => ring.map(([longitude, latitude]) => [latitude, longitude]));
 const ringsOf = (layer) => layer.toGeoJSON(false).geometry.coordinates;
+const areaOf = (ring) =>
+  Math.abs(ring.slice(1).reduce((sum, [x, y], index) => sum + ring[index][0] * y - x * ring[index][1], 0)) /
+  2;
 
 export class Polygons {
   #tool = null;
 
-  constructor(leaflet, sketch, { onDrawn, warn }) {
-    Object.assign(this, { sketch, warn });
+  /** While `snaps()` is true, a corner that is placed or moved jumps to the nearest corner of a cell. */
+  constructor({ leaflet, grid }, sketch, { onDrawn, warn, snaps }) {
+    Object.assign(this, { grid, sketch, warn, snaps });
     this.layers = L.layerGroup().addTo(leaflet);
     const icon = new L.DivIcon({ iconSize: [12, 12], className: "leaflet-div-icon leaflet-editing-icon" });
     this.handles = { icon, touchIcon: icon };
     this.pen = new L.Draw.Polygon(leaflet, { shapeOptions: { ...STYLE, fillOpacity: 0.2 }, ...this.handles });
     leaflet.on(L.Draw.Event.CREATED, ({ layer }) => {
-      sketch.add({ polygons: [ringsOf(layer)] });
+      sketch.add({ polygons: [this.#snapped(ringsOf(layer))] });
       onDrawn();
     });
     // Escape drops the polygon under way, and the pen stays in hand.
@@ -54,7 +58,18 @@ export class Polygons {
 
   #reshaped(index, layer) {
     if (!this.layers.hasLayer(layer)) return;
-    this.sketch.polygons[index] = ringsOf(layer);
+    this.sketch.polygons[index] = this.#snapped(ringsOf(layer), this.sketch.polygons[index]);
     this.sketch.commit();
+    this.show(); // a corner may have jumped back to where it was, which is no change
+  }
+
+  /** The corners of `before` stay as they are, and so does a polygon that is too small to snap. */
+  #snapped(rings, before = []) {
+    if (!this.snaps()) return rings;
+    const placed = new Set(before.flat().map(String));
+    const snapped = rings.map((ring) =>
+      ring.map((at) => (placed.has(String(at)) ? at : this.grid.snapped(at))),
+    );
+    return areaOf(snapped[0]) > (this.grid.cellWidth * this.grid.cellHeight) / 4 ? snapped : rings;
   }
 }

@@ -20,6 +20,10 @@ export class Sketch {
     return this.#future.length > 0;
   }
 
+  get isEmpty() {
+    return !this.painted.size && !this.polygons.length;
+  }
+
   share(cell) {
     return Math.max(this.painted.get(cell) ?? 0, this.erased.has(cell) ? 0 : (this.drawn.get(cell) ?? 0));
   }

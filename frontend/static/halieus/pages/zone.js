@@ -1,0 +1,3 @@
+import { openEditor } from "../zones/editor.js";
+
+openEditor();

@@ -1,0 +1,122 @@
+// A preview's summary, as the parts of the panel beside the map.
+import { element, formatNumber } from "../page.js";
+
+const FISHERS_SHOWN = 3;
+const NOTICEABLE = 0.005; // as in simengine.comparison.words
+
+const list = (className, items) => element("ul", className, ...items.map((item) => element("li", "", item)));
+const folded = (className, summary, ...parts) =>
+  element("details", className, element("summary", "", summary), ...parts);
+// The engine's messages name options of the command line, which a page does not have.
+const withoutFlags = (message) => message.replaceAll(/ \(--[a-z-]+\)/g, "");
+
+function problemList(problems, { mendUrl }) {
+  const items = problems.map(({ place, message }) => {
+    const link = element("a", "", "Mend it");
+    link.href = `${mendUrl}?${new URLSearchParams({ path: place })}`;
+    return element("span", "", withoutFlags(message), " ", place ? link : "");
+  });
+  return list("mb-0", items);
+}
+
+function changeCell(tag, change) {
+  if (!change) return element(tag, "", "–");
+  const cell = element(tag, `change ${change.tone}`, change.text === "0%" ? "same" : change.text);
+  const [from, to] = [change.baseline, change.value].map(formatNumber);
+  cell.title = `${change.title}: from ${from} to ${to} ${change.units}`;
+  return cell;
+}
+
+function stockTable(stocks, { short_term, long_term }) {
+  const heading = (title, years) => element("th", "", title, element("small", "", years));
+  const columns = [
+    ["size", stocks[0].size.title.replace(" stock biomass", " stock"), long_term],
+    ["early_landings", "Landings", short_term],
+    ["landings", "Landings", long_term],
+    ["discards", "Discards", long_term],
+  ].filter(([key]) => key !== "discards" || stocks.some((stock) => stock.discards?.direction));
+  const rows = stocks.map((stock) => {
+    const status = element("small", `status ${stock.status_tone}`, stock.status);
+    const name = Object.assign(element("th", "", stock.title, stock.status ? status : ""), { scope: "row" });
+    return element("tr", "", name, ...columns.map(([key]) => changeCell("td", stock[key])));
+  });
+  const head = element(
+    "tr",
+    "",
+    heading("Population", ""),
+    ...columns.map(([, ...words]) => heading(...words)),
+  );
+  return element("table", "stock-changes", element("thead", "", head), element("tbody", "", ...rows));
+}
+
+function fisherLists({ judged_by, winners, losers, early_losers }, { long_term }) {
+  const side = (title, those) => {
+    const line = ({ title, change }) =>
+      element("div", "fortune", element("span", "", title), changeCell("span", change));
+    const rest = those.slice(FISHERS_SHOWN);
+    return element(
+      "div",
+      "",
+      element("h3", "", title),
+      ...those.slice(0, FISHERS_SHOWN).map(line),
+      those.length ? "" : element("div", "text-body-secondary", "Nobody, by as much as 0.5%"),
+      rest.length ? folded("", `${rest.length} more`, ...rest.map(line)) : "",
+    );
+  };
+  const by = `${judged_by.toLowerCase()} in ${long_term}`;
+  if (!winners.length && !losers.length) {
+    const text = `Nobody gains or loses as much as 0.5% of their ${by}.`;
+    return early_losers.length ? "" : element("p", "", text);
+  }
+  return element("div", "fortunes", side("Who loses", losers), side("Who gains", winners));
+}
+
+function effortSentence({ years, baseline, lost, gained }) {
+  if (!(baseline > 0)) return "";
+  const percent = (days) => {
+    const share = days / baseline;
+    return share < 0.001 ? "under 0.1%" : `${(100 * share).toFixed(share < 0.0995 ? 1 : 0)}%`;
+  };
+  let said = "it stays where it is";
+  if (lost > 0 && gained < NOTICEABLE * lost) said = `${percent(lost)} of it stops`;
+  else if (gained > 0 && lost < NOTICEABLE * gained) said = `it rises by ${percent(gained)}`;
+  else if (lost > 0) {
+    said = `${percent(Math.min(lost, gained))} of it moves to the blue cells`;
+    if (gained < (1 - NOTICEABLE) * lost) said += `, and ${percent(lost - gained)} stops`;
+    if (lost < (1 - NOTICEABLE) * gained) said += `, and ${percent(gained - lost)} is added`;
+  }
+  return element("p", "", element("strong", "", "Effort"), ` in ${years}: ${said}.`);
+}
+
+/** `urls.mendUrl` leads from a parameter's path to its form. */
+export function answerParts({ answer, effort, cautions, implausible, scenarios, notes }, urls) {
+  const [{ sentences, doubts, stocks, fishers, assumption }] = answer.scenarios;
+  if (implausible) {
+    const [verdict, ...signs] = sentences;
+    const cause = element("strong", "", "The likely cause");
+    const parts = [
+      element("strong", "", verdict),
+      list("", signs),
+      cause,
+      problemList(implausible.causes, urls),
+    ];
+    return [element("div", "alert alert-danger", ...parts)];
+  }
+  const { collapses, remarks } = scenarios[1];
+  const alarms = doubts.length ? ["With this measure, the run is not plausible.", ...doubts] : collapses;
+  const warnings = `${cautions.length} warning${cautions.length > 1 ? "s" : ""} about this fishery's inputs`;
+  const [chief, ...others] = sentences;
+  const unsaid = remarks.filter((remark) => !sentences.includes(remark));
+  const table = stockTable(stocks, answer);
+  return [
+    alarms.length ? element("p", "alert alert-danger", alarms.join(" ")) : "",
+    cautions.length ? folded("alert alert-warning", warnings, problemList(cautions, urls)) : "",
+    element("p", "chief", chief),
+    element("p", "", [...others, ...unsaid].join(" ")),
+    stocks.some((stock) => stock.changed) ? table : folded("mb-2", "Each population", table),
+    fishers ? fisherLists(fishers, answer) : "",
+    effortSentence(effort),
+    assumption ? element("p", "text-body-secondary", assumption) : "",
+    notes.length ? folded("", "Notes on the runs", list("mb-0", notes.map(withoutFlags))) : "",
+  ];
+}
