@@ -38,6 +38,7 @@ INSTALLED_APPS = [
     "fisheryapp.runs",
     "fisheryapp.compare",
     "fisheryapp.experiments",
+    "fisheryapp.assessments",
     "fisheryapp.help",
     "django.contrib.admin",
     "django.contrib.auth",

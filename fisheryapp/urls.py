@@ -9,6 +9,7 @@ urlpatterns = [
     path("", include("fisheryapp.fisheries.urls")),
     path("", include("fisheryapp.editor.urls")),
     path("", include("fisheryapp.guide.urls")),
+    path("", include("fisheryapp.assessments.urls")),
     path("", include("fisheryapp.zones.urls")),
     path("", include("fisheryapp.runs.urls")),
     path("", include("fisheryapp.compare.urls")),

@@ -1,0 +1,1 @@
+"""From stock assessments to a fishery, its hindcast and its advice."""

@@ -1,0 +1,1 @@
+"""From stock assessments to a fishery, and from a fishery to advice."""
