@@ -40,6 +40,8 @@ TABS = {
         Page("Compare", "compare:new"),
         Page("Runs", "runs:list"),
         Page("Experiments", "experiments:list"),
+        Page("Hindcast", "hindcast", mixed=True),
+        Page("Advice", "advice", mixed=True),
     ],
     "Manage": [Page("History", "fisheries:history"), Page("Sharing", "fisheries:sharing")],
 }
