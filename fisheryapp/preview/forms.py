@@ -17,6 +17,13 @@ from simengine.schema import MAX_YEARS
 Data = dict[str, Any]
 
 STOP_OR_SWITCH = {"switch_metier": "Switch to another métier", "stay_in_port": "Stay in port"}
+# Each choice in words, and the fields that it gives a TAC.
+WHO_STOPS: dict[str, tuple[str, Data]] = {
+    "targeting": ("Métiers that target it", {}),
+    "catching_much": ("Also if over 10% of catch", {"stop_above_share": 0.1}),
+    "catching": ("All who catch it", {"limits": "catch"}),
+    "nobody": ("Nobody", {"response": "discard"}),
+}
 
 
 class ProposalForm(MapForm):
@@ -97,16 +104,19 @@ class ClosureForm(ProposalForm, ScopeForm):
 class TacForm(ProposalForm):
     subject = forms.ChoiceField(label="Population")
     value = forms.FloatField(label="TAC", min_value=0)
-    response = forms.ChoiceField(
-        label="Once it is reached, those who target it",
-        choices=STOP_OR_SWITCH | {"discard": "Fish on and discard"},
-        help_text="Those who only catch it on the side fish on, and discard it.",
+    stops = forms.ChoiceField(
+        label="Once it is reached, who stops",
+        choices={key: words for key, (words, _) in WHO_STOPS.items()},
+        help_text="The others fish on, and discard it. If all stop, discards count against the TAC.",
     )
+    response = forms.ChoiceField(label="Those who stop", choices=STOP_OR_SWITCH)
 
     def __init__(self, document: mixed.Fishery, *args: Any, **options: Any) -> None:
         super().__init__(document, *args, **options)
         names = [each.name for each in document.populations if each.simulated]
         self.offer("subject", {name: display_name(document, "populations", name) for name in names})
+        has_targets = any(season.primary for each in document.metiers for season in each.seasons)
+        self.initial["stops"] = "targeting" if has_targets else "catching_much"
 
     def usual_name(self, given: Data) -> str:
         stock = display_name(self.document, "populations", given["subject"])
@@ -119,6 +129,7 @@ class TacForm(ProposalForm):
             "amount": given["value"],
             "timing": "within_month",
             "response": given["response"],
+            **WHO_STOPS[given["stops"]][1],
         }
 
 

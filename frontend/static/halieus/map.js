@@ -7,7 +7,6 @@ import { element, formatNumber, getJson } from "./page.js";
 const COASTLINE_URL = "/maps/coastline/";
 const LAND = "#e9e4d4";
 const SMALLEST_RULED_CELL = 7; // pixels
-const MOST_PORTS_NAMED = 12;
 
 /** Paints only the cells in view, on canvas tiles, so that a large grid stays quick. */
 const CellLayer = L.GridLayer.extend({
@@ -179,15 +178,31 @@ export class GridMap {
     });
   }
 
-  /** Each is [name, cell]. Where there are too many to label, the readout names them. */
+  /** Each is [name, cell]. The readout names those whose labels are hidden. */
   #markPorts(ports) {
+    const { grid, leaflet } = this;
     this.ports = new Map();
     for (const [name, cell] of ports) this.ports.set(cell, [...(this.ports.get(cell) ?? []), name]);
-    for (const [cell, names] of this.ports) {
-      const html = element("span", "", this.ports.size <= MOST_PORTS_NAMED ? names.join(", ") : "");
-      const icon = L.divIcon({ className: "port", iconSize: [9, 9], html });
-      L.marker(this.grid.centre(cell), { icon, interactive: false, keyboard: false }).addTo(this.leaflet);
-    }
+    const labels = [...this.ports].map(([cell, names]) => {
+      const label = element("span", "", names.join(", "));
+      const icon = L.divIcon({ className: "port", iconSize: [9, 9], html: label });
+      L.marker(grid.centre(cell), { icon, interactive: false, keyboard: false }).addTo(leaflet);
+      return label;
+    });
+    const hideOverlaps = () => {
+      const shown = [];
+      for (const label of labels) {
+        const box = label.getBoundingClientRect();
+        const overlaps = (other) =>
+          box.left < other.right &&
+          other.left < box.right &&
+          box.top < other.bottom &&
+          other.top < box.bottom;
+        if (!label.classList.toggle("invisible", shown.some(overlaps))) shown.push(box);
+      }
+    };
+    leaflet.on("moveend", hideOverlaps);
+    hideOverlaps();
   }
 
   #box(position) {

@@ -1,7 +1,8 @@
 // A preview's summary, as the parts of the panel beside the map.
 import { element, formatNumber } from "../page.js";
 
-const FISHERS_SHOWN = 3;
+const FISHERS_SHOWN = 2;
+const STOCKS_UNFOLDED = 4; // of more, those that do not change are only named
 const NOTICEABLE = 0.005; // as in simengine.comparison.words
 
 const list = (className, items) => element("ul", className, ...items.map((item) => element("li", "", item)));
@@ -28,7 +29,8 @@ function changeCell(tag, change) {
 }
 
 function stockTable(stocks, { short_term, long_term }) {
-  const heading = (title, years) => element("th", "", title, element("small", "", years));
+  const heading = (title, years) =>
+    element("th", "", title, element("small", "", years.replace(" to ", "–")));
   const columns = [
     ["size", stocks[0].size.title.replace(" stock biomass", " stock"), long_term],
     ["early_landings", "Landings", short_term],
@@ -49,26 +51,42 @@ function stockTable(stocks, { short_term, long_term }) {
   return element("table", "stock-changes", element("thead", "", head), element("tbody", "", ...rows));
 }
 
-function fisherLists({ judged_by, winners, losers, early_losers }, { long_term }) {
-  const side = (title, those) => {
-    const line = ({ title, change }) =>
-      element("div", "fortune", element("span", "", title), changeCell("span", change));
-    const rest = those.slice(FISHERS_SHOWN);
+function stockParts(stocks, answer) {
+  const changed = stocks.filter((stock) => stock.changed);
+  if (!changed.length) return [folded("mb-2", "Each population", stockTable(stocks, answer))];
+  const rest = stocks.filter((stock) => !stock.changed);
+  if (stocks.length <= STOCKS_UNFOLDED || rest.length < 2) return [stockTable(stocks, answer)];
+  const names = rest.map(({ title, status }) => (status ? `${title} (${status})` : title));
+  return [stockTable(changed, answer), element("p", "text-body-secondary", `The same: ${names.join(", ")}.`)];
+}
+
+function fisherLists({ judged_by, winners, losers, early_losers, unchanged }, { short_term, long_term }) {
+  const side = (title, those, period = "change") => {
+    const line = (each) =>
+      element("div", "fortune", element("span", "", each.title), changeCell("span", each[period]));
+    const shown = those.length > FISHERS_SHOWN + 1 ? FISHERS_SHOWN : those.length;
+    const rest = those.slice(shown);
     return element(
       "div",
       "",
       element("h3", "", title),
-      ...those.slice(0, FISHERS_SHOWN).map(line),
-      those.length ? "" : element("div", "text-body-secondary", "Nobody, by as much as 0.5%"),
+      ...those.slice(0, shown).map(line),
+      those.length ? "" : element("div", "text-body-secondary", "Nobody"),
       rest.length ? folded("", `${rest.length} more`, ...rest.map(line)) : "",
     );
   };
   const by = `${judged_by.toLowerCase()} in ${long_term}`;
-  if (!winners.length && !losers.length) {
-    const text = `Nobody gains or loses as much as 0.5% of their ${by}.`;
-    return early_losers.length ? "" : element("p", "", text);
-  }
-  return element("div", "fortunes", side("Who loses", losers), side("Who gains", winners));
+  if (!winners.length && !losers.length && !early_losers.length)
+    return [element("p", "", `Nobody gains or loses as much as 0.5% of their ${by}.`)];
+  const lose =
+    !losers.length && early_losers.length
+      ? side(`Who loses, in ${short_term} only`, early_losers, "early_change")
+      : side("Who loses", losers);
+  const others = unchanged ? ` For ${unchanged} it is the same.` : "";
+  return [
+    element("div", "fortunes", lose, side("Who gains", winners)),
+    element("p", "text-body-secondary", `Strategies, by ${by}.${others}`),
+  ];
 }
 
 function effortSentence({ years, baseline, lost, gained }) {
@@ -90,7 +108,7 @@ function effortSentence({ years, baseline, lost, gained }) {
 
 /** `urls.mendUrl` leads from a parameter's path to its form. */
 export function answerParts({ answer, effort, cautions, implausible, scenarios, notes }, urls) {
-  const [{ sentences, doubts, stocks, fishers, assumption }] = answer.scenarios;
+  const [{ name, sentences, doubts, stocks, fishers, assumption }] = answer.scenarios;
   if (implausible) {
     const [verdict, ...signs] = sentences;
     const cause = element("strong", "", "The likely cause");
@@ -105,18 +123,22 @@ export function answerParts({ answer, effort, cautions, implausible, scenarios, 
   const { collapses, remarks } = scenarios[1];
   const alarms = doubts.length ? ["With this measure, the run is not plausible.", ...doubts] : collapses;
   const warnings = `${cautions.length} warning${cautions.length > 1 ? "s" : ""} about this fishery's inputs`;
-  const [chief, ...others] = sentences;
-  const unsaid = remarks.filter((remark) => !sentences.includes(remark));
-  const table = stockTable(stocks, answer);
+  // The lists of who loses and gains stand for the sentence about them.
+  const ofFishers = (sentence) => fishers && sentence.startsWith(`By ${fishers.judged_by.toLowerCase()} in `);
+  const said = [...new Set([...sentences, ...remarks])].filter(
+    (each) => each !== answer.baseline && !ofFishers(each),
+  );
+  // A remark starts with its measure's name, and here there is only one measure.
+  const [chief, ...others] = said.map((sentence) => sentence.replace(`'${name}': `, ""));
   return [
     alarms.length ? element("p", "alert alert-danger", alarms.join(" ")) : "",
     cautions.length ? folded("alert alert-warning", warnings, problemList(cautions, urls)) : "",
     element("p", "chief", chief),
-    element("p", "", [...others, ...unsaid].join(" ")),
-    stocks.some((stock) => stock.changed) ? table : folded("mb-2", "Each population", table),
-    fishers ? fisherLists(fishers, answer) : "",
+    ...others.map((sentence) => element("p", "", sentence)),
+    ...stockParts(stocks, answer),
+    ...(fishers ? fisherLists(fishers, answer) : []),
     effortSentence(effort),
-    assumption ? element("p", "text-body-secondary", assumption) : "",
+    element("p", "context", [answer.baseline, assumption].join(" ")),
     notes.length ? folded("", "Notes on the runs", list("mb-0", notes.map(withoutFlags))) : "",
   ];
 }

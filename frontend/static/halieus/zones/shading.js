@@ -44,7 +44,7 @@ export class Shading {
       const { cells, changes } = this.#shift;
       // What leaves a few cells is spread thinly over many, and must still show.
       const scale = differenceScale(largest(changes), { power: 0.4 });
-      this.map.showValues(byCell(cells, changes), { title: "Change in effort", units: "days a year", scale });
+      this.map.showValues(byCell(cells, changes), { title: "Change", units: "standard days a year", scale });
       return;
     }
     const scale = colourScale(0, largest(this.#days), { stops: BLUES, power: 0.5 });
