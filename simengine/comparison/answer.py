@@ -1,7 +1,7 @@
 """The answer to "what if?": a few plain sentences, a card for each stock, and who wins and loses."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from simengine.comparison import cards, figures, measure_words, words
@@ -9,9 +9,8 @@ from simengine.comparison.cards import Change, Fortune, Fortunes, StockCard
 from simengine.comparison.cases import Case
 from simengine.comparison.figures import WHOLE_STOCK, Period, Row
 from simengine.comparison.reasons import why_little
-from simengine.comparison.settings import measure_remarks
 from simengine.comparison.status import StockStatus, statuses
-from simengine.comparison.words import NO_FINDING, counted, listed
+from simengine.comparison.words import NO_FINDING, listed
 from simengine.request import Margin
 
 LITTLE = 0.02  # if no population's figure changes by this share, little changes
@@ -78,7 +77,7 @@ def answer_from(cases: Sequence[Case], rows: Sequence[Row], status: Sequence[Sto
             for case in cases[1:]
         ]
         return Answer(False, short.years, long.years, "", withheld)
-    trend = _of_the_baseline(baseline, cards.size_rows(cases, rows), long)
+    trend = _of_the_baseline(baseline, cards.size_rows(cases, rows))
     scenarios = [_scenario(cases, rows, status, index, trend) for index in range(1, len(cases))]
     return Answer(True, short.years, long.years, trend, scenarios)
 
@@ -97,10 +96,9 @@ def _scenario(
     largest = max((each.magnitude for each in changes), default=0.0)
     is_known = all(card.size.value is not None and card.size.baseline is not None for card in stocks)
     little = is_known and largest < LITTLE
-    of_fishers = _of_fishers(fishers, long)
+    of_fishers = _of_fishers(fishers)
     if little:
-        reason = " ".join(measure_remarks(case)[:1]) or why_little(baseline, case)
-        said = [_of_little(stocks, largest, bool(of_fishers)), reason]
+        said = [_of_little(stocks, largest, bool(of_fishers)), why_little(baseline, case)]
     else:
         said = [_of_sizes(stocks, long), _of_catches(rows, stocks, index, short, long)]
     return ScenarioAnswer(
@@ -129,10 +127,9 @@ def _of_little(stocks: Sequence[StockCard], largest: float, fishers_change: bool
 
 
 def _of_sizes(stocks: Sequence[StockCard], long: Period) -> str:
-    what = stocks[0].size.title.lower().removesuffix(" stock biomass").replace("spawning", "spawning stock")
-    moved = [card for card in stocks if card.size.direction]
-    unknown = [card for card in stocks if None in (card.size.value, card.size.baseline)]
-    aside = f"; {listed([_name(card) for card in unknown])} cannot be compared" if unknown else ""
+    what, moved = words.size_word(stocks[0].size.table), [card for card in stocks if card.size.direction]
+    unknown = [_name(card) for card in stocks if None in (card.size.value, card.size.baseline)]
+    aside = f"; {listed(unknown)} cannot be compared" if unknown else ""
     if not moved:
         return (
             f"In {long.years}, no population's {what} differs from the baseline's by as much as 0.5%{aside}."
@@ -140,10 +137,9 @@ def _of_sizes(stocks: Sequence[StockCard], long: Period) -> str:
     first, *others = moved[:NAMED]
     parts = [f"the {what} of {_name(first)} is {first.size.than()}"]
     parts += [f"that of {_name(card)} {card.size.than()}" for card in others]
-    rest = f"; {len(moved) - NAMED} more change{'s' * (len(moved) == NAMED + 1)} by less" * (
-        len(moved) > NAMED
-    )
-    return f"Against the baseline in {long.years}, {listed(parts)}{rest}{aside}."
+    if rest := len(moved[NAMED:]):
+        aside = f"; {rest} more change{'s' * (rest == 1)} by less{aside}"
+    return f"Against the baseline in {long.years}, {listed(parts)}{aside}."
 
 
 def _of_catches(
@@ -157,65 +153,68 @@ def _of_catches(
     if landed is None:
         return ""
     early, late = (cards.change_of(landed, index, period) for period in ("short", "long"))
-    subject = "landings" if landed.table == "landings_weight" else "catches"
-    said = f"{'Total ' * (len(stocks) > 1)}{subject} are {_over_time(early, late, short, long)}".strip()
-    said = said[0].upper() + said[1:]
-    by_stock = [(card, card.early_landings, card.landings) for card in stocks if len(stocks) > 1]
-    sized = [(max(a.magnitude, b.magnitude), card, a, b) for card, a, b in by_stock if a and b]
-    if sized:
-        most, card, first, last = max(sized, key=lambda each: each[0])
-        if most >= max(LITTLE, 2 * early.magnitude, 2 * late.magnitude):
-            said += f"; those of {_name(card)} are {_over_time(first, last, short, long)}"
+    subject = (
+        f"{'total ' * (len(stocks) > 1)}{'landings' if landed.table == 'landings_weight' else 'catches'}"
+    )
+    said = f"{subject.capitalize()} are {late.than()}"
+    if early.than() != late.than():
+        said = f"{subject.capitalize()} are {early.than()} in {short.years} and {late.than()} in {long.years}"
+    if len(stocks) > 1 and late.magnitude < LITTLE:
+        said += _of_the_largest("those", [(card, card.landings) for card in stocks], LITTLE)
     if discarded:
         early, late = (cards.change_of(discarded, index, period) for period in ("short", "long"))
-        if late.direction or early.direction:
-            said += f"; discards are {late.than() if late.direction else f'{early.than()} at first'}"
-        elif moved := [(card, card.discards) for card in stocks if card.discards and card.discards.direction]:
-            card, change = max(moved, key=lambda each: each[1].magnitude)
-            said += f"; discards of {_name(card)} are {change.than()}"
+        if late.direction:
+            said += f"; discards are {late.than()}"
+        elif early.direction:
+            said += f"; in {short.years}, discards are {early.than()}"
+        else:
+            said += _of_the_largest("discards", [(card, card.discards) for card in stocks], words.NOTICEABLE)
     return f"{said}."
 
 
-def _over_time(early: Change, late: Change, short: Period, long: Period) -> str:
-    if early.than() == late.than():
-        return late.than()
-    return f"{early.than()} in {short.years} and {late.than()} in {long.years}"
+def _of_the_largest(subject: str, changes: Sequence[tuple[StockCard, Change | None]], least: float) -> str:
+    if not (large := [(card, each) for card, each in changes if each and each.magnitude >= least]):
+        return ""
+    card, change = max(large, key=lambda pair: pair[1].magnitude)
+    return f"; {subject} of {_name(card)} are {change.than()}"
 
 
-def _of_fishers(fishers: Fortunes | None, long: Period) -> str:
+def _of_fishers(fishers: Fortunes | None) -> str:
     if fishers is None or not (fishers.winners or fishers.losers or fishers.early_losers):
         return ""
     count = len(fishers.winners) + len(fishers.losers) + fishers.unchanged
 
-    def side(those: Sequence[Fortune], verb: str) -> Iterator[str]:
-        if len(those) == 1:
-            yield f"{those[0].title} {verb}s ({those[0].change.text})"
-        elif those:
-            many = f"all {count}" if len(those) == count else f"{len(those)} of {count}"
-            yield f"{many} strategies {verb}, {those[0].title} most ({those[0].change.text})"
+    def several(those: Sequence[Fortune]) -> str:
+        if len(those) < count:
+            return f"{len(those)} of {count} strategies"
+        return "both strategies" if count == 2 else f"all {count} strategies"
 
-    parts = [*side(fishers.losers, "lose"), *side(fishers.winners, "gain")]
+    parts = [
+        f"{those[0].title} {verb}s ({those[0].change.text})"
+        if len(those) == 1
+        else f"{several(those)} {verb}, {those[0].title} most ({those[0].change.text})"
+        for those, verb in ((fishers.losers, "lose"), (fishers.winners, "gain"))
+        if those
+    ]
     if not fishers.losers and (early := fishers.early_losers):
-        who = early[0].title if len(early) == 1 else counted(len(early), "strategy", "strategies")
-        parts.append(f"{'none is worse off by then' if parts else 'none differs'}, but {who} lost at first")
-    return f"By {fishers.judged_by.lower()} in {long.years}, {'; '.join(parts)}."
+        who = f"{early[0].title} loses" if len(early) == 1 else f"{several(early)} lose"
+        parts.append(f"{who} at first, but not for good")
+    return f"By {words.FORTUNES[fishers.table]} in the long term, {'; '.join(parts)}."
 
 
-def _of_the_baseline(baseline: Case, sizes: Sequence[Row], long: Period) -> str:
-    trends = [(trend, row) for row in sizes if (trend := cards.baseline_trend(baseline, row)) is not None]
+def _of_the_baseline(baseline: Case, sizes: Sequence[Row]) -> str:
+    trends = [(trend, row) for row in sizes if (trend := cards.baseline_trend(baseline, row))]
     if not trends:
         return ""
-    # Falls come first, the steepest leading, and then the largest rises.
-    drifting = sorted(
-        (each for each in trends if abs(each[0]) >= DRIFT), key=lambda each: (each[0] > 0, -abs(each[0]))
-    )
-    if not drifting:
+    if not (drifting := [(trend, row) for trend, row in trends if abs(trend.share) >= DRIFT]):
         return (
             f"Under the baseline itself, every population ends within {DRIFT:.0%} of its first year's size."
         )
+    # Falls come first, the steepest leading, and then the largest rises.
+    drifting.sort(key=lambda pair: (pair[0].share > 0, -abs(pair[0].share)))
     parts = [
         f"{'the population' if row.subject == WHOLE_STOCK else baseline.shown('population', row.subject)} "
-        + words.trend(trend)
+        + trend.words
         for trend, row in drifting[:NAMED]
     ]
-    return f"Under the baseline itself, {listed(parts)} from {baseline.extent.calendar.name(1)} to the long term."
+    return f"Under the baseline itself, {listed(parts)}."

@@ -10,6 +10,8 @@ from simengine.comparison.cases import Case
 from simengine.comparison.figures import WHOLE_STOCK, Row
 from simengine.comparison.status import Risk, StockStatus
 
+BOOM = 2  # a peak this many times both the first size and the last
+
 
 @dataclass(frozen=True)
 class Change:
@@ -18,6 +20,7 @@ class Change:
     `share` is None where it would mean nothing, as the baseline has almost none.
     """
 
+    table: str
     title: str
     units: str
     baseline: float | None
@@ -45,10 +48,18 @@ class Change:
 
 
 @dataclass(frozen=True)
+class Trend:
+    """What a population does under the baseline itself, such as "falls by 70%". `share` is the change from
+    year 1 to the long term, or from its peak if it booms and busts."""
+
+    share: float
+    words: str
+
+
+@dataclass(frozen=True)
 class StockCard:
     """One population in the long term, but for `early_landings`, which are of the short term.
 
-    `baseline_trend` is the change in its size under the baseline itself, as a share of year 1's.
     The statuses are empty where it has no reference points.
     """
 
@@ -59,7 +70,7 @@ class StockCard:
     early_landings: Change | None
     discards: Change | None
     changed: bool
-    baseline_trend: float | None
+    baseline_trend: Trend | None
     status: str
     status_tone: str
     baseline_status: str
@@ -103,7 +114,7 @@ def change_of(row: Row, index: int, period: str, peak: float = 0.0) -> Change:
         share = None
     units = row.units if row.role in ("size", "spawning") else f"{row.units} a year"
     tone = ("same", "better", "worse")[-direction if row.role == "discards" else direction]
-    return Change(row.title, units, usual, value, share, text, direction, tone)
+    return Change(row.table, row.title, units, usual, value, share, text, direction, tone)
 
 
 def size_rows(cases: Sequence[Case], rows: Sequence[Row]) -> list[Row]:
@@ -115,12 +126,16 @@ def size_rows(cases: Sequence[Case], rows: Sequence[Row]) -> list[Row]:
     return spawning if spawning and telling else biomass
 
 
-def baseline_trend(baseline: Case, row: Row) -> float | None:
-    sizes = figures.yearly(baseline, row.table, "population")
-    late = row.figures[0].values["long"]
-    if late is None or len(sizes) < 2 or not (first := float(sizes[row.subject].iloc[0])) > 0:
+def baseline_trend(baseline: Case, row: Row) -> Trend | None:
+    frame, late = figures.yearly(baseline, row.table, "population"), row.figures[0].values["long"]
+    if late is None or len(frame) < 2 or not (sizes := frame[row.subject]).iloc[0] > 0:
         return None
-    return late / first - 1
+    first, peak = float(sizes.iloc[0]), float(sizes.max())
+    # A stock that booms and busts would otherwise pass for steady, or for growing.
+    if peak > BOOM * max(first, late):
+        year = baseline.extent.calendar.name(int(sizes.idxmax()))
+        return Trend(late / peak - 1, f"peaks in {year}, then {words.trend(late / peak - 1)}")
+    return Trend(late / first - 1, words.trend(late / first - 1))
 
 
 def stock_cards(

@@ -11,6 +11,7 @@ import xarray as xr
 from simengine import __version__, plausibility, registry, results
 from simengine.errors import InputError, Problem
 from simengine.formats.bundle import Bundle
+from simengine.names import COLLECTIONS, MONTH_NAMES, display_name
 from simengine.request import Margin
 from simengine.schema import Scenario
 from simengine.tables import Table, margin_for
@@ -23,6 +24,8 @@ MAX_VALUES_READ = 50_000_000
 # What stands for the size of a stock, and for its yield: the first of these that a model has.
 STOCK_TABLES = ("biomass", "abundance")
 CATCH_TABLES = ("catch_weight", "catch_number")
+# The collection of entities that gives each dimension its labels.
+COLLECTION_OF = {one.replace("é", "e"): collection for collection, one in COLLECTIONS.items()}
 
 
 @dataclass(frozen=True)
@@ -38,8 +41,6 @@ class Extent:
         return -(-self.steps // self.steps_per_year)
 
     def step_name(self, year: int, step: int) -> str:
-        from simengine.names import MONTH_NAMES
-
         if self.steps_per_year == 1:
             return self.calendar.name(year).capitalize()
         within_year = MONTH_NAMES[step - 1] if self.steps_per_year == 12 else f"Step {step}"
@@ -123,7 +124,7 @@ class Case:
 
     def shown(self, dimension: str, label: str) -> str:
         """What pages call a population, a strategy or any other entity."""
-        return label
+        return display_name(self.document, COLLECTION_OF.get(dimension, ""), label)
 
     def first_of(self, tables: Sequence[str]) -> str | None:
         return next((name for name in tables if self.offers(name)), None)

@@ -1,6 +1,6 @@
 """A table by cell, a year at a time, alone or as the difference between two runs."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,10 +8,11 @@ import numpy as np
 import xarray as xr
 
 from simengine.comparison.cases import Case, Where, known, readable
+from simengine.comparison.figures import SAME_WITHIN
 from simengine.comparison.settings import measures_of
 from simengine.errors import InputError
 from simengine.mixed.spec import Fishery
-from simengine.mixed.spec.measures import Closure
+from simengine.mixed.spec.measures import Closure, Measure
 
 YEARS_AT_ONCE = 10
 
@@ -38,14 +39,16 @@ class MapView:
         values = readable(self.case.query(*asked))
         if self.against is None:
             return values
-        if _layout(self.case) != _layout(self.against):
+        if layout_of(self.case) != layout_of(self.against):
             raise InputError("These runs have different grids, so their maps cannot be subtracted.")
         pair = xr.align(values, readable(self.against.query(*asked)), join="inner", exclude=["cell"])
         own, other = xr.align(*pair, join="outer", fill_value=0)
-        return (own - other).assign_attrs(values.attrs)
+        is_rounding = abs(own - other) <= SAME_WITHIN * abs(other)
+        return (own - other).where(~is_rounding, 0).assign_attrs(values.attrs)
 
 
-def _layout(case: Case) -> Any:
+def layout_of(case: Case) -> Any:
+    """What two runs must share for their cells to be the same places."""
     return case.document.grid.model_dump(exclude={"land"}) if isinstance(case.document, Fishery) else None
 
 
@@ -84,9 +87,11 @@ def scale(view: MapView) -> dict[str, float]:
     return {"low": low, "high": high}
 
 
-def closures(case: Case, year: int, months: list[int]) -> Iterator[dict[str, Any]]:
+def closures(
+    case: Case, year: int, months: list[int], among: Sequence[Measure] | None = None
+) -> Iterator[dict[str, Any]]:
     """The zones that the scenario closes in any of these months. A `conditional` one may stay open."""
-    for measure in measures_of(case):
+    for measure in measures_of(case) if among is None else among:
         if not isinstance(measure, Closure) or not isinstance(case.document, Fishery):
             continue
         first, last = round(measure.first_month), round(measure.last_month)

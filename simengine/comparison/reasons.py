@@ -3,7 +3,7 @@
 from simengine.comparison import figures
 from simengine.comparison.cases import Case
 from simengine.comparison.measure_words import added_measures
-from simengine.comparison.settings import input_differences
+from simengine.comparison.settings import input_differences, measure_remarks
 from simengine.comparison.words import NOTICEABLE, share_in_words
 
 SMALL_SHARE = 0.05
@@ -26,10 +26,10 @@ def why_little(baseline: Case, case: Case) -> str:
     moved, lost = (displaced - usually_displaced) / usual_days, 1 - days / usual_days
     touched = max(moved, lost)
     if touched <= figures.SAME_WITHIN:
-        return "It takes no time at sea from anybody."
+        return next(iter(measure_remarks(case)), "It takes no time at sea from anybody.")
     said = f"It touches {'only ' * (touched < SMALL_SHARE)}{share_in_words(touched)} of the time at sea"
-    if lost < NOTICEABLE * touched:
-        said += ", and that fishing goes on elsewhere"
+    if lost < touched / 2:
+        said += f", and {'most of ' * (lost > NOTICEABLE * touched)}that fishing goes on elsewhere"
         if any(each.kind == "closure" for each in measures) and _all_are_pooled(case):
             said += ", on the same fish, as the model mixes each zone's fish every month"
     return f"{said}."

@@ -13,6 +13,8 @@ VANISHED = 0.01  # of a stock's highest size
 REMNANT = 0.001  # of a figure's highest value: a share of so little says nothing
 NEXT_TO_NOTHING = 1e-3  # tonnes, fish or money
 STOCKS_NAMED = 3
+# The measures of a strategy's fortune, the best first, each with its word.
+FORTUNES = {"profit": "profit", PRICED_REVENUE: "known revenue", "landings_weight": "landings"}
 NO_FINDING = "The baseline is not plausible, so nothing can be concluded from this comparison."
 
 
@@ -36,6 +38,15 @@ def amount(value: float | None) -> str:
     return "almost 0" if value and abs(value) < NEXT_TO_NOTHING else number(value)
 
 
+def percent(share: float) -> str:
+    """A change, with its sign."""
+    return "0%" if abs(share) < NOTICEABLE else f"{share:+,.0%}".replace("-", "−")
+
+
+def size_word(table: str) -> str:
+    return {"ssb_at_spawning": "spawning stock"}.get(table, table)
+
+
 def share_in_words(share: float) -> str:
     """A share from 0 to 1, with no more digits than it needs."""
     return "under 0.1%" if 0 < share < 0.001 else f"{share:.1%}" if 0 < share < 0.0995 else f"{share:.0%}"
@@ -45,6 +56,8 @@ def trend(share: float) -> str:
     """What a population does, given its change as a share of its first size."""
     if share < VANISHED - 1:
         return "all but vanishes"
+    if abs(share) < NOTICEABLE:
+        return "stays level"
     if share >= 1:
         return f"grows {float(f'{1 + share:.2g}'):,g}-fold"
     return f"{'grows' if share > 0 else 'falls'} by {abs(share):.0%}"
@@ -64,7 +77,7 @@ def change(figure: Figure, baseline: Figure, period: str) -> str:
         return f"to {amount(value)}"
     if share >= 9 and usual > 0:
         return f"×{number(1 + share)}"
-    return f"{share:+,.0%}".replace("-", "−")
+    return percent(share)
 
 
 def direction(figure: Figure, baseline: Figure, period: str) -> int:
@@ -144,7 +157,7 @@ def _of_yield(row: Row, index: int, short: Period, long: Period) -> Iterator[str
 
 def winnings(rows: Sequence[Row]) -> list[Row]:
     """The strategies' rows for the best measure of their fortune that is known."""
-    for table in ("profit", PRICED_REVENUE, "landings_weight"):
+    for table in FORTUNES:
         found = [row for row in rows if row.group == "strategy" and row.table == table]
         if found and all(row.figures[0].values["whole"] is not None for row in found):
             return found
