@@ -60,14 +60,14 @@ def _stocked(document: Any, user: Any) -> dict[str, str]:
     """The pages of a fishery that has a port, a closure and its finished comparison."""
     from fisheryapp.fisheries import editing
     from fisheryapp.jobs.attempts import perform
-    from fisheryapp.preview.keeping import keep
-    from fisheryapp.preview.proposal import Proposal
+    from fisheryapp.zones.closures import save_closure
+    from fisheryapp.zones.sketch import Sketch
 
     fishery = editing.create(document, user)
     editing.save_entity(fishery, "ports", {"name": "Trial port", "cell": 0}, user)
-    zone = {"name": "Trial", "cells": document.zones[0].cells}
-    closure = {"name": "Trial", "kind": "closure", "zone": "Trial"}
-    comparison = keep(fishery, user, Proposal("Trial", None, [zone], [closure]), years=2)
+    choices = {"name": "Trial", "sketch": Sketch.of_zone(document.grid, document.zones[0]), "years": 2}
+    choices |= {"first_month": 1, "last_month": 12, "gears": [], "response": "spread", "baseline": ""}
+    comparison = save_closure(fishery, user, choices, compare=True)
     fishery.refresh_from_db()
     for run in fishery.runs.all():
         perform(type(run), run.pk)

@@ -6,8 +6,8 @@ from typing import Any
 from django import forms
 
 from fisheryapp.preview.proposal import Proposal, unused_name
+from fisheryapp.zones.closures import closure_proposal
 from fisheryapp.zones.forms import MapForm, ScopeForm
-from simengine.errors import InputError
 from simengine.formula import parse
 from simengine.mixed import spec as mixed
 from simengine.mixed.spec.measures import USUAL_MAX_CROWDING
@@ -52,18 +52,19 @@ class ProposalForm(MapForm):
     def proposal(self) -> Proposal:
         """Of a valid form. Unless the user named it, its name says what it is."""
         given = self.cleaned_data
-        name = given["name"] or unused_name(self.document, self.usual_name(given))
-        measure = {"name": name, **self.measure(given, name)}
-        return Proposal(name, given["baseline"] or None, self.zones(given, name), [measure])
+        return self.proposal_of(
+            given | {"name": given["name"] or unused_name(self.document, self.usual_name(given))}
+        )
 
     def usual_name(self, given: Data) -> str:
         raise NotImplementedError
 
-    def measure(self, given: Data, name: str) -> Data:
-        raise NotImplementedError
+    def proposal_of(self, given: Data) -> Proposal:
+        measure = {"name": given["name"], **self.measure(given)}
+        return Proposal(given["name"], given["baseline"] or None, measures=[measure])
 
-    def zones(self, given: Data, name: str) -> list[Data]:
-        return []
+    def measure(self, given: Data) -> Data:
+        raise NotImplementedError
 
 
 class ClosureForm(ProposalForm, ScopeForm):
@@ -87,18 +88,8 @@ class ClosureForm(ProposalForm, ScopeForm):
     def usual_name(self, given: Data) -> str:
         return "My closure"
 
-    def zones(self, given: Data, name: str) -> list[Data]:
-        zone = given["sketch"].fields(self.document.grid)
-        if not zone["cells"]:
-            raise InputError("Paint or draw the area to close, within the region.")
-        return [{"name": name, **zone}]
-
-    def measure(self, given: Data, name: str) -> Data:
-        measure = {key: given[key] for key in ("first_month", "last_month", "gears", "response")}
-        measure |= {"kind": "closure", "zone": name, "max_crowding": None}
-        if given["response"] == "spread" and given["max_crowding"] is not None:
-            measure |= {key: given[key] or None for key in ("max_crowding", "when_crowded")}
-        return measure
+    def proposal_of(self, given: Data) -> Proposal:
+        return closure_proposal(self.document.grid, given)
 
 
 class TacForm(ProposalForm):
@@ -122,7 +113,7 @@ class TacForm(ProposalForm):
         stock = display_name(self.document, "populations", given["subject"])
         return f"TAC of {given['value']:,.12g} t on {stock}"
 
-    def measure(self, given: Data, name: str) -> Data:
+    def measure(self, given: Data) -> Data:
         return {
             "kind": "tac",
             "populations": [given["subject"]],
@@ -147,7 +138,7 @@ class MeshForm(ProposalForm):
         what = " ".join(gear.parameter_name.split()) or "parameter"
         return f"{display_name(self.document, 'gears', gear.name)}, {what} {given['value']:,.12g}"
 
-    def measure(self, given: Data, name: str) -> Data:
+    def measure(self, given: Data) -> Data:
         return {"kind": "gear_change", "gears": [given["subject"]], "value": given["value"]}
 
 
@@ -167,7 +158,7 @@ class EffortForm(ProposalForm):
         whose = f" for {display_name(self.document, 'gears', given['subject'])}" if given["subject"] else ""
         return f"Effort cut of {given['value']:g}%{whose}"
 
-    def measure(self, given: Data, name: str) -> Data:
+    def measure(self, given: Data) -> Data:
         gears = [given["subject"]] if given["subject"] else []
         return {
             "kind": "effort_cut",

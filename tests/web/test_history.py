@@ -4,8 +4,8 @@ import pytest
 
 from fisheryapp.fisheries import editing
 from fisheryapp.fisheries.models import Fishery, Membership
-from fisheryapp.preview.keeping import keep
-from fisheryapp.preview.proposal import Proposal
+from fisheryapp.zones.closures import save_closure
+from fisheryapp.zones.sketch import Sketch
 from simengine import examples
 
 
@@ -66,7 +66,8 @@ def test_sharing_needs_another_user(client, fishery, name, message):
 def test_a_fishery_is_found_and_deleted_with_its_comparisons(client, fishery, ann):
     other = editing.create(examples.example("two-patch"), ann)
     assert list(client.get("/", {"search": "NURSERY tac"}).context["page"]) == [fishery]
-    keep(fishery, ann, Proposal("Cut", None, measures=[{"name": "Cut", "kind": "effort_cut", "cut": 0.1}]), 1)
+    choices = {"name": "Box", "sketch": Sketch(painted=[(10, 1)]), "years": 1, "baseline": "", "gears": []}
+    save_closure(fishery, ann, choices | {"first_month": 1, "last_month": 2, "response": "spread"}, True)
     assert "2 runs" in client.get(f"/fisheries/{fishery.pk}/delete/").text
     client.post(f"/fisheries/{fishery.pk}/delete/")
     assert list(Fishery.objects.all()) == [other]

@@ -9,5 +9,6 @@ openEditor({
   onOpen({ sketch, shading }) {
     live = new LiveAnswer({ isReady: () => !sketch.isEmpty, onEffort: (shift) => shading.showShift(shift) });
     live.ask();
+    live.warmUp();
   },
 });

@@ -1,5 +1,5 @@
 // Asks for the answer to the form's proposal after each change. Only the latest question counts.
-import { element, postForm, postJson } from "../page.js";
+import { element, getJson, postForm, postJson } from "../page.js";
 import { answerParts } from "./panel.js";
 
 const PAUSE_MS = 200; // a slider that is still moving asks nothing
@@ -46,6 +46,16 @@ export class LiveAnswer {
       else
         this.#show([element("p", "alert alert-danger as-written", `There is no answer. ${error.message}`)]);
     }
+  }
+
+  /** Have the baseline run while the user is still drawing. Whatever goes wrong, `ask` will report. */
+  warmUp() {
+    const { baseline, years } = this.form.elements;
+    getJson(this.panel.dataset.presentUrl, {
+      kind: "tac",
+      baseline: baseline.value,
+      years: years.value,
+    }).catch(() => {});
   }
 
   async #answer(signal) {

@@ -11,6 +11,9 @@ const folded = (className, summary, ...parts) =>
 // The engine's messages name options of the command line, which a page does not have.
 const withoutFlags = (message) => message.replaceAll(/ \(--[a-z-]+\)/g, "");
 
+/** A name that may break after its underscores. */
+const breakable = (name) => name.split(/(?<=_)/).flatMap((part) => [part, element("wbr", "")]);
+
 function problemList(problems, { mendUrl }) {
   const items = problems.map(({ place, message }) => {
     const link = element("a", "", "Mend it");
@@ -22,7 +25,8 @@ function problemList(problems, { mendUrl }) {
 
 function changeCell(tag, change) {
   if (!change) return element(tag, "", "–");
-  const cell = element(tag, `change ${change.tone}`, change.text === "0%" ? "same" : change.text);
+  const unit = change.text.startsWith("to ") ? ` ${change.units.replace(" a year", "")}` : "";
+  const cell = element(tag, `change ${change.tone}`, change.text === "0%" ? "same" : change.text + unit);
   const [from, to] = [change.baseline, change.value].map(formatNumber);
   cell.title = `${change.title}: from ${from} to ${to} ${change.units}`;
   return cell;
@@ -39,7 +43,9 @@ function stockTable(stocks, { short_term, long_term }) {
   ].filter(([key]) => key !== "discards" || stocks.some((stock) => stock.discards?.direction));
   const rows = stocks.map((stock) => {
     const status = element("small", `status ${stock.status_tone}`, stock.status);
-    const name = Object.assign(element("th", "", stock.title, stock.status ? status : ""), { scope: "row" });
+    const name = Object.assign(element("th", "", ...breakable(stock.title), stock.status ? status : ""), {
+      scope: "row",
+    });
     return element("tr", "", name, ...columns.map(([key]) => changeCell("td", stock[key])));
   });
   const head = element(
@@ -60,7 +66,7 @@ function stockParts(stocks, answer) {
   return [stockTable(changed, answer), element("p", "text-body-secondary", `The same: ${names.join(", ")}.`)];
 }
 
-function fisherLists({ judged_by, winners, losers, early_losers, unchanged }, { short_term, long_term }) {
+function fisherLists({ judged_by, winners, losers, early_losers }, { short_term, long_term }) {
   const side = (title, those, period = "change") => {
     const line = (each) =>
       element("div", "fortune", element("span", "", each.title), changeCell("span", each[period]));
@@ -82,10 +88,9 @@ function fisherLists({ judged_by, winners, losers, early_losers, unchanged }, { 
     !losers.length && early_losers.length
       ? side(`Who loses, in ${short_term} only`, early_losers, "early_change")
       : side("Who loses", losers);
-  const others = unchanged ? ` For ${unchanged} it is the same.` : "";
   return [
     element("div", "fortunes", lose, side("Who gains", winners)),
-    element("p", "text-body-secondary", `Strategies, by ${by}.${others}`),
+    element("p", "text-body-secondary", `Strategies, by ${by}.`),
   ];
 }
 
@@ -108,7 +113,7 @@ function effortSentence({ years, baseline, lost, gained }) {
 
 /** `urls.mendUrl` leads from a parameter's path to its form. */
 export function answerParts({ answer, effort, cautions, implausible, scenarios, notes }, urls) {
-  const [{ name, sentences, doubts, stocks, fishers, assumption }] = answer.scenarios;
+  const [{ name, sentences, little_changes, doubts, stocks, fishers, assumption }] = answer.scenarios;
   if (implausible) {
     const [verdict, ...signs] = sentences;
     const cause = element("strong", "", "The likely cause");
@@ -124,21 +129,24 @@ export function answerParts({ answer, effort, cautions, implausible, scenarios, 
   const alarms = doubts.length ? ["With this measure, the run is not plausible.", ...doubts] : collapses;
   const warnings = `${cautions.length} warning${cautions.length > 1 ? "s" : ""} about this fishery's inputs`;
   // The lists of who loses and gains stand for the sentence about them.
-  const ofFishers = (sentence) => fishers && sentence.startsWith(`By ${fishers.judged_by.toLowerCase()} in `);
-  const said = [...new Set([...sentences, ...remarks])].filter(
-    (each) => each !== answer.baseline && !ofFishers(each),
-  );
+  const ofFishers = (sentence) => fishers && sentence.startsWith("By ");
   // A remark starts with its measure's name, and here there is only one measure.
-  const [chief, ...others] = said.map((sentence) => sentence.replace(`'${name}': `, ""));
+  const unnamed = (sentence) => sentence.replace(`'${name}': `, "");
+  const [chief, ...others] = sentences
+    .filter((each) => each !== answer.baseline && !ofFishers(each))
+    .map(unnamed);
+  const unsaid = remarks.filter((remark) => !sentences.includes(remark)).map(unnamed);
+  // Where little changes, the sentences have said why.
+  const [shown, asides] = little_changes ? [others, [...unsaid, ...notes]] : [[...others, ...unsaid], notes];
   return [
     alarms.length ? element("p", "alert alert-danger", alarms.join(" ")) : "",
     cautions.length ? folded("alert alert-warning", warnings, problemList(cautions, urls)) : "",
     element("p", "chief", chief),
-    ...others.map((sentence) => element("p", "", sentence)),
+    shown.length ? element("p", "", shown.join(" ")) : "",
     ...stockParts(stocks, answer),
     ...(fishers ? fisherLists(fishers, answer) : []),
     effortSentence(effort),
     element("p", "context", [answer.baseline, assumption].join(" ")),
-    notes.length ? folded("", "Notes on the runs", list("mb-0", notes.map(withoutFlags))) : "",
+    asides.length ? folded("", "Notes on the runs", list("mb-0", asides.map(withoutFlags))) : "",
   ];
 }

@@ -27,7 +27,7 @@ function fitSlider() {
 async function loadSliders() {
   const turn = ++loads;
   const asked = { kind: target.dataset.kind, baseline: baseline.value, years: years.value };
-  const answer = await getJson(target.dataset.present, asked);
+  const answer = await getJson(byId("answer").dataset.presentUrl, asked);
   if (turn !== loads) return;
   sliders = new Map(answer.sliders);
   byId("present").textContent = answer.errors
