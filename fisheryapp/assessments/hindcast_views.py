@@ -18,8 +18,9 @@ from fisheryapp.experiments.queueing import queue_experiment
 from fisheryapp.fisheries.models import Fishery
 from fisheryapp.fisheries.pages import editable_fishery, render_tab, version_seen, visible_fishery
 from fisheryapp.forms import BootstrapForm
-from simengine.conditioning.hindcast import OBSERVABLES, SCENARIO
-from simengine.conditioning.observed import COUNT_UNITS, WEIGHT_UNITS
+from simengine.conditioning.hindcast import OBSERVABLES
+from simengine.conditioning.history import HINDCAST
+from simengine.conditioning.observed_tables import COUNT_UNITS, WEIGHT_UNITS
 from simengine.conditioning.tuning import calibration_of, tunables
 from simengine.errors import InputError
 from simengine.mixed import spec as mixed
@@ -97,7 +98,7 @@ def page(request: HttpRequest, pk: int) -> HttpResponse:
         document=document,
         form=form,
         scenario=scenario or "",
-        follows_assessment=scenario == SCENARIO,
+        follows_assessment=scenario == HINDCAST,
         populations=observed,
         population=population,
         **(_drawn(fishery, scenario, population) if population else {}),

@@ -12,7 +12,7 @@ from fisheryapp.fisheries.baseline import baseline_name
 from fisheryapp.fisheries.models import Fishery
 from fisheryapp.fisheries.models.snapshot import CACHED_DOCUMENTS
 from simengine.conditioning.hindcast import LAST_RUN_YEAR, Hindcast, hindcast, usual_scenario
-from simengine.conditioning.observed import Meaning, joined, read_observations
+from simengine.conditioning.observed_tables import Meaning, joined, read_observations
 from simengine.errors import InputError
 
 TYPED = "typed in"

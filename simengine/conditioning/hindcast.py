@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from simengine import paths, registry, results
+from simengine.conditioning.history import HINDCAST
 from simengine.mixed.spec import Fishery
 from simengine.mixed.spec.evidence import ObservedSeries
 from simengine.request import Array, Margin, Progress, RunRequest
 from simengine.years import FIRST_CALENDAR_YEAR, Calendar
 
-SCENARIO = "hindcast"  # the one that follows an assessment, year by year
 LAST_RUN_YEAR = FIRST_CALENDAR_YEAR - 1
 NEGLIGIBLE = 5e-4  # an error that shows as 0.0%
 NOTABLE_DRIFT = 0.005  # a year
@@ -85,7 +85,7 @@ class Hindcast:
 
 
 def usual_scenario(fishery: Fishery, otherwise: str | None = None) -> str | None:
-    return SCENARIO if any(each.name == SCENARIO for each in fishery.scenarios) else otherwise
+    return HINDCAST if any(each.name == HINDCAST for each in fishery.scenarios) else otherwise
 
 
 def hindcast(fishery: Fishery, scenario: str | None = None, progress: Progress | None = None) -> Hindcast:
@@ -94,15 +94,13 @@ def hindcast(fishery: Fishery, scenario: str | None = None, progress: Progress |
     Catch, landings and discards include fishing from outside the model, as observations of a stock do.
     """
     calendar = Calendar.of(fishery)
-    ends = {each.name: _last_followed(fishery, scenario, each.name) for each in fishery.populations}
-    years = max((_last_compared(each, calendar, ends) for each in fishery.observations), default=0)
+    observed_years = (calendar.run_year(year) for each in fishery.observations for year in each.years)
+    years = max((year for year in observed_years if 1 <= year <= LAST_RUN_YEAR), default=0)
     run, notes = _yearly(fishery, scenario, years, progress) if years else ({}, [])
     series = []
     for seen in fishery.observations:
         tables = (seen.table, OBSERVABLES[seen.table].outside)
-        own, outside = (
-            run.get((table, seen.population), np.zeros(years))[: ends[seen.population]] for table in tables
-        )
+        own, outside = (run.get((table, seen.population), np.zeros(years)) for table in tables)
         series.append(_compared(seen, calendar, own + outside, outside))
     return Hindcast(scenario, series, [*_doubts(fishery, scenario, series), *notes])
 
@@ -111,21 +109,6 @@ def forced_paths(fishery: Fishery, scenario: str | None) -> set[str]:
     """The parameters that the scenario sets year by year."""
     case = RunRequest(scenario).scenario_of(fishery)
     return {row.path for row in case.forcing} if case else set()
-
-
-def _last_followed(fishery: Fishery, scenario: str | None, population: str) -> int:
-    """Past its assessment's end a stock falls back on year 1's values, and that is no longer a hindcast."""
-    case = RunRequest(scenario).scenario_of(fishery)
-    if case is None or case.name != SCENARIO:
-        return LAST_RUN_YEAR
-    own = paths.join("populations", population) + "/"
-    rows = Calendar.of(fishery).in_run_years(row for row in case.forcing if row.path.startswith(own))
-    return max((row.year for row in rows if row.year), default=LAST_RUN_YEAR)
-
-
-def _last_compared(seen: ObservedSeries, calendar: Calendar, ends: dict[str, int]) -> int:
-    in_run = (year for year in map(calendar.run_year, seen.years) if 1 <= year <= ends[seen.population])
-    return max(in_run, default=0)
 
 
 def _yearly(
