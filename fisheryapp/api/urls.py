@@ -1,4 +1,4 @@
-from django.urls import path, re_path
+from django.urls import include, path, re_path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 from rest_framework.routers import DefaultRouter
 
@@ -30,6 +30,7 @@ for collection, row_type in ROWS.items():
 app_name = "api"
 urlpatterns = [
     *router.urls,
+    path("", include("fisheryapp.assessments.api.urls")),
     path("fisheries/<int:pk>/gis/", ZoneFileView.as_view(), name="fishery-gis"),
     path("schema/", SpectacularAPIView.as_view(generator_class=KeptSchema), name="schema"),
     path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),

@@ -11,9 +11,9 @@ from fisheryapp.fisheries import editing
 from fisheryapp.fisheries.baseline import baseline_name
 from fisheryapp.fisheries.models import Fishery
 from fisheryapp.fisheries.models.snapshot import CACHED_DOCUMENTS
-from simengine.conditioning.hindcast import LAST_RUN_YEAR, Hindcast, hindcast, usual_scenario
+from simengine.conditioning.hindcast import LAST_RUN_YEAR, Hindcast, HindcastSeries, hindcast, usual_scenario
 from simengine.conditioning.observed_tables import Meaning, joined, read_observations
-from simengine.errors import InputError
+from simengine.errors import InputError, did_you_mean
 
 TYPED = "typed in"
 
@@ -33,6 +33,17 @@ def hindcast_of(fishery: Fishery, scenario: str | None) -> Hindcast:
 def _hindcast(digest: str, scenario: str | None) -> Hindcast:
     with short_run() as progress:
         return hindcast(mixed_document(digest), scenario, progress)
+
+
+def chosen(found: Hindcast, populations: list[str] | None, tables: list[str] | None) -> list[HindcastSeries]:
+    """The series of these populations and tables. None means all."""
+    series = found.series
+    for key, names in (("population", populations), ("table", tables)):
+        known = {getattr(each, key) for each in found.series}
+        if stray := next((name for name in names or () if name not in known), None):
+            raise InputError(f"Nothing was observed of the {key} '{stray}'.{did_you_mean(stray, known)}")
+        series = [each for each in series if names is None or getattr(each, key) in names]
+    return series
 
 
 def add_observations(fishery: Fishery, given: Mapping[str, Any], author: User) -> list[str]:

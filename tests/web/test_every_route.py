@@ -54,7 +54,7 @@ ACCESS = {
     (STRANGER, STRANGER): each("{}", "sign-in sign-out health help admin:login api:schema api:docs api:"),
     (USER, USER): [
         *("password", "token", "coastline", "fisheries:list", "guide:new", "imports:new", "runs:repeat"),
-        "assessment-start",
+        *("assessment-start", "api:assessment-check", "api:assessment-build"),
         *each("api:{}", "api-root run-repeat experiment-estimate"),
         *each(
             "api:{}-list",
@@ -75,7 +75,7 @@ ACCESS = {
         *each("experiments:{}", "list new parameters detail"),
         *each("api:fishery-{}", "errors warnings plausibility"),
         "fisheries:forcing-download",
-        "hindcast-calibrate",
+        *("hindcast-calibrate", "api:fishery-hindcast", "api:fishery-calibrate"),
         *each("api:revision-{}", "detail differences document"),
         *each("api:run-{}", "bundle document result"),
         *each("api:run-{}", RESULT_VIEWS),
@@ -90,7 +90,7 @@ ACCESS = {
         *each("api:{}-detail", [*ENTITIES, "run", "comparison", "experiment"]),
         *each("api:fishery-{}", "detail document gis forcing status-quo"),
         "fisheries:status-quo",
-        *("hindcast", "advice"),
+        *("hindcast", "advice", "api:fishery-observations"),
         *each("admin:fisheries_{}_change", [*ENTITIES, "fishery"]),
         *each("admin:{}_change", "runs_run experiments_experiment"),
     ],

@@ -1,0 +1,1 @@
+"""Assessments, hindcasts and advice in the REST API."""
