@@ -4,6 +4,7 @@ import logging
 import os
 import tempfile
 from collections.abc import Iterator
+from contextlib import contextmanager
 from time import process_time
 from typing import Any
 
@@ -115,14 +116,20 @@ def _measure() -> None:
     print(f"(target: at most {TARGET}): {verdict}")
 
 
-def main() -> None:
-    """In an installation of its own, which is then deleted."""
+@contextmanager
+def own_installation() -> Iterator[None]:
+    """Django, set up in an installation that is deleted afterwards."""
     with tempfile.TemporaryDirectory() as home:
         for variable in ("DATABASE_URL", "REDIS_URL", *(name for name in os.environ if "HALIEUS_" in name)):
             os.environ.pop(variable, None)
         os.environ |= {"HALIEUS_HOME": home, "DJANGO_SETTINGS_MODULE": "fisheryapp.settings"}
         django.setup()
         logging.disable(logging.WARNING)
+        yield
+
+
+def main() -> None:
+    with own_installation():
         _measure()
 
 

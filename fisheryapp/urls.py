@@ -11,6 +11,7 @@ urlpatterns = [
     path("", include("fisheryapp.guide.urls")),
     path("", include("fisheryapp.assessments.urls")),
     path("", include("fisheryapp.zones.urls")),
+    path("", include("fisheryapp.preview.urls")),
     path("", include("fisheryapp.runs.urls")),
     path("", include("fisheryapp.compare.urls")),
     path("", include("fisheryapp.experiments.urls")),

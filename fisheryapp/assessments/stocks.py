@@ -57,7 +57,7 @@ class UploadedStock:
         return replace(problem, place=": ".join(filter(None, (self.name, problem.place))))
 
     def _parts(self) -> list[dict[str, Any]]:
-        """The stocks among the files, if there are several: each one's uploads, and what to ignore in them."""
+        """The stocks among the files, if several: each one's uploads, and what to ignore in them."""
         quantities: dict[str, set[str | None]] = {}
         for finding in self.inspection.findings:
             quantities.setdefault(finding.file, set()).add(finding.quantity)

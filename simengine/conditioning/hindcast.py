@@ -8,7 +8,7 @@ import numpy as np
 
 from simengine import paths, registry, results
 from simengine.conditioning.history import HINDCAST
-from simengine.mixed.spec import Fishery
+from simengine.mixed.spec import Fishery, Population
 from simengine.mixed.spec.evidence import ObservedSeries
 from simengine.request import Array, Margin, Progress, RunRequest
 from simengine.years import FIRST_CALENDAR_YEAR, Calendar
@@ -109,6 +109,11 @@ def forced_paths(fishery: Fishery, scenario: str | None) -> set[str]:
     """The parameters that the scenario sets year by year."""
     case = RunRequest(scenario).scenario_of(fishery)
     return {row.path for row in case.forcing} if case else set()
+
+
+def has_random_recruits(stock: Population) -> bool:
+    rule = stock.stock_recruitment
+    return bool(stock.recruitment_sd or (rule and (rule.residual_noise or rule.rule == "resampled")))
 
 
 def _yearly(
@@ -220,10 +225,9 @@ def _doubts(fishery: Fishery, scenario: str | None, series: list[HindcastSeries]
         doubts.append("Some observations have calendar years. Give the fishery a start year to place them.")
     forced = forced_paths(fishery, scenario)
     for stock in fishery.populations:
-        rule = stock.stock_recruitment
-        is_random = stock.recruitment_sd or (rule and (rule.residual_noise or rule.rule == "resampled"))
+        is_forced = paths.join("populations", stock.name, "recruits") in forced
         years = {year for each in series if each.population == stock.name for year in _compared_years(each)}
-        if is_random and len(years) > 1 and paths.join("populations", stock.name, "recruits") not in forced:
+        if has_random_recruits(stock) and len(years) > 1 and not is_forced:
             doubts.append(f"The recruitment of {stock.name} is random, and this run is only one draw of it.")
     return doubts
 

@@ -66,16 +66,19 @@ ACCESS = {
         *each("admin:{}_changelist", "imports_import runs_run experiments_experiment"),
     ],
     (VIEWER, VIEWER): [
-        *each("fisheries:{}", "overview zones download copy check history revision revision-download"),
+        *each(
+            "fisheries:{}", "overview zones thumbnail download copy check history revision revision-download"
+        ),
         *each("editor:{}", "at read_table read_forcing write_table curve migration parameters list"),
         *each("editor:{}", "populations metiers zones measures scenarios"),
         *each("zones:{}", "closure named download survey effort shape coast read-upload"),
+        *each("preview:{}", "tac mesh effort present"),
         *each("runs:{}", "list new detail"),
         *each("compare:{}", "new of-runs detail"),
         *each("experiments:{}", "list new parameters detail"),
-        *each("api:fishery-{}", "errors warnings plausibility"),
+        *each("api:fishery-{}", "errors warnings plausibility preview"),
         "fisheries:forcing-download",
-        *("hindcast-calibrate", "api:fishery-hindcast", "api:fishery-calibrate"),
+        *("hindcast-calibrate", "api:fishery-hindcast", "api:fishery-calibrate", "api:fishery-advice"),
         *each("api:revision-{}", "detail differences document"),
         *each("api:run-{}", "bundle document result"),
         *each("api:run-{}", RESULT_VIEWS),
@@ -89,13 +92,19 @@ ACCESS = {
         "zones:edit",
         *each("api:{}-detail", [*ENTITIES, "run", "comparison", "experiment"]),
         *each("api:fishery-{}", "detail document gis forcing status-quo"),
+<<<<<<< HEAD
         "fisheries:status-quo",
-        *("hindcast", "advice", "api:fishery-observations"),
+        *("hindcast", "advice", "api:fishery-observations", "api:fishery-points"),
+=======
+        *each("fisheries:{}", "status-quo names"),
+        *("hindcast", "advice"),
+>>>>>>> preview
         *each("admin:fisheries_{}_change", [*ENTITIES, "fishery"]),
         *each("admin:{}_change", "runs_run experiments_experiment"),
     ],
     (EDITOR, EDITOR): [
         *each("editor:{}", "try"),
+        "api:fishery-rules",
         *each("zones:{}", "new upload land"),
         *("fisheries:restore", "runs:cancel", "compare:cancel"),
         *each("experiments:{}", "cancel resume apply undo"),

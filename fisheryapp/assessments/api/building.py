@@ -44,7 +44,7 @@ class AssessmentFilesSerializer(StrictSerializer):
         files = serializers.ListField(
             child=serializers.FileField(),
             required=False,
-            help_text="The files or zips of the stock called NAME. It may repeat, and each stock has its own.",
+            help_text="The files or zips of the stock called NAME. It may repeat.",
         )
         return {f"{STOCK}NAME": files, **super().get_fields()}
 

@@ -2,6 +2,8 @@
 
 from django import template
 
+from fisheryapp.assessments.advice import Point
+
 register = template.Library()
 UNKNOWN = "–"
 
@@ -24,3 +26,9 @@ def figure(value: float | None) -> str:
     if value is None:
         return UNKNOWN
     return f"{value:,.0f}" if abs(value) >= 99.95 or value == 0 else f"{value:#.3g}"
+
+
+@register.filter
+def is_below(tonnes: float, limit: Point | str) -> bool:
+    """An option that aims at the limit itself is not below it by a rounding error."""
+    return isinstance(limit, Point) and tonnes < limit.value * (1 - 1e-6)
