@@ -92,13 +92,10 @@ ACCESS = {
         "zones:edit",
         *each("api:{}-detail", [*ENTITIES, "run", "comparison", "experiment"]),
         *each("api:fishery-{}", "detail document gis forcing status-quo"),
-<<<<<<< HEAD
         "fisheries:status-quo",
         *("hindcast", "advice", "api:fishery-observations", "api:fishery-points"),
-=======
         *each("fisheries:{}", "status-quo names"),
         *("hindcast", "advice"),
->>>>>>> preview
         *each("admin:fisheries_{}_change", [*ENTITIES, "fishery"]),
         *each("admin:{}_change", "runs_run experiments_experiment"),
     ],
