@@ -75,7 +75,7 @@ def _rows(fishery: Fishery, series: HindcastSeries) -> list[dict[str, Any]]:
             continue
         if outside and observed <= outside:
             raise InputError(
-                f"{series.title} of {series.population}: in {year}, fishing from outside the model takes more "
+                f"{series.title} of {series.population}: in {year}, outside fishing takes more "
                 "than was observed in all, so the fleets cannot be fitted to it. Leave this series out."
             )
         rows.append({"at": {"year": run_year(year), **where}, "value": (observed - outside) * size})

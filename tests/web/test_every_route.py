@@ -54,7 +54,7 @@ ACCESS = {
     (STRANGER, STRANGER): each("{}", "sign-in sign-out health help admin:login api:schema api:docs api:"),
     (USER, USER): [
         *("password", "token", "coastline", "fisheries:list", "guide:new", "imports:new", "runs:repeat"),
-        "assessment-start",
+        *("assessment-start", "api:assessment-check", "api:assessment-build"),
         *each("api:{}", "api-root run-repeat experiment-estimate"),
         *each(
             "api:{}-list",
@@ -78,7 +78,7 @@ ACCESS = {
         *each("experiments:{}", "list new parameters detail"),
         *each("api:fishery-{}", "errors warnings plausibility preview"),
         "fisheries:forcing-download",
-        "hindcast-calibrate",
+        *("hindcast-calibrate", "api:fishery-hindcast", "api:fishery-calibrate", "api:fishery-advice"),
         *each("api:revision-{}", "detail differences document"),
         *each("api:run-{}", "bundle document result"),
         *each("api:run-{}", RESULT_VIEWS),
@@ -92,6 +92,8 @@ ACCESS = {
         "zones:edit",
         *each("api:{}-detail", [*ENTITIES, "run", "comparison", "experiment"]),
         *each("api:fishery-{}", "detail document gis forcing status-quo"),
+        "fisheries:status-quo",
+        *("hindcast", "advice", "api:fishery-observations", "api:fishery-points"),
         *each("fisheries:{}", "status-quo names"),
         *("hindcast", "advice"),
         *each("admin:fisheries_{}_change", [*ENTITIES, "fishery"]),
@@ -99,6 +101,7 @@ ACCESS = {
     ],
     (EDITOR, EDITOR): [
         *each("editor:{}", "try"),
+        "api:fishery-rules",
         *each("zones:{}", "new upload land"),
         *("fisheries:restore", "runs:cancel", "compare:cancel"),
         *each("experiments:{}", "cancel resume apply undo"),
