@@ -19,17 +19,18 @@ from fisheryapp.fisheries.api.access import IdFilter, VisibleFisheryField
 from fisheryapp.jobs.models import Status
 from fisheryapp.runs.api import RunOptionsSerializer, VisibleRunField
 from fisheryapp.runs.models import Run
-from fisheryapp.runs.result_api import ResultActions
+from fisheryapp.compare.answer_api import AnswerActions
 from simengine.errors import InputError
 
 
 class EntrySerializer(serializers.ModelSerializer):
     status = serializers.CharField(help_text="The run's status, or `deleted`.")
     fishery_changed = serializers.BooleanField(source="run.fishery_changed", default=False)
+    outdated = serializers.BooleanField(source="run.outdated", default=False, help_text="As for a run.")
 
     class Meta:
         model = Entry
-        fields = ["name", "run", "status", "fishery_changed"]
+        fields = ["name", "run", "status", "fishery_changed", "outdated"]
 
 
 class ComparisonSerializer(serializers.ModelSerializer):
@@ -43,7 +44,7 @@ class ComparisonSerializer(serializers.ModelSerializer):
 
     class Meta:
         model = Comparison
-        fields = ["id", "owner", "fishery", "status", "progress", "implausible", "created", "entries"]
+        fields = [*("id", "owner", "fishery", "status", "progress", "implausible", "created", "entries"), *("title", "commentary")]
 
 
 class NewComparisonSerializer(RunOptionsSerializer):
@@ -65,7 +66,7 @@ class ComparisonFilter(filters.FilterSet):
     fishery = IdFilter("fishery_id")
 
 
-class ComparisonViewSet(ResultActions, mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet):
+class ComparisonViewSet(AnswerActions, mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet):
     """Runs beside a baseline."""
 
     kind = "comparison"

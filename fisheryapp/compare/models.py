@@ -1,4 +1,11 @@
-from typing import Self
+import secrets
+from dataclasses import asdict
+from typing import Any, Self
+import simengine
+from django.contrib.auth.models import User
+from fisheryapp.fields import CompressedJSONField
+from fisheryapp.jobs.attempt import Attempt
+from simengine.errors import InputError
 
 from django.conf import settings
 from django.db import models
@@ -7,10 +14,12 @@ from django.utils import timezone
 
 from fisheryapp.fisheries.models import Fishery
 from fisheryapp.fisheries.models.work import WorkQuerySet
-from fisheryapp.jobs.models import ACTIVE, Status
+from fisheryapp.jobs.models import ACTIVE, Job, Status
 from fisheryapp.runs.models import Run
 
 DELETED = "deleted"
+MAX_TITLE, MAX_COMMENTARY = 150, 2500  # what a brief has room for
+USUAL_LINK_DAYS, MAX_LINK_DAYS = 30, 365
 
 
 class ComparisonQuerySet(WorkQuerySet["Comparison"]):
@@ -23,6 +32,8 @@ class Comparison(models.Model):
     fishery = models.ForeignKey(Fishery, models.CASCADE, related_name="comparisons")
     owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     created = models.DateTimeField(default=timezone.now)
+    title = models.CharField(max_length=MAX_TITLE, blank=True, default="")
+    commentary = models.TextField(blank=True, default="")
 
     objects = ComparisonQuerySet.as_manager()
 
@@ -43,6 +54,20 @@ class Comparison(models.Model):
         if not entries or entries[0].status != Status.DONE:
             return []
         return [(entry.name, entry.run) for entry in entries if entry.run and entry.status == Status.DONE]
+
+    def is_shareable_by(self, user: User) -> bool:
+        """An owner of the fishery decides what outsiders see. An example has no secrets to keep."""
+        if self.fishery.example and self.owner_id == user.pk:
+            return True
+        return self.fishery.is_owned_by(user) and Comparison.objects.visible_to(user).filter(pk=self.pk).exists()
+
+    def checks_seen_by(self, user: User) -> models.QuerySet["SurenessCheck"]:
+        """The newest first. On an example, strangers do not see one another's."""
+        return self.checks.filter(owner__in=[user.pk, self.owner_id]) if self.fishery.example else self.checks.all()
+
+    @property
+    def outdated(self) -> bool:
+        return any(entry.run.outdated for entry in self.entries.all() if entry.run)
 
     @property
     def status(self) -> str:
@@ -89,3 +114,76 @@ class Entry(models.Model):
     @property
     def status(self) -> str:
         return self.run.status if self.run else DELETED
+
+
+class SurenessCheck(Job):
+    """A comparison made again under chance and under other assumptions."""
+
+    comparison = models.ForeignKey(Comparison, models.CASCADE, related_name="checks")
+    recruitment_sd = models.FloatField(null=True, blank=True)  # for the populations that have no noise
+    replicates = models.PositiveIntegerField()
+    outcome = CompressedJSONField(null=True, blank=True)
+
+    def __str__(self) -> str:
+        return f"How sure is comparison {self.comparison_id}?"
+
+    def get_absolute_url(self) -> str:
+        return reverse("compare:sureness", args=[self.comparison_id])
+
+    def inputs(self) -> tuple[Any, ...]:
+        return self.comparison_id, self.recruitment_sd, self.replicates
+
+    def work(self, attempt: Attempt) -> None:
+        from fisheryapp.runs.cases import opened
+        from simengine.comparison.sureness.check import how_sure
+
+        if self.comparison.status != Status.DONE:
+            raise InputError("A run of the comparison has been deleted. Compare the scenarios again.")
+        with opened(self.comparison.named_runs()) as cases:
+            if any(case.engine_version != simengine.__version__ for case in cases):
+                raise InputError("Halieus has been upgraded since these runs. Compare the scenarios again.")
+            for case in cases:
+                case.inputs = case.run.bundle()  # with the result that it goes on from
+            outcome = how_sure(cases, self.recruitment_sd, self.replicates, attempt.progress)
+        attempt.finish(outcome=asdict(outcome))
+
+
+def new_token() -> str:
+    return secrets.token_urlsafe(24)
+
+
+class ShareLinkQuerySet(models.QuerySet["ShareLink"]):
+    def live(self) -> Self:
+        return self.filter(revoked=None, expires__gt=timezone.now())
+
+
+class ShareLink(models.Model):
+    """Whoever has its address can read one comparison's answer and brief, with no account."""
+
+    comparison = models.ForeignKey(Comparison, models.CASCADE, related_name="links")
+    creator = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
+    token = models.CharField(max_length=64, unique=True, default=new_token, editable=False)
+    label = models.CharField(max_length=100, blank=True)
+    created = models.DateTimeField(default=timezone.now)
+    expires = models.DateTimeField()
+    revoked = models.DateTimeField(null=True, blank=True)
+
+    objects = ShareLinkQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return self.label or f"Link {self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("compare:shared", args=[self.token])
+
+    @property
+    def is_live(self) -> bool:
+        """It also dies if its creator could no longer make it."""
+        in_time = self.revoked is None and self.expires > timezone.now()
+        return in_time and self.creator.is_active and self.comparison.is_shareable_by(self.creator)
+
+    def revoke(self) -> None:
+        ShareLink.objects.filter(pk=self.pk, revoked=None).update(revoked=timezone.now())

@@ -20,6 +20,7 @@ from fisheryapp.fisheries.models.work import WorkQuerySet
 from fisheryapp.jobs.attempt import Attempt
 from fisheryapp.jobs.files import delete_files
 from fisheryapp.jobs.models import Job, Status
+from fisheryapp.runs.outdated import is_outdated
 from simengine.experiments import spec as specs
 from simengine.experiments.members import Members
 from simengine.schema import Document
@@ -78,6 +79,15 @@ class Experiment(Job):
     @property
     def fishery_changed(self) -> bool:
         return self.snapshot_id != self.fishery.snapshot_id
+
+    @property
+    def outdated(self) -> bool:
+        """Whether the fishery has changed in anything that its runs read."""
+        scenarios = [self.spec.get("scenario"), *self.spec.get("scenarios", ())]
+        # A design's or a search's own zones are used by no scenario, so there any change counts.
+        if self.spec.get("closure") or self.spec.get("zones"):
+            return self.fishery_changed
+        return is_outdated(self.snapshot_id, self.fishery, scenarios)
 
     @property
     def resumable(self) -> bool:

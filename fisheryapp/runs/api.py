@@ -29,6 +29,7 @@ NETCDF, ZIP = "application/x-netcdf", "application/zip"
 
 class RunSerializer(JobSerializer):
     fishery_changed = serializers.BooleanField(read_only=True)
+    outdated = serializers.BooleanField(read_only=True, help_text="Whether its own inputs have changed since.")
     implausible = serializers.BooleanField(
         read_only=True,
         allow_null=True,
@@ -40,7 +41,7 @@ class RunSerializer(JobSerializer):
         fields = [
             *JOB_FIELDS,
             *("fishery", "fishery_version", "fishery_changed", "scenario", "years", "seed", "engine_version"),
-            *("replicates", "start", "implausible"),
+            *("replicates", "start", "implausible", "outdated"),
         ]
 
 

@@ -19,7 +19,8 @@ from fisheryapp.errors import Conflict
 from fisheryapp.runs.models import Cross, Run
 from fisheryapp.runs.open_results import borrowed
 from simengine import registry
-from simengine.comparison.cases import Case
+from simengine.comparison.cases import COLLECTION_OF, Case
+from simengine.names import display_name
 from simengine.errors import InputError
 from simengine.formats import netcdf
 from simengine.plausibility import Implausibility
@@ -56,6 +57,11 @@ class RunCase(Case):
     @property
     def engine_version(self) -> str:
         return self.run.engine_version
+
+    def shown(self, dimension: str, label: str) -> str:
+        """Display names decide no number, so today's serve for an earlier run too."""
+        today = display_name(self.run.fishery.document(), COLLECTION_OF.get(dimension, ""), label)
+        return today if today != label else super().shown(dimension, label)
 
     def _judge(self) -> Implausibility | None:
         return None if self.run.implausible is False else super()._judge()

@@ -18,6 +18,7 @@ from fisheryapp.jobs.attempt import Attempt, Withdrawn
 from fisheryapp.jobs.files import delete_files
 from fisheryapp.jobs.models import Job, Status
 from fisheryapp.runs.checkpoints import StoredCheckpoints
+from fisheryapp.runs.outdated import is_outdated
 from simengine import plausibility, registry
 from simengine.errors import InputError
 from simengine.formats.bundle import Bundle
@@ -69,6 +70,11 @@ class Run(Job):
     @property
     def fishery_changed(self) -> bool:
         return self.snapshot_id != self.fishery.snapshot_id
+
+    @property
+    def outdated(self) -> bool:
+        """Whether the fishery has changed in anything that this run reads."""
+        return is_outdated(self.snapshot_id, self.fishery, [self.scenario])
 
     @property
     def scenario_title(self) -> str:

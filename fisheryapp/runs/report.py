@@ -54,7 +54,8 @@ def _drawings(cases: Sequence[RunCase]) -> Iterator[Drawing]:
                 for line in plot.lines
                 if line.label == label
             ]
-            yield draw(f"{plot.title}{label and f' of {label}'} ({plot.units})", plot.x_title, curves)
+            of = label and f" of {first.shown('population', label)}"
+            yield draw(f"{plot.title}{of} ({plot.units})", plot.x_title, curves)
     for use in map(quota_use, with_quotas(cases)):
         for quota in use.quotas:
             curves = [

@@ -152,9 +152,8 @@ class ResultActions(viewsets.GenericViewSet):
         )
         with self._cases(asked.getlist("scenario")) as cases:
             plot = series.plot(cases, view)
-        return Response(
-            vars(plot) | {"lines": list(map(vars, plot.lines)), "marks": list(map(vars, plot.marks))}
-        )
+        parts = {name: list(map(vars, getattr(plot, name))) for name in ("lines", "marks", "references")}
+        return Response(vars(plot) | parts)
 
     @extend_schema(responses=OpenApiTypes.OBJECT, parameters=[*MAP, OpenApiParameter("year", int)])
     @action(detail=True)

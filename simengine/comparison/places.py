@@ -229,11 +229,11 @@ def _of_fish(rows: Sequence[PlaceRow], profiles: Sequence[Profile]) -> Iterator[
         if parts:
             yield f"The biomass of {profile.title} is {listed(parts)}."
     if pooled := [each.title for each in profiles if each.pooled]:
-        who = "Every population is" if len(pooled) == len(profiles) > 1 else listed(pooled)
-        verb = "" if len(pooled) == len(profiles) > 1 else " is" if len(pooled) == 1 else " are"
+        who = f"{listed(pooled)} {'is' if len(pooled) == 1 else 'are'}"
+        who = "Every population is" if len(pooled) == len(profiles) > 1 else who
         yield (
-            f"{who}{verb} pooled: each zone's fish are mixed every month, so within a zone their change cannot "
-            "differ by place, and a closed area cannot fill. Give a population a diffusion to follow it by cell."
+            f"{who} pooled: each zone's fish are mixed every month, so within a zone they cannot differ by "
+            "place, and a closed area cannot fill. Give a population a diffusion to follow it by cell."
         )
 
 

@@ -15,7 +15,7 @@ register = template.Library()
 def latest_comparison(context: template.Context) -> dict[str, Any]:
     """The newest comparison that the user can see, of the page's fishery if it has one, with a finding."""
     from fisheryapp.runs.cases import opened
-    from simengine.comparison import figures, words
+    from simengine.comparison import answer
     from simengine.comparison.cautions import cautions
 
     comparisons = Comparison.objects.visible_to(context["user"])
@@ -30,7 +30,19 @@ def latest_comparison(context: template.Context) -> dict[str, Any]:
             if implausible := cases[0].implausibility:
                 return shown | {"implausible": implausible}
             shown |= {
-                "sentences": words.sentences(figures.stock_rows(cases), 1, figures.periods_of(cases)),
+                "sentences": answer.answer_of(cases).scenarios[0].sentences[:2],
                 "cautions": [each for each in cautions(cases) if each.harm == Harm.HIGH],
             }
     return shown
+
+
+@register.filter
+def amount(value: float | None) -> str:
+    from simengine.comparison import words
+
+    return words.amount(value)
+
+
+@register.filter
+def chance(share: float) -> str:
+    return f"{share:.0%}" if share == 0 or share >= 0.005 else "under 1%"

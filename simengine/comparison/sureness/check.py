@@ -57,8 +57,8 @@ def check_can_be_tried(cases: Sequence[Case], recruitment_sd: float | None, repl
         raise InputError(f"The recruitment noise must be from 0 to {MAX_SD:g}, not {recruitment_sd:g}.")
     if recruitment_sd is None and (quiet := variants.without_noise(fishery)):
         raise InputError(
-            f"There is no recruitment noise for {listed([each.name for each in quiet])}, so replicates would be "
-            f"alike. Give recruitment_sd: we propose {variants.PROPOSED_SD:g}, and 0 adds none."
+            f"There is no recruitment noise for {listed([each.name for each in quiet])}, so replicates "
+            f"would be alike. Give recruitment_sd: we propose {variants.PROPOSED_SD:g}, and 0 adds none."
         )
 
 

@@ -188,7 +188,8 @@ def _of_assumptions(conclusions: Sequence[Conclusion]) -> Iterator[str]:
 def _of_chance(conclusions: Sequence[Conclusion]) -> Iterator[str]:
     unsure = sorted((each.chance, at) for at, each in enumerate(conclusions) if each.chance is not None)
     parts = [
-        f"{_state(conclusions[at].subject, conclusions[at].effect.direction)} in only {chance:.0%} of replicates"
+        f"{_state(conclusions[at].subject, conclusions[at].effect.direction)} in only "
+        f"{chance:.0%} of replicates"
         for chance, at in unsure
         if chance < SURE
     ]
@@ -200,7 +201,8 @@ def of_risks(risks: Sequence[StockRisk], years: str) -> list[str]:
     pairs = [(each, each.risk, each.baseline_risk) for each in risks if each.risk and each.baseline_risk]
     pairs.sort(key=lambda each: -each[1].long_term - each[2].long_term)
     parts = [
-        f"{own.long_term:.0%} for {stock.title} (baseline {usual.long_term:.0%}{', our Blim' * stock.blim_is_ours})"
+        f"{own.long_term:.0%} for {stock.title} "
+        f"(baseline {usual.long_term:.0%}{', our Blim' * stock.blim_is_ours})"
         for stock, own, usual in pairs
     ]
     said = [f"The chance of falling below Blim in {years} is {_some(parts, 8)}."] if parts else []

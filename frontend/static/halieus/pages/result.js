@@ -5,7 +5,9 @@ import { drawCharts, drawFilm } from "../results/exhibits.js";
 import { addShortcuts, explore, headline } from "../results/explore.js";
 import { drawRatios, drawTradeOff, drawWinners } from "../results/judge.js";
 import { drawMap } from "../results/maps.js";
+import { drawPlaces } from "../results/places.js";
 import { drawQuotas } from "../results/quotas.js";
+import { drawStatus } from "../results/status.js";
 
 const contents = JSON.parse(document.getElementById("contents").textContent);
 
@@ -20,6 +22,8 @@ for (const target of document.querySelectorAll("[data-headline]")) {
   drawInto(target, () => headline(target, target.dataset.headline, contents));
 }
 addShortcuts(start("explore", explore), contents);
+start("status", drawStatus);
+start("places", drawPlaces);
 start("trade-off", drawTradeOff);
 start("winners", drawWinners);
 start("ratios", drawRatios);

@@ -189,5 +189,17 @@ export class Section {
 /** Names as a select's options. */
 export const asOptions = (names) => names.map((name) => [name, String(name)]);
 
+/** The scenario that the page's first screen is about, which other sections open with. */
+export const answered = ({ scenarios }) =>
+  scenarios.slice(1).find((name) => name === state.get("answer")) ?? scenarios[1];
+
+/** What pages call a label of a dimension. */
+export const shownName = ({ names }, dimension, label) =>
+  Object.hasOwn(names[dimension] ?? {}, label) ? names[dimension][label] : String(label);
+
+/** A dimension's labels as a select's options, by their display names. */
+export const namedOptions = (contents, dimension, labels) =>
+  labels.map((label) => [label, shownName(contents, dimension, label)]);
+
 /** A year of the run, as "2017" or as "year 3". */
 export const yearName = (year, { start_year: start }) => (start ? String(start + year - 1) : `year ${year}`);

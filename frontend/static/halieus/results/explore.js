@@ -1,15 +1,17 @@
 // Any table of the result, along time or classes, split and filtered.
 import { element, getJson } from "../page.js";
-import { asOptions, remember, yearName } from "./controls.js";
-import { WIDEST_LINEAR, drawFigures, seriesFigures, seriesNotes } from "./figures.js";
+import { namedOptions, remember, shownName, yearName } from "./controls.js";
+import { WIDEST_LINEAR, differenceFigures, drawFigures, seriesFigures, seriesNotes, withNames } from "./figures.js";
 
 const SCENARIOS_AT_FIRST = 5;
 const MOST_YEARS_IN_STEPS = 30;
+const CLOSE = 0.1; // lines that differ by less than this share lie on top of each other
 const PRICED = "(priced)";
 const SCALES = { class: "Class", age: "Age", length: "Length" };
 const SHORTCUTS = [
   ["Biomass", { table: "biomass", x: "time" }],
   ["Spawning stock", { table: "ssb_at_spawning", x: "year" }],
+  ["Fishing mortality", { table: "fishing_mortality", x: "year" }],
   ["Catch", { table: "catch_weight", x: "year" }],
   ["Landings and discards", { table: "landings_weight", with: "discards_weight", x: "year" }],
   ["Catch by métier", { table: "catch_weight", split: "metier", x: "year" }],
@@ -108,7 +110,7 @@ function chooseView(section, contents) {
   for (const dimension of open) {
     const { title, labels } = dimensions[dimension];
     const needed = table.needs.includes(dimension) || (byClass && dimension === "population");
-    const options = [...(needed && split !== dimension ? [] : [["", "All"]]), ...asOptions(labels)];
+    const options = [...(needed && split !== dimension ? [] : [["", "All"]]), ...namedOptions(contents, dimension, labels)];
     const somePriced =
       name === "revenue" &&
       dimension === "population" &&
@@ -122,8 +124,23 @@ function chooseView(section, contents) {
   return { name: [name, second].filter(Boolean), x, split, where, scenario: isComparison ? shown : [] };
 }
 
+/** Differences come first wherever some population's lines would hide one another. */
+function showsDifferences(section, { summary, scenarios }, view) {
+  if (!view.scenario.some((name) => name !== scenarios[0])) return false;
+  const close = summary.rows
+    .filter((row) => row.role === "size")
+    .some(({ figures }) => figures.slice(1).every(({ changes }) => Math.abs(changes.whole ?? 1) < CLOSE));
+  const options = [
+    ["values", "Values"],
+    ["differences", "Differences from the baseline"],
+  ];
+  return section.select("as", "As", options, close ? "differences" : "values") === "differences";
+}
+
 export async function explore(section, contents) {
   const view = chooseView(section, contents);
+  const asDifferences = showsDifferences(section, contents, view);
+  if (asDifferences) view.scenario = [...new Set([contents.scenarios[0], ...view.scenario])];
   const year = contents.start_year ? "calendar_year" : "year";
   const along = view.x in SCALES ? ["class"] : ({ time: [year, "month"], year: [year] }[view.x] ?? [view.x]);
   const by = [...along, view.split].filter(Boolean);
@@ -134,13 +151,15 @@ export async function explore(section, contents) {
     scenario: view.scenario,
   });
   section.say([]);
-  const series = await getJson(`${contents.api}series/`, view);
-  const figures = seriesFigures(series, contents.scenarios, contents.scenarios.length > 1);
+  const series = withNames(await getJson(`${contents.api}series/`, view), contents, view.split);
+  const figures = asDifferences
+    ? differenceFigures(series, contents.scenarios)
+    : seriesFigures(series, contents.scenarios, contents.scenarios.length > 1);
   const filters = view.where.map((each) =>
     each
       .replace(/^year:(\d+)/, (_, at) => yearName(Number(at), contents))
-      .replace(/^(population|metier|gear|strategy|fleet|zone):/, "")
-      .replace(":", " "),
+      .replace(/^(class|cell|measure):/, "$1 ")
+      .replace(/^(population|metier|gear|strategy|fleet|zone):(.*)/, (_, dimension, label) => shownName(contents, dimension, label)),
   );
   const suffix = filters.length > 3 ? " (filtered)" : filters.length ? ` (${filters.join(", ")})` : "";
   await drawFigures(
@@ -156,7 +175,8 @@ export async function explore(section, contents) {
 export async function headline(target, name, contents) {
   const table = contents.tables.find((each) => each.name === name);
   const split = table.dimensions.includes("population") ? "population" : "";
-  const series = await getJson(`${contents.api}series/`, { name, x: usualAxis(table, contents), split });
+  const view = { name, x: usualAxis(table, contents), split };
+  const series = withNames(await getJson(`${contents.api}series/`, view), contents, split);
   const [figure] = seriesFigures(series, contents.scenarios, false);
   const logarithmic = axisForUnequal(series.lines);
   Object.assign(figure.layout.yaxis, logarithmic);

@@ -1,8 +1,12 @@
 // Plots with a title and a button that saves them as pictures.
 import { element } from "../page.js";
 import { lineStyle, plain, plot } from "../plot.js";
+import { shownName } from "./controls.js";
 
 const MARK_STRIP = 0.07;
+const SAME_WITHIN = 1e-9;
+/** An axis of changes spans at least this share of the baseline, either way. */
+export const LEAST_SPAN = 0.02;
 /** The largest value over the smallest, beyond which an axis is logarithmic. */
 export const WIDEST_LINEAR = 30;
 
@@ -79,6 +83,11 @@ export function seriesFigures(series, scenarios, isComparison) {
       ];
     });
     const marks = markTraces(series.marks, scenarios, isComparison);
+    const references = referenceLines(
+      series.references.filter((each) => !isComparison || each.label === label),
+      (each) => (isComparison || labels.length < 2 ? "" : each.label),
+      (each) => (isComparison ? "#53656c" : lineStyle(labels.indexOf(each.label)).color),
+    );
     const points = Math.max(0, ...lines.map((line) => line.x.length));
     const whole = lines.every((line) => line.x.every((x, at) => x === line.x[0] + at && Number.isInteger(x)));
     const layout = {
@@ -101,11 +110,70 @@ export function seriesFigures(series, scenarios, isComparison) {
           range: [-0.8, marks.length - 0.2],
         },
       }),
+      shapes: references.shapes,
       annotations: lines.some((line) => line.y.some((y) => y !== null))
-        ? []
+        ? references.annotations
         : [{ text: "Unknown", showarrow: false, xref: "paper", yref: "paper" }],
     };
     return { title: [series.title, label].filter(Boolean).join(": "), traces: [...traces, ...marks], layout };
+  });
+}
+
+/** Reference points as dotted lines across a plot. Those of one height share a label. */
+function referenceLines(references, ownerOf, colourOf) {
+  const levels = [...Map.groupBy(references, ({ label, y }) => `${y} ${label}`).values()];
+  return {
+    shapes: levels.map(([each]) => ({
+      type: "line",
+      name: each.name,
+      xref: "paper",
+      x0: 0,
+      x1: 1,
+      y0: each.y,
+      y1: each.y,
+      line: { color: colourOf(each), width: 1, dash: "dot" },
+    })),
+    annotations: levels.map((alike, index) => ({
+      text: plain([alike.map(({ name }) => name).join(", "), ownerOf(alike[0])].filter(Boolean).join(" of ")),
+      xref: "paper",
+      x: index % 2,
+      y: alike[0].y,
+      yanchor: "bottom",
+      showarrow: false,
+      font: { size: 11, color: colourOf(alike[0]) },
+    })),
+  };
+}
+
+/** A series with its labels as pages show them. */
+export function withNames(series, contents, dimension) {
+  const named = (each) => ({ ...each, label: shownName(contents, dimension, each.label) });
+  return { ...series, lines: series.lines.map(named), references: series.references.map(named) };
+}
+
+/** Each scenario less the baseline, on an axis that does not blow a trifle up into an effect. */
+export function differenceFigures(series, scenarios) {
+  const baselineOf = ({ table, label }) =>
+    series.lines.find((each) => each.scenario === scenarios[0] && each.table === table && each.label === label);
+  const lines = series.lines
+    .filter((line) => line.scenario !== scenarios[0] && baselineOf(line))
+    .map((line) => {
+      const usual = baselineOf(line);
+      const at = new Map(usual.x.map((x, index) => [x, usual.y[index]]));
+      const y = line.y.map((value, index) => {
+        const before = at.get(line.x[index]) ?? null;
+        if (value === null || before === null) return null;
+        return Math.abs(value - before) > SAME_WITHIN * Math.abs(before) ? value - before : 0;
+      });
+      return { ...line, y, low: null, high: null, peak: Math.max(...usual.y.map(Math.abs)) };
+    });
+  const labels = [...new Set(lines.map((line) => line.label))];
+  return seriesFigures({ ...series, lines, references: [] }, scenarios, true).map((figure, index) => {
+    const own = lines.filter((line) => line.label === labels[index]);
+    const least = LEAST_SPAN * Math.max(...own.map(({ peak }) => peak)) || 1;
+    figure.layout.yaxis.autorangeoptions = { include: [-least, least] };
+    figure.layout.yTitle = `Change${figure.layout.yTitle && ` (${figure.layout.yTitle})`}`;
+    return { ...figure, title: `${figure.title}, less ${scenarios[0]}` };
   });
 }
 

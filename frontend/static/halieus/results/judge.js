@@ -1,8 +1,8 @@
 // The plots that set scenarios against one another: trade-offs, winners and losers, and ratios.
 import { categoryColour } from "../colours.js";
 import { lineStyle, plain } from "../plot.js";
-import { asOptions, yearName } from "./controls.js";
-import { WIDEST_LINEAR, drawFigures } from "./figures.js";
+import { answered, asOptions, namedOptions, shownName, yearName } from "./controls.js";
+import { LEAST_SPAN, WIDEST_LINEAR, drawFigures } from "./figures.js";
 
 const SYMBOLS = ["circle", "square", "triangle-up", "star"];
 
@@ -13,7 +13,7 @@ function ratioAxis(values) {
   const common = { rangemode: "normal", zeroline: false, hoverformat: ".3~r", exponentformat: "none" };
   return low > 0 && high / low > WIDEST_LINEAR
     ? { ...common, type: "log", dtick: high / low > 300 ? 1 : "D2", tickformat: "~r" }
-    : { ...common, type: "linear" };
+    : { ...common, type: "linear", autorangeoptions: { include: [1 - LEAST_SPAN, 1 + LEAST_SPAN] } };
 }
 
 function lineAtOne(axis) {
@@ -30,7 +30,8 @@ function lineAtOne(axis) {
   };
 }
 
-export function drawTradeOff(section, { summary, scenarios }) {
+export function drawTradeOff(section, contents) {
+  const { summary, scenarios } = contents;
   const measures = summary.rows
     .filter((row) => row.group !== "strategy")
     .flatMap((row) =>
@@ -43,7 +44,7 @@ export function drawTradeOff(section, { summary, scenarios }) {
     .filter(({ row, period }) => row.figures[0].values[period.key]);
   if (!measures.length) return section.say(["The baseline has nothing to measure the others against."]);
   const several = new Set(measures.map(({ row }) => row.subject)).size > 1;
-  const subject = (row) => (row.is_total && row.group === "stock" ? "All populations" : row.subject);
+  const subject = (row) => (row.is_total && row.group === "stock" ? "All populations" : shownName(contents, row.group === "stock" ? "population" : row.group, row.subject));
   const title = ({ row, period }) =>
     [row.title, several && subject(row), period.title.toLowerCase()].filter(Boolean).join(", ");
   const choose = (key, label, role, term) => {
@@ -80,10 +81,11 @@ export function drawTradeOff(section, { summary, scenarios }) {
   ]);
 }
 
-export function drawWinners(section, { summary, scenarios, judged_by: judgedBy }) {
+export function drawWinners(section, contents) {
+  const { summary, scenarios, judged_by: judgedBy } = contents;
   const all = summary.rows.filter((row) => row.group === "strategy");
   const known = all.filter((row) => row.figures[0].values.whole);
-  const scenario = section.select("winners-scenario", "Under", asOptions(scenarios.slice(1)));
+  const scenario = section.select("winners-scenario", "Under", asOptions(scenarios.slice(1)), answered(contents));
   const table = section.select(
     "winners-table",
     "Judged by",
@@ -108,13 +110,12 @@ export function drawWinners(section, { summary, scenarios, judged_by: judgedBy }
     .filter(({ own, usual }) => own !== null && usual !== null)
     .map((bar) => ({ ...bar, gain: bar.own - bar.usual }))
     .sort((a, b) => a.gain - b.gain);
-  const moved =
-    bars.length > 12 ? bars.filter(({ share }) => share === null || Math.abs(share) >= 0.005) : bars;
+  const moved = bars.filter(({ share }) => share === null || Math.abs(share) >= 0.005);
   const percent = new Intl.NumberFormat("en", { style: "percent", signDisplay: "exceptZero" });
   const trace = {
     type: "bar",
     orientation: "h",
-    y: moved.map(({ subject }) => plain(subject)),
+    y: moved.map(({ subject }) => plain(shownName(contents, "strategy", subject))),
     x: moved.map(({ gain }) => gain),
     text: moved.map(({ share }) => (share === null ? "from 0" : plain(percent.format(share)))),
     textposition: "auto",
@@ -141,9 +142,8 @@ export function drawWinners(section, { summary, scenarios, judged_by: judgedBy }
       : []),
   ]);
   const height = Math.max(260, 110 + 22 * moved.length);
-  return drawFigures(section.target, [
-    { title: `${rows[0].title} under ${scenario}`, traces: [trace], layout, height },
-  ]);
+  const figure = { title: `${rows[0].title} under ${scenario}`, traces: [trace], layout, height };
+  return drawFigures(section.target, moved.length ? [figure] : []);
 }
 
 export function drawRatios(section, contents) {
@@ -159,7 +159,7 @@ export function drawRatios(section, contents) {
   const stock = section.select(
     "ratios-stock",
     "For population",
-    [...(stocks.length === 1 ? [] : [["", "All"]]), ...asOptions(stocks)],
+    [...(stocks.length === 1 ? [] : [["", "All"]]), ...namedOptions(contents, "population", stocks)],
     stocks.length > 4 ? stocks[0] : "",
   );
   const shown = summary.ratios.filter((ratios) => !stock || ratios.subject === stock);
@@ -175,7 +175,7 @@ export function drawRatios(section, contents) {
     const traces = shown.flatMap((ratios) => {
       const isSize = ratios.table === summary.ratios[0].table;
       const { color } = lineStyle(stocks.indexOf(ratios.subject));
-      const name = stocks.length > 1 ? `${ratios.title}, ${ratios.subject}` : ratios.title;
+      const name = stocks.length > 1 ? `${ratios.title}, ${shownName(contents, "population", ratios.subject)}` : ratios.title;
       const at = (indices, symbol) => ({
         name,
         x: indices.map((index) => (axis ? axis.values[index] : plain(scenarios[index]))),

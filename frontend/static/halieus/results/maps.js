@@ -2,7 +2,7 @@
 import { OUTLINE, colourScale, differenceScale } from "../colours.js";
 import { GridMap } from "../map.js";
 import { formatNumber, getJson } from "../page.js";
-import { asOptions } from "./controls.js";
+import { answered, asOptions, namedOptions, shownName } from "./controls.js";
 import { fileName, pictureButton } from "./figures.js";
 
 const MANY_CELLS = 200;
@@ -32,11 +32,11 @@ export async function drawMap(section, contents) {
   const stocks = table.dimensions.includes("population") ? contents.dimensions.population.labels : [];
   const stock = section.select("map-stock", "Of population", [
     ...(table.needs.length ? [] : [["", "All"]]),
-    ...asOptions(stocks),
+    ...namedOptions(contents, "population", stocks),
   ]);
-  const scenario = section.select("map-scenario", "Under", asOptions(scenarios), scenarios[1]);
+  const scenario = section.select("map-scenario", "Under", asOptions(scenarios), answered(contents));
   const others = asOptions(scenarios.filter((each) => each !== scenario));
-  const against = section.select("map-against", "Difference from", [["", "Nothing"], ...others]);
+  const against = section.select("map-against", "Difference from", [["", "Nothing"], ...others], scenarios[0]);
   const per = section.select("map-per", "Each", [
     ["year", "Year"],
     ["time", "Month"],
@@ -66,7 +66,7 @@ export async function drawMap(section, contents) {
   const scale = against
     ? differenceScale(Math.max(high, -low), { power: 0.5 })
     : colourScale(low, high, { power: 0.5 });
-  const heading = `${title}${stock && ` of ${stock}`}${against && `, ${scenario} less ${against}`}, ${per === "year" ? label.toLowerCase() : label}`;
+  const heading = `${title}${stock && ` of ${shownName(contents, "population", stock)}`}${against && `, ${scenario} less ${against}`}, ${per === "year" ? label.toLowerCase() : label}`;
   map.showValues(new Map(cells.map((cell, index) => [cell, values[index]])), {
     title: heading,
     units,
@@ -81,7 +81,7 @@ export async function drawMap(section, contents) {
   shown = { heading, units, scale };
   section.nameFrame("map-frame", label);
   const zones = closed.map(({ zone, conditional }) =>
-    conditional ? `${zone} (when its condition holds)` : zone,
+    shownName(contents, "zone", zone) + (conditional ? " (when its condition holds)" : ""),
   );
   section.say([
     ...(zones.length
