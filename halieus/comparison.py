@@ -12,7 +12,9 @@ from halieus.display import Card, counted
 from halieus.notices import warn, warn_implausible
 from halieus.result import Result
 from halieus.runs import Labels, Runs
+from simengine.comparison.places import Places, places
 from simengine.comparison.summary import summarise, tidy_rows
+from simengine.comparison.sureness.check import REPLICATES, how_sure
 from simengine.errors import InputError, Problem
 
 if TYPE_CHECKING:
@@ -69,6 +71,108 @@ class Comparison(Runs):
             ['zg3-4']
         """
         return {each.name: [*each.sentences, *each.collapses] for each in self._summary.scenarios[1:]}
+
+    @property
+    def answer(self) -> dict[str, list[str]]:
+        """For each scenario but the baseline, the sentences that its page opens with.
+
+        Example:
+            >>> halieus.load("example:mixed-2005").compare("none", "zg3-4").answer["zg3-4"][0]
+            'Against the baseline in years 8 to 10, the spawning stock of pop1 is ...'
+        """
+        return {each.name: list(each.sentences) for each in self._summary.answer.scenarios}
+
+    @property
+    def status(self) -> pd.DataFrame:
+        """Each population's long term against its reference points, which are `ours` if it has none.
+
+        With replicates, `risk` is the chance of falling below Blim in the long term.
+
+        Example:
+            >>> list(halieus.load("example:mixed-2005").compare("none", "zg3-4", years=2).status)
+            ['scenario', 'population', 'ssb_tonnes', 'f', 'status', 'ours', 'risk']
+        """
+        rows = [
+            (
+                each.scenario,
+                stock.population,
+                each.ssb_tonnes,
+                each.f,
+                each.words,
+                stock.points.ours,
+                each.risk and each.risk.long_term,
+            )
+            for stock in self._summary.status
+            for each in stock.standings
+        ]
+        columns = ["scenario", "population", "ssb_tonnes", "f", "status", "ours", "risk"]
+        return pd.DataFrame(rows, columns=columns).astype({"risk": float})
+
+    @checks_keywords
+    def by_place(self, *, near_km: float | None = None) -> pd.DataFrame:
+        """Effort, biomass and catch inside, near and far from each scenario's closure, beside the baseline.
+
+        Values are yearly means of the long term, in `units`. `pooled` marks a population whose zones are
+        mixed every month, so that it cannot differ by place within one.
+
+        Args:
+            near_km: The distance from the edge that counts as near. By default, two cells.
+
+        Example:
+            >>> table = halieus.load("example:mixed-2005").compare("none", "zg3-4", years=1).by_place()
+            >>> table["band"].unique().tolist()
+            ['inside', 'near', 'far']
+        """
+        return pd.DataFrame(
+            {
+                "scenario": each.scenario,
+                **vars(row),
+                "pooled": any(one.pooled for one in each.profiles if one.population == row.population),
+            }
+            for each in self._places(near_km)
+            for row in each.rows
+        ).drop(columns="title")
+
+    def by_distance(self) -> pd.DataFrame:
+        """Each population's t per km² by the `km` from the edge of each closure: below 0 is inside.
+
+        Example:
+            >>> list(halieus.load("example:mixed-2005").compare("none", "zg3-4", years=1).by_distance())
+            ['scenario', 'population', 'km', 'baseline', 'value', 'pooled']
+        """
+        rows = [
+            (each.scenario, profile.population, *ring, profile.pooled)
+            for each in self._places(None)
+            for profile in each.profiles
+            for ring in zip(profile.km, profile.baseline, profile.value, strict=True)
+        ]
+        return pd.DataFrame(rows, columns=["scenario", "population", "km", "baseline", "value", "pooled"])
+
+    def _places(self, near_km: float | None) -> list[Places]:
+        if not (found := places(self._runs, near_km)):
+            raise InputError(
+                "No scenario here closes an area that the baseline leaves open, on the same grid."
+            )
+        return found
+
+    @checks_keywords
+    def how_sure(
+        self, *, recruitment_sd: float | None = None, replicates: int = REPLICATES
+    ) -> dict[str, list[str]]:
+        """Compare again under noise, other responses of fishers and other mobility, and say what holds.
+
+        Args:
+            recruitment_sd: For the populations that have no noise, if there are any. 0 adds none.
+            replicates: Of each scenario, with the same luck in all.
+
+        Example:
+            >>> comparison = halieus.load("example:mixed-2005").compare("none", "zg3-4", years=4)
+            >>> list(comparison.how_sure(recruitment_sd=0.4, replicates=10))
+            ['zg3-4']
+        """
+        found = how_sure(self._runs, recruitment_sd, replicates)
+        left_out = [f"Not tried. {each}" for each in found.not_tried]
+        return {each.name: [*each.sentences, *left_out] for each in found.scenarios}
 
     @property
     def differences(self) -> dict[str, list[str]]:

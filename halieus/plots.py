@@ -40,6 +40,9 @@ def lines(
         figure.add_scatter(x=line.x, y=line.y, name=_as_text(name), mode=mode, line=style, legendgroup=name)
         if line.low and line.high:
             _add_band(figure, line.x, line.low, line.high, style["color"], name)
+    for each in plot.references:
+        name = _as_text(" of ".join(filter(None, [each.name, each.label])))
+        figure.add_hline(each.y, line={"width": 1, "dash": "dot"}, annotation_text=name)
     figure.update_yaxes(rangemode="tozero")
     if plot.notes:
         figure.update_xaxes(title=f"{plot.x_title}<br><sup>{_as_text(' '.join(plot.notes))}</sup>")

@@ -36,7 +36,9 @@ class NewCheckSerializer(StrictSerializer):
         allow_null=True,
         help_text="Needed if a population has no recruitment noise. We propose 0.4, and 0 adds none.",
     )
-    replicates = serializers.IntegerField(default=None, allow_null=True, min_value=2, help_text="Default: 100.")
+    replicates = serializers.IntegerField(
+        default=None, allow_null=True, min_value=2, help_text="Default: 100."
+    )
 
 
 class CheckSerializer(serializers.ModelSerializer):
@@ -48,7 +50,9 @@ class CheckSerializer(serializers.ModelSerializer):
 
 
 class BriefQuery(serializers.Serializer):
-    scenario = serializers.CharField(default="", allow_blank=True, help_text="Default: the first after the baseline.")
+    scenario = serializers.CharField(
+        default="", allow_blank=True, help_text="Default: the first after the baseline."
+    )
     title = serializers.CharField(required=False, allow_blank=True, max_length=MAX_TITLE)
     commentary = serializers.CharField(required=False, allow_blank=True, max_length=MAX_COMMENTARY)
     annex = serializers.BooleanField(default=False)
@@ -130,7 +134,9 @@ class AnswerActions(ResultActions):
         """Read-only links to the answer and the brief, which need no account. For the fishery's owners."""
         comparison, context = sharing.shareable(user_of(request), self.get_object().pk), {"request": request}
         if request.method == "POST":
-            link = sharing.make_link(comparison, user_of(request), **_checked(NewLinkSerializer, request.data))
+            link = sharing.make_link(
+                comparison, user_of(request), **_checked(NewLinkSerializer, request.data)
+            )
             return Response(LinkSerializer(link, context=context).data, status=201)
         return Response(LinksSerializer({"results": comparison.links.all()}, context=context).data)
 

@@ -12,6 +12,7 @@ from rest_framework.response import Response
 
 from fisheryapp.accounts.users import user_of
 from fisheryapp.api.parsers import ObjectParser
+from fisheryapp.compare.answer_api import AnswerActions
 from fisheryapp.compare.models import Comparison, Entry
 from fisheryapp.compare.queueing import MAX_COMPARED, cancel_comparison, compare_runs, queue_comparison
 from fisheryapp.errors import Conflict
@@ -19,7 +20,6 @@ from fisheryapp.fisheries.api.access import IdFilter, VisibleFisheryField
 from fisheryapp.jobs.models import Status
 from fisheryapp.runs.api import RunOptionsSerializer, VisibleRunField
 from fisheryapp.runs.models import Run
-from fisheryapp.compare.answer_api import AnswerActions
 from simengine.errors import InputError
 
 
@@ -44,7 +44,10 @@ class ComparisonSerializer(serializers.ModelSerializer):
 
     class Meta:
         model = Comparison
-        fields = [*("id", "owner", "fishery", "status", "progress", "implausible", "created", "entries"), *("title", "commentary")]
+        fields = [
+            *("id", "owner", "fishery", "status", "progress", "implausible", "created", "entries"),
+            *("title", "commentary"),
+        ]
 
 
 class NewComparisonSerializer(RunOptionsSerializer):

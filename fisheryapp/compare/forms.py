@@ -3,11 +3,11 @@ from typing import Any
 from django import forms
 from django.contrib.auth.models import User
 
+from fisheryapp.compare.models import MAX_COMMENTARY, MAX_LINK_DAYS, MAX_TITLE, USUAL_LINK_DAYS
 from fisheryapp.fisheries.baseline import baseline_name
 from fisheryapp.fisheries.models import Fishery
-from fisheryapp.runs.forms import QueueingForm, RunOptionsForm
 from fisheryapp.forms import BootstrapForm
-from fisheryapp.compare.models import MAX_COMMENTARY, MAX_LINK_DAYS, MAX_TITLE, USUAL_LINK_DAYS
+from fisheryapp.runs.forms import QueueingForm, RunOptionsForm
 
 
 class ComparisonForm(RunOptionsForm):
@@ -39,7 +39,9 @@ class SurenessForm(QueueingForm):
 
 
 class BriefForm(BootstrapForm, forms.Form):
-    title = forms.CharField(required=False, max_length=MAX_TITLE, help_text="Such as the question that was asked.")
+    title = forms.CharField(
+        required=False, max_length=MAX_TITLE, help_text="Such as the question that was asked."
+    )
     commentary = forms.CharField(
         required=False,
         max_length=MAX_COMMENTARY,

@@ -1,21 +1,21 @@
 import secrets
 from dataclasses import asdict
 from typing import Any, Self
-import simengine
-from django.contrib.auth.models import User
-from fisheryapp.fields import CompressedJSONField
-from fisheryapp.jobs.attempt import Attempt
-from simengine.errors import InputError
 
 from django.conf import settings
+from django.contrib.auth.models import User
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
+import simengine
+from fisheryapp.fields import CompressedJSONField
 from fisheryapp.fisheries.models import Fishery
 from fisheryapp.fisheries.models.work import WorkQuerySet
+from fisheryapp.jobs.attempt import Attempt
 from fisheryapp.jobs.models import ACTIVE, Job, Status
 from fisheryapp.runs.models import Run
+from simengine.errors import InputError
 
 DELETED = "deleted"
 MAX_TITLE, MAX_COMMENTARY = 150, 2500  # what a brief has room for
@@ -59,11 +59,17 @@ class Comparison(models.Model):
         """An owner of the fishery decides what outsiders see. An example has no secrets to keep."""
         if self.fishery.example and self.owner_id == user.pk:
             return True
-        return self.fishery.is_owned_by(user) and Comparison.objects.visible_to(user).filter(pk=self.pk).exists()
+        return (
+            self.fishery.is_owned_by(user) and Comparison.objects.visible_to(user).filter(pk=self.pk).exists()
+        )
 
     def checks_seen_by(self, user: User) -> models.QuerySet["SurenessCheck"]:
         """The newest first. On an example, strangers do not see one another's."""
-        return self.checks.filter(owner__in=[user.pk, self.owner_id]) if self.fishery.example else self.checks.all()
+        return (
+            self.checks.filter(owner__in=[user.pk, self.owner_id])
+            if self.fishery.example
+            else self.checks.all()
+        )
 
     @property
     def outdated(self) -> bool:

@@ -43,11 +43,15 @@ def index_of(comparison: Comparison, scenario: str | None, strict: bool = False)
     """The first after the baseline by default, and also for an unknown name unless `strict`."""
     names = [name for name, _ in comparison.named_runs()[1:]]
     if strict and scenario and scenario not in names:
-        raise InputError(f"No scenario '{scenario}' is compared with the baseline.{did_you_mean(scenario, names)}")
+        raise InputError(
+            f"No scenario '{scenario}' is compared with the baseline.{did_you_mean(scenario, names)}"
+        )
     return names.index(scenario) + 1 if scenario in names else 1
 
 
-def shown_of(comparison: Comparison, cases: Sequence[RunCase], summary: Summary, index: int, user: User) -> Shown:
+def shown_of(
+    comparison: Comparison, cases: Sequence[RunCase], summary: Summary, index: int, user: User
+) -> Shown:
     baseline, case = cases[0], cases[index]
     key = "sketch", baseline.run.result.name, comparison.fishery.snapshot_id
     sketch = None if summary.implausible else case.remembered(key, lambda: sketch_of(baseline, case))

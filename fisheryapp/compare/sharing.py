@@ -89,6 +89,11 @@ def _answer(request: HttpRequest, link: ShareLink, as_pdf: bool) -> HttpResponse
     with opened(comparison.named_runs()) as cases:
         context = presented(cases)
         shown = shown_of(comparison, cases, context["summary"], index, link.creator)
-        context |= {"comparison": comparison, "link": link, "shown": shown, "fishery_name": cases[0].document.name}
+        context |= {
+            "comparison": comparison,
+            "link": link,
+            "shown": shown,
+            "fishery_name": cases[0].document.name,
+        }
     # With no request, the page can say nothing of whoever may be signed in.
     return render(None, "compare/shared.html", context | {"in_report": True})

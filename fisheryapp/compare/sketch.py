@@ -54,7 +54,9 @@ class _View:
         self.lon = (west.min() + west.max() + grid.cell_width) / 2
         self.lat = (south.min() + south.max() + grid.cell_height) / 2
         self.squeeze = max(math.cos(math.radians(self.lat)), 0.05)
-        across = max(np.ptp(west) + 3 * grid.cell_width, min(LEAST_VIEW_CELLS, grid.columns) * grid.cell_width)
+        across = max(
+            np.ptp(west) + 3 * grid.cell_width, min(LEAST_VIEW_CELLS, grid.columns) * grid.cell_width
+        )
         up = max(np.ptp(south) + 3 * grid.cell_height, min(LEAST_VIEW_CELLS, grid.rows) * grid.cell_height)
         self.scale = float(min(WIDTH / (across * self.squeeze), HEIGHT / up))  # to a degree of latitude
 
@@ -103,7 +105,9 @@ def sketch_of(baseline: Case, case: Case) -> Sketch | None:
     ]
     what = "effort (standard days a year)" if table == "effort" else "catch (t a year)"
     title = f"Change in {what}, {period.years}" if largest else "Effort and catch change in no cell"
-    outlined = f"Outlined: {words.listed([case.shown('zone', name) for name in area.zones])}. " if area else ""
+    outlined = (
+        f"Outlined: {words.listed([case.shown('zone', name) for name in area.zones])}. " if area else ""
+    )
     km = WIDTH / 4 / view.scale * places.KM_PER_DEGREE
     power = 10.0 ** math.floor(math.log10(km))
     bar_km = power * max((each for each in (2, 5) if each * power <= km), default=1)

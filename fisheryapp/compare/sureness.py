@@ -23,7 +23,11 @@ def proposal_for(comparison: Comparison) -> dict[str, Any] | None:
     if not quiet:
         return None
     from_the_past, assumed = (
-        [display_name(document, "populations", each.name) for each in quiet if variants.has_own_scatter(each) == has]
+        [
+            display_name(document, "populations", each.name)
+            for each in quiet
+            if variants.has_own_scatter(each) == has
+        ]
         for has in (True, False)
     )
     return {"recruitment_sd": variants.PROPOSED_SD, "assumed": assumed, "from_the_past": from_the_past}
@@ -38,7 +42,9 @@ def queue_check(
     asked: dict[str, Any] = {"recruitment_sd": recruitment_sd, "replicates": replicates or REPLICATES}
     with opened(comparison.named_runs()) as cases:
         if any(case.engine_version != simengine.__version__ for case in cases):
-            raise InputError("These runs are by another version of Halieus. Compare the scenarios again first.")
+            raise InputError(
+                "These runs are by another version of Halieus. Compare the scenarios again first."
+            )
         check_can_be_tried(cases, **asked)
     under_way = comparison.checks_seen_by(user).filter(status__in=ACTIVE, **asked).first()
     return under_way or SurenessCheck(comparison=comparison, owner=user, **asked).enqueue()

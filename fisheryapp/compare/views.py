@@ -1,6 +1,5 @@
 from contextlib import suppress
 from typing import Any
-from fisheryapp.errors import Conflict
 
 from django.contrib import messages
 from django.core.paginator import Paginator
@@ -14,6 +13,7 @@ from fisheryapp.accounts.users import user_of
 from fisheryapp.compare.forms import BriefForm, ComparisonForm, SurenessForm
 from fisheryapp.compare.models import Comparison
 from fisheryapp.compare.queueing import cancel_comparison, compare_runs, queue_comparison
+from fisheryapp.errors import Conflict
 from fisheryapp.fisheries.baseline import baseline_name
 from fisheryapp.fisheries.pages import render_tab, visible_fishery
 from fisheryapp.jobs.models import ACTIVE, Status
@@ -139,7 +139,11 @@ def brief(request: HttpRequest, pk: int) -> HttpResponse:
 
     comparison, user = _finished(request, pk), user_of(request)
     can_keep = Comparison.objects.controlled_by(user).filter(pk=pk).exists()
-    initial = {"title": comparison.title, "commentary": comparison.commentary, "answer": request.GET.get("answer")}
+    initial = {
+        "title": comparison.title,
+        "commentary": comparison.commentary,
+        "answer": request.GET.get("answer"),
+    }
     scenarios = [name for name, _ in comparison.named_runs()[1:]]
     form = BriefForm(scenarios, request.POST if request.method == "POST" else None, initial=initial)
     if form.is_valid():

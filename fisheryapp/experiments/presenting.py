@@ -9,6 +9,7 @@ from fisheryapp.experiments.models import CACHED_STUDIES, Experiment, Kind
 from fisheryapp.fisheries.trial import short_trial
 from fisheryapp.maps.grids import grid_of
 from simengine.errors import InputError, Problem
+from simengine.experiments.headline import headline
 from simengine.experiments.outcome import TIDY_RUNS, rows_of
 from simengine.experiments.readable import Readable
 from simengine.experiments.spec import validate
@@ -60,7 +61,13 @@ def shown_outcome(experiment: Experiment) -> dict[str, Any]:
     causes = outcome["implausible"]["causes"] if outcome["implausible"] else []
     cautions = [each for each in outcome["cautions"] if each not in causes]
     verdict = {"implausible": outcome["implausible"], "cautions": cautions}
-    return _readable(experiment).summary(outcome, paths) | verdict | {"grid": grid}
+    readable, names = _readable(experiment), [each["name"] for each in outcome["tables"]]
+    said = (
+        ""
+        if outcome["implausible"]
+        else headline(validate(experiment.spec), readable, names, experiment.table)
+    )
+    return readable.summary(outcome, paths) | verdict | {"grid": grid, "headline": said}
 
 
 def shown_table(experiment: Experiment, name: str) -> dict[str, Any]:

@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
@@ -15,6 +17,7 @@ from fisheryapp.fisheries.pages import render_tab, visible_fishery
 from fisheryapp.jobs.models import Status
 from fisheryapp.jobs.views import cancel_and_show
 from simengine.errors import InputError
+from simengine.mixed import spec as mixed
 from simengine.mixed.spec.measures import USUAL_MAX_CROWDING
 from simengine.names import MONTH_NAMES
 
@@ -59,7 +62,18 @@ def new(request: HttpRequest, pk: int, kind: str) -> HttpResponse:
         choices=form_choices(document),
         months=MONTH_NAMES,
         usual_max_crowding=USUAL_MAX_CROWDING,
+        **(_for_replicates(document) if isinstance(document, mixed.Fishery) else {}),
     )
+
+
+def _for_replicates(document: mixed.Fishery) -> dict[str, Any]:
+    from simengine.comparison.sureness.variants import PROPOSED_SD, without_noise
+
+    stocks = [each for each in document.populations if each.simulated]
+    return {
+        "proposed_sd": PROPOSED_SD if len(without_noise(document)) == len(stocks) else None,
+        "has_blim": any(each.reference_points and each.reference_points.blim_tonnes for each in stocks),
+    }
 
 
 def parameters(request: HttpRequest, pk: int) -> JsonResponse:

@@ -30,7 +30,9 @@ NETCDF, ZIP = "application/x-netcdf", "application/zip"
 
 class RunSerializer(JobSerializer):
     fishery_changed = serializers.BooleanField(read_only=True)
-    outdated = serializers.BooleanField(read_only=True, help_text="Whether its own inputs have changed since.")
+    outdated = serializers.BooleanField(
+        read_only=True, help_text="Whether its own inputs have changed since."
+    )
     implausible = serializers.BooleanField(
         read_only=True,
         allow_null=True,

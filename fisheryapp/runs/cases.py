@@ -20,9 +20,9 @@ from fisheryapp.runs.models import Cross, Run
 from fisheryapp.runs.open_results import borrowed
 from simengine import registry
 from simengine.comparison.cases import COLLECTION_OF, Case
-from simengine.names import display_name
 from simengine.errors import InputError
 from simengine.formats import netcdf
+from simengine.names import display_name
 from simengine.plausibility import Implausibility
 from simengine.request import Margin
 

@@ -11,9 +11,10 @@ from fisheryapp.maps.grids import grid_of
 from fisheryapp.runs.cases import RunCase
 from simengine.comparison import words
 from simengine.comparison.cases import COLLECTION_OF
-from simengine.comparison.places import can_be_placed
 from simengine.comparison.contents import contents
 from simengine.comparison.figures import ALL_STOCKS, WHOLE_STOCK, Figure, Row
+from simengine.comparison.places import can_be_placed
+from simengine.comparison.reference import OUR_POINTS
 from simengine.comparison.summary import Summary, summarise
 
 TERMS = ("short", "long")
@@ -36,6 +37,8 @@ def presented(cases: Sequence[RunCase]) -> dict[str, Any]:
         "cautions": [each for each in summary.cautions if each not in causes],
         "notes": [note for note in summary.notes if all(note != each.message for each in summary.cautions)],
         "has_spawning": any(row.role == "spawning" for row in summary.rows),
+        "has_risks": any(each.risk for stock in summary.status for each in stock.standings),
+        "our_points": OUR_POINTS if any(stock.points.ours for stock in summary.status) else "",
         "terms": summary.periods[:2],
         "findings": _findings(summary, cases),
         "blocks": [_block(cases[0], summary, block) for block in blocks],
@@ -63,7 +66,10 @@ def page_context(cases: Sequence[RunCase], api_url: str) -> dict[str, Any]:
 def _findings(summary: Summary, cases: Sequence[RunCase]) -> list[tuple[Any, Any]]:
     """Each finding with its run. Pages word it as the answer does, less what is said of the baseline."""
     answer = summary.answer
-    said = [[answer.baseline], *([one for one in each.sentences if one != answer.baseline] for each in answer.scenarios)]
+    said = [
+        [answer.baseline],
+        *([one for one in each.sentences if one != answer.baseline] for each in answer.scenarios),
+    ]
     return [
         (replace(finding, sentences=list(filter(None, sentences))) if answer.plausible else finding, case.run)
         for finding, sentences, case in zip(summary.scenarios, said, cases, strict=True)
@@ -74,7 +80,9 @@ def _page_data(cases: Sequence[RunCase], summary: Summary) -> dict[str, Any]:
     """What the page's script needs."""
     data = contents(cases) | {"grid": grid_of(cases[0].document)}
     data["names"] = {
-        dimension: {label: shown for label in about["labels"] if (shown := cases[0].shown(dimension, label)) != label}
+        dimension: {
+            label: shown for label in about["labels"] if (shown := cases[0].shown(dimension, label)) != label
+        }
         for dimension, about in data["dimensions"].items()
         if dimension in COLLECTION_OF
     }

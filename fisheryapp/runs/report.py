@@ -17,6 +17,7 @@ from simengine.comparison import series, shows
 from simengine.comparison.cases import CATCH_TABLES, STOCK_TABLES
 from simengine.comparison.drawing import Curve, Drawing, draw
 from simengine.comparison.quotas import quota_use, with_quotas
+from simengine.comparison.reference import FIELDS
 from simengine.comparison.settings import assumptions
 from simengine.difference import describe
 from simengine.errors import Problem
@@ -45,7 +46,10 @@ def report(subject: Any, cases: Sequence[RunCase]) -> str:
 def _drawings(cases: Sequence[RunCase]) -> Iterator[Drawing]:
     first = cases[0]
     x = "year" if min(case.extent.years for case in cases) > 1 else "time"
-    for table in filter(None, map(first.first_of, (STOCK_TABLES, CATCH_TABLES))):
+    tables = [*filter(None, map(first.first_of, (STOCK_TABLES, CATCH_TABLES)))]
+    if any(each.reference_points for each in getattr(first.document, "populations", ())):
+        tables += [name for name in FIELDS if all(case.offers(name) for case in cases)]
+    for table in tables:
         split = "population" if "population" in first.tables[table].dimensions else ""
         plot = series.plot(cases, series.View([table], x, split))
         for label in dict.fromkeys(line.label for line in plot.lines):
@@ -54,8 +58,9 @@ def _drawings(cases: Sequence[RunCase]) -> Iterator[Drawing]:
                 for line in plot.lines
                 if line.label == label
             ]
+            levels = {each.name: each.y for each in plot.references if each.label == label}
             of = label and f" of {first.shown('population', label)}"
-            yield draw(f"{plot.title}{of} ({plot.units})", plot.x_title, curves)
+            yield draw(f"{plot.title}{of} ({plot.units})", plot.x_title, curves, levels)
     for use in map(quota_use, with_quotas(cases)):
         for quota in use.quotas:
             curves = [

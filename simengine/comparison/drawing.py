@@ -1,8 +1,8 @@
 """The geometry of a line chart, for reports that must show their plots without a script."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 
 from simengine.comparison.words import number
 
@@ -44,6 +44,7 @@ class Drawing:
     x_ticks: list[tuple[str, str]]  # position and label
     y_ticks: list[tuple[str, str]]
     strokes: list[Stroke]
+    levels: list[tuple[str, str]] = field(default_factory=list)  # of reference points, with their names
 
 
 class _Scale:
@@ -60,17 +61,22 @@ class _Scale:
         share = (value / self._step - self._first) / (self._last - self._first)
         return f"{self._start + share * (self._end - self._start):.1f}"
 
-    def ticks(self) -> list[tuple[str, str]]:
+    def ticks(self, label: Callable[[float], str] = number) -> list[tuple[str, str]]:
         values = (index * self._step for index in range(self._first, self._last + 1))
-        return [(self(value), number(value)) for value in values]
+        return [(self(value), label(value)) for value in values]
 
 
-def draw(title: str, x_title: str, curves: Sequence[Curve]) -> Drawing:
+def draw(
+    title: str, x_title: str, curves: Sequence[Curve], levels: Mapping[str, float] | None = None
+) -> Drawing:
+    names: dict[float, list[str]] = {}
+    for name, level in (levels or {}).items():
+        names.setdefault(level, []).append(name)
     across = _Scale([x for curve in curves for x in curve.x if x is not None], LEFT, RIGHT)
     heights = [
         y for each in curves for y in (*each.y, *(each.low or ()), *(each.high or ())) if y is not None
     ]
-    up = _Scale([0, *heights], BOTTOM, TOP)
+    up = _Scale([0, *heights, *names], BOTTOM, TOP)
 
     def path(xs: Values, ys: Values, dots: bool = False) -> str:
         steps, lifted = [], True
@@ -89,4 +95,8 @@ def draw(title: str, x_title: str, curves: Sequence[Curve]) -> Drawing:
         dots = curve.dots or len(curve.x) == 1
         dash = DASHES[0 if dots else turn % len(DASHES)]
         strokes.append(Stroke(curve.name, COLOURS[colour], dash, path(curve.x, curve.y, dots), band, dots))
-    return Drawing(title, x_title, across.ticks(), up.ticks(), strokes)
+    marked = [(up(level), ", ".join(alike)) for level, alike in names.items()]
+    years = [(at, label) for at, label in across.ticks(lambda value: f"{value:g}") if label.isdecimal()]
+    return Drawing(
+        title, x_title, years if x_title == "Year" and years else across.ticks(), up.ticks(), strokes, marked
+    )

@@ -18,7 +18,9 @@ def main_assumptions(baseline: Case, case: Case) -> list[str]:
     if rows := len(forcing_of(baseline)):
         said.append(f"Some inputs are set by year or month, in {counted(rows, 'row')} of forcing.")
     runs = case.extent.runs
-    said.append(f"The figures are means of {runs:,} runs." if runs > 1 else "The figures are of one run of each side.")
+    said.append(
+        f"The figures are means of {runs:,} runs." if runs > 1 else "The figures are of one run of each side."
+    )
     if about := " ".join(document.description.split()):
         said.append(f"The fishery's own notes: {about}")
     return said
@@ -29,7 +31,9 @@ def _of_a_mixed_fishery(baseline: Case, case: Case, fishery: Fishery) -> Iterato
 
     def named(those: list[Population]) -> str:
         every = len(those) == len(stocks) > 1
-        return "every population" if every else listed([case.shown("population", each.name) for each in those])
+        return (
+            "every population" if every else listed([case.shown("population", each.name) for each in those])
+        )
 
     sizes = [counted(len(stocks), "population"), counted(len(fishery.metiers), "métier")]
     sizes.append(counted(len(fishery.strategies), "fishing strategy", "fishing strategies"))
@@ -38,10 +42,12 @@ def _of_a_mixed_fishery(baseline: Case, case: Case, fishery: Fishery) -> Iterato
     yield f"The baseline has these measures. {usual}" if usual else "The baseline has no management measure."
     if response := assumed_response(baseline, case):
         yield response
-    if limits := {limit for each in added_measures(baseline, case) if (limit := getattr(each, "max_crowding", None))}:
+    if limits := {
+        limit for each in added_measures(baseline, case) if (limit := getattr(each, "max_crowding", None))
+    }:
         yield f"Effort on the grounds left open can grow to at most {max(limits):g} times the usual."
     if pooled := [each for each in stocks if each.diffusion_km2_per_year is None]:
-        yield f"For {named(pooled)}, each zone's fish are mixed every month, so none build up in a closed area."
+        yield f"For {named(pooled)}, each zone's fish are mixed every month, so a closed area cannot fill."
     if moving := [each for each in stocks if each.diffusion_km2_per_year is not None]:
         yield f"For {named(moving)}, fish move from cell to cell at the rate that the fishery gives."
     if unpriced := [each for each in stocks if each.price is None]:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 
 from simengine.comparison.cases import Case
+from simengine.conditioning.equilibrium import own_reference_points
+from simengine.errors import InputError
 from simengine.mixed.spec.evidence import ReferencePoints
 
 SPAWNING_STOCK, MORTALITY = "ssb_at_spawning", "fishing_mortality"
@@ -11,6 +13,12 @@ FIELDS = {
     SPAWNING_STOCK: {"Blim": "blim_tonnes", "Bpa": "bpa_tonnes", "MSY Btrigger": "msy_btrigger_tonnes"},
     MORTALITY: {"Flim": "flim", "Fmsy": "fmsy"},
 }
+BLIM_SHARE = 0.2  # of the unfished SSB: a common stand-in, and an assumption
+OUR_POINTS = (
+    "Our points are worked out by Halieus, as the fishery gives none, and are not agreed values. They hold "
+    "at equilibrium, under year 1's pattern of fishing. Our Blim is a fifth of the unfished spawning stock, "
+    "and F0.1 stands in where there is no Fmsy."
+)
 
 
 @dataclass(frozen=True)
@@ -25,12 +33,12 @@ class Points:
     ours: bool = False
 
     @classmethod
-    def of(cls, points: ReferencePoints | None, ours: bool = False) -> "Points | None":
+    def of(cls, points: ReferencePoints | None) -> "Points | None":
         sizes, rates = (
             {name: value for name, field in fields.items() if (value := getattr(points, field, None))}
             for fields in FIELDS.values()
         )
-        return cls(sizes, rates, ours) if sizes or rates else None
+        return cls(sizes, rates) if sizes or rates else None
 
     def on(self, table: str) -> dict[str, float]:
         return {SPAWNING_STOCK: self.sizes, MORTALITY: self.rates}.get(table, {})
@@ -43,4 +51,17 @@ def given_points(case: Case, population: str) -> Points | None:
 
 def points_of(baseline: Case, population: str) -> Points | None:
     """Every scenario is held against the baseline's points, so that all are judged alike."""
-    return given_points(baseline, population)
+    return given_points(baseline, population) or baseline.remembered(
+        ("our points", population), lambda: _our_points(baseline, population)
+    )
+
+
+def _our_points(case: Case, population: str) -> Points | None:
+    try:
+        own = own_reference_points(case.document, population)
+    except InputError:  # as for a population by length, or one that nobody fishes
+        return None
+    blim = own.unfished_ssb_tonnes and BLIM_SHARE * own.unfished_ssb_tonnes
+    sizes = {name: size for name, size in (("Blim", blim), ("Bmsy", own.bmsy_tonnes)) if size}
+    rates = {"Fmsy": own.fmsy} if own.fmsy else {"F0.1": own.f01} if own.f01 else {}
+    return Points(sizes, rates, ours=True) if sizes or rates else None

@@ -33,7 +33,9 @@ def _without_notes(value: Any) -> Any:
     if not isinstance(value, list):
         return value
     return [
-        {key: field for key, field in each.items() if key != "description"} if isinstance(each, dict) else each
+        {key: field for key, field in each.items() if key != "description"}
+        if isinstance(each, dict)
+        else each
         for each in value
     ]
 

@@ -33,6 +33,7 @@ class Standing:
     `kobe_size` and `kobe_rate` are each year's SSB and F, as multiples of the Kobe plot's points.
     """
 
+    scenario: str
     ssb_tonnes: float | None
     f: float | None
     words: str
@@ -79,7 +80,7 @@ def _standing(case: Case, name: str, points: Points, kobe: tuple[str, str] | Non
     if "Blim" in points.sizes and case.inputs.replicates > 1 and not case.inputs.design:
         runs = figures.by_run(case, SPAWNING_STOCK, "population").get(name)
         risk = None if runs is None else risk_of(runs, points.sizes["Blim"], long)
-    return Standing(known(late_ssb), known(late_f), *judged(late_ssb, late_f, points), *path, risk)
+    return Standing(case.name, known(late_ssb), known(late_f), *judged(late_ssb, late_f, points), *path, risk)
 
 
 def judged(ssb_tonnes: float, f: float, points: Points) -> tuple[str, str]:

@@ -20,7 +20,11 @@ def headline(spec: Experiment, readable: Readable, names: Collection[str], table
         case "replicates":
             return _of_replicates(readable, names, table)
         case "design":
-            return _of_a_peak(spec, readable, table("msy")) if "msy" in names else _of_a_design(readable, table("responses"))
+            return (
+                _of_a_peak(spec, readable, table("msy"))
+                if "msy" in names
+                else _of_a_design(readable, table("responses"))
+            )
         case "sensitivity":
             return _of_sensitivity(readable, table("indices"))
         case "calibration":
@@ -35,8 +39,15 @@ def _scenario(name: str) -> str:
 def _subjects(readable: Readable, rows: pd.DataFrame, first_statistic: str) -> pd.Series:
     """What each row is about, whatever its time. Its labels stand between `output` and the statistics."""
     columns = list(rows.columns)
-    labels = [each for each in columns[columns.index("output") + 1 : columns.index(first_statistic)] if each not in TIME]
-    return pd.Series([readable.subject(row["output"], row[labels].dropna().to_dict()) for _, row in rows.iterrows()], rows.index)
+    labels = [
+        each
+        for each in columns[columns.index("output") + 1 : columns.index(first_statistic)]
+        if each not in TIME
+    ]
+    return pd.Series(
+        [readable.subject(row["output"], row[labels].dropna().to_dict()) for _, row in rows.iterrows()],
+        rows.index,
+    )
 
 
 def _of_replicates(readable: Readable, names: Collection[str], table: Tables) -> str:
@@ -49,16 +60,24 @@ def _of_replicates(readable: Readable, names: Collection[str], table: Tables) ->
         by_year = "year" in risks and risks["year"].nunique() > 1
         if by_year:  # the first year's fish are given, and no scenario can change them
             risks = risks[risks["year"] != 1]
-        worst = risks.groupby([_subjects(readable, risks, "limit"), "scenario"], sort=False)["risk"].max().dropna()
+        worst = (
+            risks.groupby([_subjects(readable, risks, "limit"), "scenario"], sort=False)["risk"]
+            .max()
+            .dropna()
+        )
         if len(worst):
             subject = worst.idxmax()[0]
-            chances = [f"{risk:.0%} {_scenario(name)}" for name, risk in worst[subject].head(2 * NAMED).items()]
+            chances = [
+                f"{risk:.0%} {_scenario(name)}" for name, risk in worst[subject].head(2 * NAMED).items()
+            ]
             others = worst.index.get_level_values(0).nunique() - 1
             rest = f" The risk is no higher for {counted(others, 'other')}." if others else ""
             when = "In its worst year, the" if by_year else "The"
             return f"{when} chance that {subject} is below its limit is {listed(chances)}.{rest}"
     rows = table("differences") if "differences" in names else summary
-    rows = rows[(rows["output"] == rows["output"].iloc[0]) & (rows["scenario"] == rows["scenario"].iloc[0])].tail(1)
+    rows = rows[
+        (rows["output"] == rows["output"].iloc[0]) & (rows["scenario"] == rows["scenario"].iloc[0])
+    ].tail(1)
     row = rows.iloc[0]
     subject = _subjects(readable, rows, "difference" if "differences" in names else "replicates").iloc[0]
     subject += " at the end" * any(pd.notna(row.get(each)) for each in TIME)
@@ -66,7 +85,9 @@ def _of_replicates(readable: Readable, names: Collection[str], table: Tables) ->
         mean, sd = (readable.quantity(row["output"], row[each]) for each in ("mean", "sd"))
         return f"Over {row['replicates']:,} replicates, {subject} averages {mean}, give or take {sd}."
     if not row["difference"]:
-        return f"On average, {subject} is the same {_scenario(row['scenario'])} as {_scenario(row['against'])}."
+        return (
+            f"On average, {subject} is the same {_scenario(row['scenario'])} as {_scenario(row['against'])}."
+        )
     return (
         f"In {row['share_higher']:.0%} of replicates, {subject} is higher {_scenario(row['scenario'])} than "
         f"{_scenario(row['against'])}. The mean difference is {readable.quantity(row['output'], row['difference'])}."
@@ -85,7 +106,9 @@ def _of_a_peak(spec: Experiment, readable: Readable, peaks: pd.DataFrame) -> str
         f"with {_setting(factor, row[factor])}"
         for _, row in peaks.dropna(subset=[column]).head(NAMED).iterrows()
     ]
-    return f"In the range tried, yield is highest at {'; '.join(parts)}." if parts else "The yield is unknown."
+    return (
+        f"In the range tried, yield is highest at {'; '.join(parts)}." if parts else "The yield is unknown."
+    )
 
 
 def _of_a_design(readable: Readable, responses: pd.DataFrame) -> str:
@@ -132,10 +155,15 @@ def _of_a_front(readable: Readable, front: pd.DataFrame) -> str:
 
     def design(row: pd.Series) -> str:
         closed = f"closing {counted(round(row['area']), 'cell')}" if row["area"] else "closing nothing"
-        one, other = (f"{readable.subject(each, {})} of {readable.quantity(each, row[each])}" for each in (first, second))
+        one, other = (
+            f"{readable.subject(each, {})} of {readable.quantity(each, row[each])}"
+            for each in (first, second)
+        )
         return f"{closed}, with {one} and {other}"
 
     if len(front) == 1:
         return f"One design is the best on both counts: {design(front.iloc[0])}."
     ends = design(front.iloc[0]), design(front.iloc[-1])
-    return f"No design tried beats these {len(front):,} on both counts. They run from {ends[0]}, to {ends[1]}."
+    return (
+        f"No design tried beats these {len(front):,} on both counts. They run from {ends[0]}, to {ends[1]}."
+    )

@@ -7,11 +7,14 @@ from typing import Any
 import pandas as pd
 
 from simengine import registry
+from simengine.comparison.cases import COLLECTION_OF
+from simengine.comparison.words import amount
 from simengine.difference import describe
 from simengine.documents import spelled_as_in
 from simengine.experiments.observations import Observations
 from simengine.experiments.outputs import units_of
 from simengine.experiments.spec import Calibration, Experiment, Sensitivity
+from simengine.names import display_name
 from simengine.schema import Document
 
 KG_PER_TONNE = 1000
@@ -63,7 +66,7 @@ class Readable:
             Observations(spec).outputs if isinstance(spec, Calibration) else getattr(spec, "outputs", [])
         )
         self._ranks_parameters = isinstance(spec, Sensitivity)
-        self._names, self._units = {}, {}
+        self._document, self._names, self._units = document, {}, {}
         for output in outputs:
             label, table = output.label, tables[output.table]
             unnamed = f"{label} ".startswith(f"{output.table} ")
@@ -98,7 +101,7 @@ class Readable:
         columns = []
         for column, values in table.items():
             heading, unit = self._heading(column := str(column)), ""
-            if name in COLUMN_FOR_EACH_OUTPUT and (label := self._output_of(column)) is not None:
+            if name in COLUMN_FOR_EACH_OUTPUT and (label := self.output_of(column)) is not None:
                 heading, unit = self._with_names(column), self._units[label]
                 values = values / KG_PER_TONNE if unit == "kg" else values
             elif units is not None and IN_UNITS.fullmatch(column):
@@ -115,6 +118,25 @@ class Readable:
             columns.append(values.rename(_with_unit(heading, unit)))
         return pd.concat(columns, axis=1)
 
+    def subject(self, column: str, labels: Mapping[str, Any]) -> str:
+        """An output or one of its columns, for the middle of a sentence, with any labels by dimension."""
+        name = self._with_names(column)
+        name = name[0].lower() + name[1:] if name[1:2].islower() else name
+        shown = [
+            display_name(self._document, COLLECTION_OF[dimension], label)
+            if dimension in COLLECTION_OF
+            else f"{dimension} {label}"
+            for dimension, label in labels.items()
+        ]
+        return " of ".join(filter(None, [name, ", ".join(shown)]))
+
+    def quantity(self, column: str, value: float) -> str:
+        """A value of an output or of one of its columns, rounded, with its unit."""
+        unit = self._units[self.output_of(column) or column]
+        if pd.isna(value):
+            return "unknown"
+        return f"{amount(value / KG_PER_TONNE)} t" if unit == "kg" else f"{amount(value)} {unit}".strip()
+
     def _heading(self, column: str) -> str:
         if column.startswith("/"):
             return parameter_words(column)
@@ -125,7 +147,7 @@ class Readable:
             return f"{column[1:]}% quantile"
         return HEADINGS.get(column) or _capitalised(column.replace("_", " "))
 
-    def _output_of(self, column: str) -> str | None:
+    def output_of(self, column: str) -> str | None:
         """The label of the output that a `Column`'s text belongs to."""
         split = (label for label in self._units if column.startswith(f"{label} (") and column.endswith(")"))
         return column if column in self._units else max(split, key=len, default=None)
@@ -138,8 +160,8 @@ class Readable:
 
     def _figure(self, figure: dict[str, Any]) -> dict[str, Any]:
         label, value = figure["label"], figure["value"]
-        if risk := re.fullmatch(r"(.*: risk of (.*) below )(\S+)", label):
-            unit = self._units.get(self._output_of(risk[2]) or "", "")
+        if risk := re.fullmatch(r"(.*: risk of (.*) below )([\d.e+-]+)", label):
+            unit = self._units.get(self.output_of(risk[2]) or "", "")
             limit = float(risk[3]) / (KG_PER_TONNE if unit == "kg" else 1)
             label = f"{risk[1]}{limit:,.12g} {'t' if unit == 'kg' else unit}".rstrip()
         elif label.endswith(" (kg)") and value is not None:

@@ -13,6 +13,7 @@ from simengine.exhibits import Chart, KeyFigure, Series
 from simengine.experiments.factors import axes_of, draws
 from simengine.experiments.members import Column, Evaluate, Members
 from simengine.experiments.outcome import Estimates, Outcome, described
+from simengine.experiments.readable import KG_PER_TONNE
 from simengine.experiments.spec import Output, Replicates
 from simengine.experiments.study import Size, Study
 from simengine.request import Array
@@ -20,6 +21,7 @@ from simengine.request import Array
 Z_95 = 1.959963984540054
 BAND = (0.05, 0.5, 0.95)
 RISKS_SHOWN = 8
+WHOLE_STOCK_DIMENSIONS = {"population", "year", "month", "time"}  # which leave a population whole
 
 
 @contextmanager
@@ -112,8 +114,23 @@ class ReplicateStudy(Study[Replicates]):
         table.insert(1, "against", self.cases[0] or "")
         return table
 
+    def _blim_kg(self, column: Column) -> float:
+        """The population's own Blim, if the column is of one whole population's SSB at spawning. Else NaN."""
+        output = next(each for each in self.outputs if each.label == column.output)
+        if output.table != "ssb_at_spawning" or {*output.by, *output.where} - WHOLE_STOCK_DIMENSIONS:
+            return np.nan
+        stocks = {each.name: each for each in getattr(self.document, "populations", ()) if each.simulated}
+        chosen = (
+            [label for name, label in column.at if name == "population"]
+            or output.where.get("population")
+            or [*stocks]
+        )
+        points = stocks[chosen[0]].reference_points if len(chosen) == 1 and chosen[0] in stocks else None
+        return KG_PER_TONNE * points.blim_tonnes if points and points.blim_tonnes else np.nan
+
     def _add_risks(self, outcome: Outcome, columns: Sequence[Column], values: Array) -> None:
         limits = limits_of(self.outputs, columns)
+        limits = np.where(np.isnan(limits), [self._blim_kg(column) for column in columns], limits)
         if not len(limited := np.flatnonzero(~np.isnan(limits))):
             return
         columns, limits = [columns[index] for index in limited.tolist()], limits[limited]
@@ -146,6 +163,8 @@ class ReplicateStudy(Study[Replicates]):
                     Estimates(name, x, middle[case], "line", low[case], high[case])
                     for case, name in enumerate(names)
                 ]
+                if not of_risk and np.isfinite(blim := self._blim_kg(columns[indices[0]])):
+                    series.append(Series("Blim", x, [blim] * len(x)))
             else:
                 low, middle, high = bands[:, :, indices[0]].tolist()
                 series = [Estimates(str(whole), list(range(len(names))), middle, "points", low, high, names)]

@@ -93,7 +93,9 @@ def _places(baseline: RunCase, case: RunCase) -> Iterator[Flowable]:
             if row.baseline or row.value
         ]
         yield text(f"By place, in {found.years}. Near is within {found.near_km:g} km", "heading")
-        yield table(["", "", "Where", "Baseline", "With the measure", "Change"], rows, [2.6, 3, 1.4, 1, 1.2, 0.8])
+        yield table(
+            ["", "", "Where", "Baseline", "With the measure", "Change"], rows, [2.6, 3, 1.4, 1, 1.2, 0.8]
+        )
 
 
 def _conclusions(shown: Shown) -> Iterator[Flowable]:
@@ -105,7 +107,10 @@ def _conclusions(shown: Shown) -> Iterator[Flowable]:
         [
             each["subject"][0].upper() + each["subject"][1:],
             each["effect"]["text"],
-            *(text(one["effect"]["text"], "cell", "" if one["verdict"] == "holds" else "worse") for one in each["outcomes"]),
+            *(
+                text(one["effect"]["text"], "cell", "" if one["verdict"] == "holds" else "worse")
+                for one in each["outcomes"]
+            ),
             "" if each["chance"] is None else f"{each['chance']:.0%}",
         ]
         for each in conclusions

@@ -67,10 +67,17 @@ def _brief(comparison: Comparison, cases: Sequence[RunCase], shown: Shown, annex
     return content
 
 
-def _story(comparison: Comparison, title: str, cases: Sequence[RunCase], shown: Shown, room: Room) -> Iterator[Flowable]:
+def _story(
+    comparison: Comparison, title: str, cases: Sequence[RunCase], shown: Shown, room: Room
+) -> Iterator[Flowable]:
     answer, baseline, case = shown.answer, cases[0], cases[shown.index]
     years = words.counted(shown.summary.periods[-1].last_year, "year")
-    facts = baseline.document.name, f"{answer.name} against {shown.baseline}", years, f"{timezone.localdate():%d %B %Y}".lstrip("0")
+    facts = (
+        baseline.document.name,
+        f"{answer.name} against {shown.baseline}",
+        years,
+        f"{timezone.localdate():%d %B %Y}".lstrip("0"),
+    )
     yield text(title, "title")
     yield text(" · ".join(facts), "small")
     yield from _warnings(comparison, shown, room)
@@ -84,7 +91,9 @@ def _story(comparison: Comparison, title: str, cases: Sequence[RunCase], shown: 
         yield from _map(baseline, case, shown, room)
     if comparison.commentary:
         yield text("Commentary", "heading")
-        yield from (text(" ".join(part.split())) for part in comparison.commentary.split("\n") if part.strip())
+        yield from (
+            text(" ".join(part.split())) for part in comparison.commentary.split("\n") if part.strip()
+        )
     if not shown.summary.implausible:
         yield from _stocks(shown, room)
         yield from _fishers(shown, room)
@@ -104,7 +113,9 @@ def _items(sentences: Sequence[str], room: Room, style: str) -> Iterator[Flowabl
 def _warnings(comparison: Comparison, shown: Shown, room: Room) -> Iterator[Flowable]:
     if implausible := shown.summary.implausible:
         yield text(" ".join([words.NO_FINDING, *implausible.signs]), "alarm")
-        yield from _items([f"Likely cause: {without_flags(each.message)}" for each in implausible.causes], room, "item")
+        yield from _items(
+            [f"Likely cause: {without_flags(each.message)}" for each in implausible.causes], room, "item"
+        )
     elif shown.answer.doubts:
         yield text(" ".join(["This scenario's run is past belief.", *shown.answer.doubts]), "alarm")
     cautions = [shortened(without_flags(each.message), room.letters) for each in shown.cautions]
@@ -114,7 +125,11 @@ def _warnings(comparison: Comparison, shown: Shown, room: Room) -> Iterator[Flow
 
 
 def _side_by_side(cells: Sequence[Sequence[Flowable]], shares: Sequence[float]) -> Table:
-    style = [("VALIGN", (0, 0), (-1, -1), "TOP"), ("LEFTPADDING", (0, 0), (-1, -1), 0), ("FONTNAME", (0, 0), (-1, -1), REGULAR)]
+    style = [
+        ("VALIGN", (0, 0), (-1, -1), "TOP"),
+        ("LEFTPADDING", (0, 0), (-1, -1), 0),
+        ("FONTNAME", (0, 0), (-1, -1), REGULAR),
+    ]
     return Table([list(cells)], [WIDTH * share for share in shares], style=style)
 
 
@@ -127,15 +142,27 @@ def _map(baseline: RunCase, case: RunCase, shown: Shown, room: Room) -> Iterator
 
 
 def _change(change: Change | None) -> Flowable:
-    return text("no change" if change and change.text == "0%" else change.text if change else "", "cell", change.tone if change else "")
+    return text(
+        "no change" if change and change.text == "0%" else change.text if change else "",
+        "cell",
+        change.tone if change else "",
+    )
 
 
 def _stocks(shown: Shown, room: Room) -> Iterator[Flowable]:
     cards, whole = shown.answer.stocks, shown.summary.answer
-    has_status, has_discards = any(card.status for card in cards), any(card.discards and card.discards.direction for card in cards)
+    has_status, has_discards = (
+        any(card.status for card in cards),
+        any(card.discards and card.discards.direction for card in cards),
+    )
     first = cards[0]
     landings = first.landings.title if first.landings else ""
-    headings = ["", words.size_word(first.size.table).capitalize(), landings, f"{landings}, {whole.short_term}"]
+    headings = [
+        "",
+        words.size_word(first.size.table).capitalize(),
+        landings,
+        f"{landings}, {whole.short_term}",
+    ]
     headings += ["Discards"] * has_discards + ["Under the baseline it"] + ["Status"] * has_status
     rows = [
         [
@@ -156,13 +183,27 @@ def _stocks(shown: Shown, room: Room) -> Iterator[Flowable]:
 
 def _fishers(shown: Shown, room: Room) -> Iterator[Flowable]:
     fishers, whole = shown.answer.fishers, shown.summary.answer
-    if fishers is None or not (listed := [*fishers.losers[: room.strategies], *fishers.winners[: room.strategies]]):
+    if fishers is None or not (
+        listed := [*fishers.losers[: room.strategies], *fishers.winners[: room.strategies]]
+    ):
         return
     rows = [
-        [each.title, words.amount(each.change.baseline), words.amount(each.change.value), _change(each.change), _change(each.early_change)]
+        [
+            each.title,
+            words.amount(each.change.baseline),
+            words.amount(each.change.value),
+            _change(each.change),
+            _change(each.early_change),
+        ]
         for each in listed
     ]
-    headings = [f"{fishers.judged_by} ({listed[0].change.units})", "Baseline", "With the measure", "Change", f"In {whole.short_term}"]
+    headings = [
+        f"{fishers.judged_by} ({listed[0].change.units})",
+        "Baseline",
+        "With the measure",
+        "Change",
+        f"In {whole.short_term}",
+    ]
     counts = f"{len(fishers.losers)} losing, {len(fishers.winners)} gaining, {fishers.unchanged} within 0.5%"
     yield KeepTogether(
         [
@@ -193,13 +234,22 @@ def _plots(baseline: RunCase, case: RunCase, shown: Shown, room: Room) -> Iterat
     points = {each.population: each.points for each in shown.summary.status}
     years, cells = shown.summary.periods[-1].last_year, []
     for card in [each for each in shown.answer.stocks if each.size.magnitude >= 0.05][: room.plots]:
-        sizes = [figures.yearly(each, card.size.table, "population")[card.population][:years] for each in (baseline, case)]
+        sizes = [
+            figures.yearly(each, card.size.table, "population")[card.population][:years]
+            for each in (baseline, case)
+        ]
         x = baseline.extent.calendar.shown(sizes[0].index.to_numpy()).tolist()
-        curves = [Curve(name, x, own.tolist()) for name, own in zip((shown.baseline, case.name), sizes, strict=True)]
+        curves = [
+            Curve(name, x, own.tolist()) for name, own in zip((shown.baseline, case.name), sizes, strict=True)
+        ]
         levels = points[card.population].on(card.size.table) if card.population in points else {}
         levels = {f"{'our ' * card.points_are_ours}{name}": level for name, level in levels.items()}
-        caption = f"{words.size_word(card.size.table).capitalize()} of {card.title} ({card.size.units}), by year"
-        cells.append([text(caption, "cell_spaced"), Plot(draw(caption, "Year", curves, levels), 0.48 * WIDTH)])
+        caption = (
+            f"{words.size_word(card.size.table).capitalize()} of {card.title} ({card.size.units}), by year"
+        )
+        cells.append(
+            [text(caption, "cell_spaced"), Plot(draw(caption, "Year", curves, levels), 0.48 * WIDTH)]
+        )
     for at in range(0, len(cells), 2):
         yield _side_by_side([*cells[at : at + 2], []][:2], (0.5, 0.5))
 

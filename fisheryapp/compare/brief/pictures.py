@@ -47,7 +47,9 @@ class Picture(Flowable):
         self.canv.setLineWidth(width)
         self.canv.drawPath(self.path(lines))
 
-    def write(self, x: float, y: float, words: str, size: float, anchor: str = "Centred", colour: Any = GREY) -> None:
+    def write(
+        self, x: float, y: float, words: str, size: float, anchor: str = "Centred", colour: Any = GREY
+    ) -> None:
         self.canv.setFont(REGULAR, size)
         self.canv.setFillColor(colour)
         getattr(self.canv, f"draw{anchor}String")(x, self._top - y, printable(words))
@@ -83,8 +85,6 @@ class Map(Picture):
 
 
 class Plot(Picture):
-    """`levels` are reference points, each with its name and its height in the picture."""
-
     def __init__(self, shapes: drawing.Drawing, width: float) -> None:
         super().__init__((520, 280), width)
         self._shapes = shapes

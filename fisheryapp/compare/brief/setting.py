@@ -62,6 +62,7 @@ STYLES = {
     "item": _style(8.5, 2, leftIndent=10),
     "small": _style(7.5, 3, textColor=GREY),
     "cell": _style(7.5),
+    "cell_spaced": _style(8, 4),
     "column": _style(7, textColor=GREY),
     "alarm": _style(9, 10, backColor=HexColor("#fbe0de"), **_BOX),
     "caution": _style(8.5, 10, backColor=HexColor("#fdf0d2"), **_BOX),
@@ -78,7 +79,9 @@ def shortened(words: str, most: int) -> str:
     return words if len(words) <= most else f"{words[: most - 1].rstrip()}…"
 
 
-def table(headings: Sequence[str], rows: Sequence[Sequence[str | Flowable]], shares: Sequence[float]) -> Table:
+def table(
+    headings: Sequence[str], rows: Sequence[Sequence[str | Flowable]], shares: Sequence[float]
+) -> Table:
     """`shares` are the columns' widths, in proportion."""
     cells = [[text(each, "cell") if isinstance(each, str) else each for each in row] for row in rows]
     style = [

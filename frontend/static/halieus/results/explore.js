@@ -1,7 +1,14 @@
 // Any table of the result, along time or classes, split and filtered.
 import { element, getJson } from "../page.js";
 import { namedOptions, remember, shownName, yearName } from "./controls.js";
-import { WIDEST_LINEAR, differenceFigures, drawFigures, seriesFigures, seriesNotes, withNames } from "./figures.js";
+import {
+  WIDEST_LINEAR,
+  differenceFigures,
+  drawFigures,
+  seriesFigures,
+  seriesNotes,
+  withNames,
+} from "./figures.js";
 
 const SCENARIOS_AT_FIRST = 5;
 const MOST_YEARS_IN_STEPS = 30;
@@ -110,7 +117,10 @@ function chooseView(section, contents) {
   for (const dimension of open) {
     const { title, labels } = dimensions[dimension];
     const needed = table.needs.includes(dimension) || (byClass && dimension === "population");
-    const options = [...(needed && split !== dimension ? [] : [["", "All"]]), ...namedOptions(contents, dimension, labels)];
+    const options = [
+      ...(needed && split !== dimension ? [] : [["", "All"]]),
+      ...namedOptions(contents, dimension, labels),
+    ];
     const somePriced =
       name === "revenue" &&
       dimension === "population" &&
@@ -159,7 +169,9 @@ export async function explore(section, contents) {
     each
       .replace(/^year:(\d+)/, (_, at) => yearName(Number(at), contents))
       .replace(/^(class|cell|measure):/, "$1 ")
-      .replace(/^(population|metier|gear|strategy|fleet|zone):(.*)/, (_, dimension, label) => shownName(contents, dimension, label)),
+      .replace(/^(population|metier|gear|strategy|fleet|zone):(.*)/, (_, dimension, label) =>
+        shownName(contents, dimension, label),
+      ),
   );
   const suffix = filters.length > 3 ? " (filtered)" : filters.length ? ` (${filters.join(", ")})` : "";
   await drawFigures(

@@ -154,7 +154,9 @@ export function withNames(series, contents, dimension) {
 /** Each scenario less the baseline, on an axis that does not blow a trifle up into an effect. */
 export function differenceFigures(series, scenarios) {
   const baselineOf = ({ table, label }) =>
-    series.lines.find((each) => each.scenario === scenarios[0] && each.table === table && each.label === label);
+    series.lines.find(
+      (each) => each.scenario === scenarios[0] && each.table === table && each.label === label,
+    );
   const lines = series.lines
     .filter((line) => line.scenario !== scenarios[0] && baselineOf(line))
     .map((line) => {

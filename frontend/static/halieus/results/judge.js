@@ -44,7 +44,10 @@ export function drawTradeOff(section, contents) {
     .filter(({ row, period }) => row.figures[0].values[period.key]);
   if (!measures.length) return section.say(["The baseline has nothing to measure the others against."]);
   const several = new Set(measures.map(({ row }) => row.subject)).size > 1;
-  const subject = (row) => (row.is_total && row.group === "stock" ? "All populations" : shownName(contents, row.group === "stock" ? "population" : row.group, row.subject));
+  const subject = (row) =>
+    row.is_total && row.group === "stock"
+      ? "All populations"
+      : shownName(contents, row.group === "stock" ? "population" : row.group, row.subject);
   const title = ({ row, period }) =>
     [row.title, several && subject(row), period.title.toLowerCase()].filter(Boolean).join(", ");
   const choose = (key, label, role, term) => {
@@ -85,7 +88,12 @@ export function drawWinners(section, contents) {
   const { summary, scenarios, judged_by: judgedBy } = contents;
   const all = summary.rows.filter((row) => row.group === "strategy");
   const known = all.filter((row) => row.figures[0].values.whole);
-  const scenario = section.select("winners-scenario", "Under", asOptions(scenarios.slice(1)), answered(contents));
+  const scenario = section.select(
+    "winners-scenario",
+    "Under",
+    asOptions(scenarios.slice(1)),
+    answered(contents),
+  );
   const table = section.select(
     "winners-table",
     "Judged by",
@@ -175,7 +183,10 @@ export function drawRatios(section, contents) {
     const traces = shown.flatMap((ratios) => {
       const isSize = ratios.table === summary.ratios[0].table;
       const { color } = lineStyle(stocks.indexOf(ratios.subject));
-      const name = stocks.length > 1 ? `${ratios.title}, ${shownName(contents, "population", ratios.subject)}` : ratios.title;
+      const name =
+        stocks.length > 1
+          ? `${ratios.title}, ${shownName(contents, "population", ratios.subject)}`
+          : ratios.title;
       const at = (indices, symbol) => ({
         name,
         x: indices.map((index) => (axis ? axis.values[index] : plain(scenarios[index]))),

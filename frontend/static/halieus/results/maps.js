@@ -36,7 +36,12 @@ export async function drawMap(section, contents) {
   ]);
   const scenario = section.select("map-scenario", "Under", asOptions(scenarios), answered(contents));
   const others = asOptions(scenarios.filter((each) => each !== scenario));
-  const against = section.select("map-against", "Difference from", [["", "Nothing"], ...others], scenarios[0]);
+  const against = section.select(
+    "map-against",
+    "Difference from",
+    [["", "Nothing"], ...others],
+    scenarios[0],
+  );
   const per = section.select("map-per", "Each", [
     ["year", "Year"],
     ["time", "Month"],
@@ -80,8 +85,9 @@ export async function drawMap(section, contents) {
   if (!shown) map.fitCells(core(cells, contents.grid.columns));
   shown = { heading, units, scale };
   section.nameFrame("map-frame", label);
-  const zones = closed.map(({ zone, conditional }) =>
-    shownName(contents, "zone", zone) + (conditional ? " (when its condition holds)" : ""),
+  const zones = closed.map(
+    ({ zone, conditional }) =>
+      shownName(contents, "zone", zone) + (conditional ? " (when its condition holds)" : ""),
   );
   section.say([
     ...(zones.length

@@ -42,7 +42,16 @@ export async function drawStatus(section, contents) {
 function kobe({ standings, kobe_points: [size, rate], points }, contents) {
   const reach = (key) => 1.08 * Math.max(1.85, ...standings.flatMap((each) => each[key]));
   const [right, top] = [reach("kobe_size"), reach("kobe_rate")];
-  const quadrant = (x0, x1, y0, y1, fillcolor) => ({ type: "rect", x0, x1, y0, y1, fillcolor, layer: "below", line: { width: 0 } });
+  const quadrant = (x0, x1, y0, y1, fillcolor) => ({
+    type: "rect",
+    x0,
+    x1,
+    y0,
+    y1,
+    fillcolor,
+    layer: "below",
+    line: { width: 0 },
+  });
   const traces = standings.map(({ scenario, kobe_size: x, kobe_rate: y }, index) => ({
     name: scenario,
     x,
