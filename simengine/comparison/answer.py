@@ -60,7 +60,8 @@ class Answer:
 
 
 def answer_of(cases: Sequence[Case]) -> Answer:
-    """The baseline comes first. Nothing is simulated if the cases' results hold ANSWER_MARGINS."""
+    """The baseline comes first. If the results hold ANSWER_MARGINS, all that is simulated is the few years
+    that our own reference points need, and the baseline's `memo` keeps those."""
     rows = figures.stock_rows(cases) + figures.fisher_rows(cases, "strategy")
     return answer_from(cases, rows, statuses(cases))
 

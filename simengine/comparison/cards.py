@@ -134,7 +134,7 @@ def baseline_trend(baseline: Case, row: Row) -> Trend | None:
     # A stock that booms and busts would otherwise pass for steady, or for growing.
     if peak > BOOM * max(first, late):
         year = baseline.extent.calendar.name(int(sizes.idxmax()))
-        return Trend(late / peak - 1, f"peaks in {year}, then {words.trend(late / peak - 1)}")
+        return Trend(late / peak - 1, f"{words.trend(late / peak - 1)} after a peak in {year}")
     return Trend(late / first - 1, words.trend(late / first - 1))
 
 

@@ -31,7 +31,7 @@ def why_little(baseline: Case, case: Case) -> str:
     if lost < touched / 2:
         said += f", and {'most of ' * (lost > NOTICEABLE * touched)}that fishing goes on elsewhere"
         if any(each.kind == "closure" for each in measures) and _all_are_pooled(case):
-            said += ", on the same fish, as the model mixes each zone's fish every month"
+            said += " on the same fish, since each zone's fish are mixed every month"
     return f"{said}."
 
 

@@ -51,7 +51,7 @@ class KeyFigures:
 
 @dataclass(frozen=True)
 class Summary:
-    """Every list by case has the baseline first. One case alone has a summary too.
+    """Every list by case has the baseline first. One case alone has a summary too, with no `status`.
 
     If the baseline is `implausible`, the findings' sentences say so and nothing else.
     """
@@ -87,7 +87,7 @@ def summarise(cases: Sequence[Case]) -> Summary:
         for index, case in enumerate(cases)
     ]
     ratios, notes = list(_ratios(cases)), _notes(cases)
-    status = statuses(cases)
+    status = statuses(cases) if len(cases) > 1 else []
     return Summary(
         implausible,
         cautions(cases),

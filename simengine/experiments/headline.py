@@ -84,18 +84,18 @@ def _of_replicates(readable: Readable, names: Collection[str], table: Tables) ->
     if "differences" not in names:
         mean, sd = (readable.quantity(row["output"], row[each]) for each in ("mean", "sd"))
         return f"Over {row['replicates']:,} replicates, {subject} averages {mean}, give or take {sd}."
+    own, usual = _scenario(row["scenario"]), _scenario(row["against"])
     if not row["difference"]:
-        return (
-            f"On average, {subject} is the same {_scenario(row['scenario'])} as {_scenario(row['against'])}."
-        )
+        return f"On average, {subject} is the same {own} as {usual}."
     return (
-        f"In {row['share_higher']:.0%} of replicates, {subject} is higher {_scenario(row['scenario'])} than "
-        f"{_scenario(row['against'])}. The mean difference is {readable.quantity(row['output'], row['difference'])}."
+        f"In {row['share_higher']:.0%} of replicates, {subject} is higher {own} than {usual}. "
+        f"The mean difference is {readable.quantity(row['output'], row['difference'])}."
     )
 
 
 def _setting(column: str, value: float) -> str:
-    return f"{parameter_words(column) if column.startswith('/') else column.replace('_', ' ')} at {number(value)}"
+    name = parameter_words(column) if column.startswith("/") else column.replace("_", " ")
+    return f"“{name}” at {number(value)}"
 
 
 def _of_a_peak(spec: Experiment, readable: Readable, peaks: pd.DataFrame) -> str:
@@ -135,7 +135,7 @@ def _of_sensitivity(readable: Readable, indices: pd.DataFrame) -> str:
     start = known.index[-1] // count * count  # each number explained has a row for every parameter
     rows = indices.iloc[start : start + count].sort_values(statistic, ascending=False, kind="stable")
     subject = _subjects(readable, rows.head(1), "parameter").iloc[0]
-    first, *others = [parameter_words(each) for each in rows[rows[statistic] > 0]["parameter"].head(2)]
+    first, *others = [f"“{parameter_words(each)}”" for each in rows[rows[statistic] > 0]["parameter"].head(2)]
     return f"What matters most for {subject} is {first}.{''.join(f' Next comes {each}.' for each in others)}"
 
 

@@ -15,7 +15,7 @@ register = template.Library()
 def latest_comparison(context: template.Context) -> dict[str, Any]:
     """The newest comparison that the user can see, of the page's fishery if it has one, with a finding."""
     from fisheryapp.runs.cases import opened
-    from simengine.comparison import answer
+    from simengine.comparison import answer, figures
     from simengine.comparison.cautions import cautions
 
     comparisons = Comparison.objects.visible_to(context["user"])
@@ -29,8 +29,9 @@ def latest_comparison(context: template.Context) -> dict[str, Any]:
             shown |= {"baseline": cases[0].name, "scenario": cases[1].name, "fishery": comparison.fishery}
             if implausible := cases[0].implausibility:
                 return shown | {"implausible": implausible}
+            found = answer.answer_from(cases, figures.stock_rows(cases), status=[])
             shown |= {
-                "sentences": answer.answer_of(cases).scenarios[0].sentences[:2],
+                "sentences": found.scenarios[0].sentences[:2],
                 "cautions": [each for each in cautions(cases) if each.harm == Harm.HIGH],
             }
     return shown
