@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 from simengine.examples import example
 from tests.browser.accessibility import assert_accessible
+from tests.browser.tabs import go_to
 
 PASTE = """(input, text) => {
   const clipboardData = new DataTransfer();
@@ -35,7 +36,7 @@ def press(scope, name):
 
 
 def follow(page, name):
-    page.get_by_role("link", name=name, exact=True).first.click()
+    page.get_by_role("link", name=name, exact=True).and_(page.locator(":not(.tabs a)")).first.click()
 
 
 def save(page, button="Save", message="Saved."):
@@ -228,7 +229,7 @@ def test_each_further_model_is_edited_and_run(page, look, server):
     ]:
         fishery = own_copy(server, name)
         page.goto(f"/fisheries/{fishery}/")
-        follow(page, "Parameters")
+        go_to(page, "Parameters")
         save(page, message="Nothing had changed.")
         box(page, "Years").fill("2")
         holds = edit()
@@ -238,7 +239,7 @@ def test_each_further_model_is_edited_and_run(page, look, server):
         if name == "shadys":
             assert_accessible(page)
 
-        follow(page, "Scenarios")
+        go_to(page, "Scenarios")
         follow(page, "New scenario")
         box(page, "Name").fill("mine")
         pick(page, "Find a parameter to change", words)
@@ -254,20 +255,20 @@ def test_a_two_stock_fishery_from_nothing(page, look, server, shared):
     look(page, "editor-guide")
     for step in ("Next", "Next", "Next", "Create and run"):
         press(page, step)
-    follow(page, "Populations")
+    go_to(page, "Populations")
     page.wait_for_url(re.compile(r"/fisheries/\d+/"))
     fishery = re.search(r"fisheries/(\d+)/", page.url)[1]
     start = stored(page, fishery)
     sea = start["zones"][0]["name"]
 
-    follow(page, "Zones")
+    go_to(page, "Zones")
     follow(page, f"Copy {sea}")
     box(page, "Name").fill("Slope")
     with page.expect_navigation():
         press(page, "Save")
 
     page.goto(f"/fisheries/{fishery}/")
-    follow(page, "Populations")
+    go_to(page, "Populations")
     follow(page, "New population")
     box(page, "Name").fill("Sole")
     for zone in (sea, "Slope"):
@@ -307,7 +308,7 @@ def test_a_two_stock_fishery_from_nothing(page, look, server, shared):
     pick(page, "Share of each fleet: add a fleet", start["fleets"][0]["name"][:4])
     save(page)
 
-    follow(page, "Policies")
+    go_to(page, "Policies")
     follow(page, "New measure")
     assert_accessible(page)
     follow(page, "Effort cut")

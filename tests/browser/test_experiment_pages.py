@@ -5,6 +5,7 @@ from simengine.examples import example
 from simengine.formats.isisfish import import_zip
 from tests.browser.accessibility import assert_accessible
 from tests.browser.drawn import cell_pixels
+from tests.browser.tabs import go_to
 
 KINDS = ["Uncertainty and risk", "Response curves", "Sensitivity", "Calibration", "Closure search"]
 VESSELS, TAC = "Fleet 'fleet1', vessels", "Measure 'tac-210', amount"
@@ -101,7 +102,7 @@ def test_a_response_curve_over_all_fleets_has_its_msy(page, look, fishery):
 
 def test_a_tac_that_no_chosen_scenario_has_leads_to_one_that_does(page, look, fishery):
     page.goto(f"/fisheries/{fishery}/")
-    page.get_by_role("link", name="Experiments").click()
+    go_to(page, "Experiments")
     expect(page.locator(".cards a")).to_have_text(KINDS)
     page.get_by_role("link", name="Response curves", exact=True).click()
     page.get_by_label("Years", exact=True).fill("2")

@@ -11,6 +11,7 @@ from playwright.sync_api import expect
 from simengine.examples import example
 from tests.browser.accessibility import assert_accessible
 from tests.browser.drawn import land_pixels
+from tests.browser.tabs import go_to
 
 PASSWORD = "a manager's password"
 
@@ -100,7 +101,7 @@ def test_a_newcomer_draws_a_closure_on_an_example_and_compares_it(new_page, insp
     page.get_by_label("Vessels that are shut out").select_option("Stay in port")
     page.locator("[data-overlay=stocks]").select_option("pop1")
     inspect(page, "closure")
-    button(page, "Compare with no closure").click()
+    button(page, "Keep and compare").click()
 
     expect(page).to_have_url(re.compile("/comparisons/"))
     copy = server.api("fisheries/?search=copy")["results"]
@@ -119,10 +120,13 @@ def test_on_biscay_a_polygon_is_queued_and_a_shapefile_uploaded(page, inspect, s
     home = f"/fisheries/{server.api('fisheries/', {'document': biscay.given(), 'name': 'Bay'})['id']}/"
     page.goto(home)
     inspect(page, "biscay-front")
-    link(page, "Check").click()
+    go_to(page, "Check")
     inspect(page, "biscay-check")
     link(page, "Draw a closure").click()
     expect(page.locator("#editor-map")).to_have_attribute("aria-busy", "false")
+    page.get_by_text("More choices").click()
+    page.get_by_label("Years to run").fill("1")
+    page.get_by_label("Snap to cells").uncheck()
     drawn = draw_polygon(page, (0.4, 0.3), (0.6, 0.35), (0.65, 0.6), (0.45, 0.55))
     drag(page, spot(page, 0.4, 0.3), spot(page, 0.35, 0.25))
     expect(page.locator("#map-size")).not_to_have_text(drawn)
@@ -131,10 +135,9 @@ def test_on_biscay_a_polygon_is_queued_and_a_shapefile_uploaded(page, inspect, s
     page.mouse.click(*spot(page, 0.52, 0.45))
     expect(page.locator("#map-size")).not_to_have_text(reshaped)
     expect(page.locator("#effort tbody tr")).to_have_count(5)
-    page.get_by_text("More choices").click()
-    page.get_by_label("Years to run").fill("1")
+    expect(page.locator("#answer")).to_contain_text("The baseline is not plausible")  # it has no forcing
     inspect(page, "biscay-closure")
-    button(page, "Compare with no closure").click()
+    button(page, "Keep and compare").click()
     expect(page).to_have_url(re.compile("/comparisons/"))
     zone = document_at(server, home)["zones"][-1]
     assert [len(ring) for ring in zone["outline"]["coordinates"][0]] == [5, 5]  # the erased cell is a hole
@@ -189,9 +192,9 @@ def test_two_people_edit_a_zone_and_the_first_version_is_restored(new_page, insp
     press(first, "Space")
     expect(first.locator("#map-notes")).to_contain_text("You have been signed out")
 
-    link(second, "Sharing").click()
+    go_to(second, "Sharing")
     inspect(second, "sharing")
-    link(second, "History").click()
+    go_to(second, "History")
     inspect(second, "history")
     second.get_by_role("link", name="Copied from").click()
     expect(second.get_by_text("Zone 'zg1', cells: 1 cell removed, now 1.")).to_be_visible()

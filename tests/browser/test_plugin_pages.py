@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.tabs import go_to
 from tests.engine.fisheries import pond
 from tests.plugins.test_plugins import CATCH, LOGISTIC
 from tests.service.installations import installation, serving
@@ -27,7 +28,7 @@ def test_a_trip_limit_is_edited_and_run_and_outlives_its_plugin(new_page, look, 
     page = new_page()
     fishery, logistic = (server.api("fisheries/", {"document": each})["id"] for each in (pond(), LOGISTIC))
     page.goto(f"/fisheries/{fishery}/")
-    page.get_by_role("link", name="Policies").click()
+    go_to(page, "Policies")
     page.get_by_role("link", name="New measure").click()
     page.get_by_role("link", name="Trip limit").click()
     page.get_by_label("Name").fill("Bag")
@@ -63,7 +64,7 @@ def test_a_trip_limit_is_edited_and_run_and_outlives_its_plugin(new_page, look, 
     for each in (fishery, logistic):
         page.goto(f"/fisheries/{each}/")
         for tab in ("Overview", "Policies" if each == fishery else "Parameters", "Check"):
-            page.get_by_role("link", name=tab, exact=True).first.click()
+            go_to(page, tab)
             look(page, f"plugin-missing-{tab}")
         expect(page.locator("main")).to_contain_text(
             "comes from the plug-in 'sample', which is not installed"

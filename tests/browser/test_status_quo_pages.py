@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.accessibility import assert_accessible
+from tests.browser.tabs import go_to
 from tests.isisfish.builder import small_region_zip
 
 HEADLINE = re.compile(r"% (higher|lower)|times as high|about the same|Nothing in the table differs")
@@ -43,7 +44,7 @@ def compare_a_closure(page, look):
     page.mouse.up()
     expect(page.locator("#effort tbody tr").first).to_be_visible()
     look(page, "status-quo-closure")
-    click(page, "button", "Compare with no closure")
+    click(page, "button", "Keep and compare")
 
 
 def finished(page, state):
@@ -62,7 +63,7 @@ def test_without_forcing_there_is_no_headline_until_it_is_added(page, look, shar
     assert_accessible(page)
     comparison = page.url
     for tab, marked in (("Check", "#implausible"), ("Overview", "#latest-comparison")):
-        click(page, "link", tab)
+        go_to(page, tab)
         expect(page.locator(marked)).to_contain_text("not plausible")
         expect(page.locator("main")).not_to_contain_text(HEADLINE)
         look(page, f"status-quo-implausible-{tab}")
@@ -80,7 +81,7 @@ def test_without_forcing_there_is_no_headline_until_it_is_added(page, look, shar
     expect(page.locator("#forcing")).to_contain_text("12,414 rows")
     look(page, "status-quo-forcing")
     assert_accessible(page)
-    click(page, "link", "Compare")
+    go_to(page, "Compare")
     page.get_by_label("My closure").check()
     click(page, "button", "Compare")
     finished(page, "Done")
@@ -108,12 +109,12 @@ def test_with_forcing_each_way_to_a_comparison_has_the_same_sane_baseline(page, 
     check_baseline()
     look(page, "status-quo-comparison")
 
-    click(page, "link", "Compare")
+    go_to(page, "Compare")
     page.get_by_role("checkbox", name="My closure").check()
     click(page, "button", "Compare")
     check_baseline()
 
-    click(page, "link", "Policies")
+    go_to(page, "Policies")
     click(page, "link", "My closure")
     page.get_by_role("button", name=re.compile("^Compare")).click()
     check_baseline()
@@ -123,7 +124,7 @@ def test_with_forcing_each_way_to_a_comparison_has_the_same_sane_baseline(page, 
     check_baseline()
 
     # The closure's run is the older of these two.
-    click(page, "link", "Runs")
+    go_to(page, "Runs")
     page.get_by_label(re.compile("Compare Run .*no scenario")).first.check()
     page.get_by_label(re.compile("Compare Run .*My closure")).first.check()
     click(page, "button", "Compare the ticked runs")
