@@ -13,6 +13,7 @@ from fisheryapp.preview.turns import TOO_SLOW, Turn
 from fisheryapp.zones.access import mapped_document
 from simengine import registry
 from simengine.comparison.cases import Case
+from simengine.comparison.status import statuses
 from simengine.formats.bundle import Bundle
 from simengine.mixed import spec as mixed
 from simengine.request import Margin
@@ -86,10 +87,10 @@ def baseline_case(
     stored, name = mapped_document(fishery), scenario or "No scenario"
     kept = _kept_for(fishery.snapshot_id, scenario, 12 * years if years else stored.months)
     case = LiveCase(name, Bundle(stored, scenario, years), turn, kept, with_map=True)
-    if proposed is None:
-        return case
-    _ = case.implausibility, case.harmful_warnings
-    return LiveCase(name, Bundle(proposed, scenario, years), turn, kept, with_map=True)
+    case.remembered(
+        "judged as stored", lambda: (case.implausibility, case.harmful_warnings, statuses([case]))
+    )
+    return LiveCase(name, Bundle(proposed or stored, scenario, years), turn, kept, with_map=True)
 
 
 @lru_cache(WARM_BASELINES)

@@ -89,7 +89,7 @@ def test_a_slider_shows_only_its_latest_answer_and_a_slow_run_is_queued(page, lo
         """field => {
             const clipboardData = new DataTransfer();
             clipboardData.setData("text", "pop2\\tHake\\r\\npop1\\tSole\\r\\n");
-            field.dispatchEvent(new ClipboardEvent("paste", {clipboardData, bubbles: true, cancelable: true}));
+            field.dispatchEvent(new ClipboardEvent("paste", {clipboardData, bubbles: true}));
         }"""
     )
     assert_accessible(page)

@@ -132,10 +132,12 @@ def test_an_outline_closes_its_share_of_each_cell(ask):
 
 def test_it_stores_nothing_and_a_warm_one_is_a_single_run(ask, meshed, runs_made):
     with CaptureQueriesContext(connection) as queries:
-        for cut in (0.001, 0.5):
+        ask(meshed)
+        runs_made.clear()
+        for cut in (0.001, 0.5):  # the first also asks why so little changes
             assert ask(meshed, measures=[CUT | {"cut": cut}], effort=True).status_code == 200
     assert {query["sql"].split()[0] for query in queries} == {"SELECT"}
-    assert runs_made == [None, "Preview", "Preview"]
+    assert runs_made == ["Preview", "Preview"]
 
 
 def test_the_warm_baseline_follows_edits_years_and_scenarios(ask, fishery, ann):

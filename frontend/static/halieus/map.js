@@ -191,6 +191,7 @@ export class GridMap {
     });
     const hideOverlaps = () => {
       const shown = [];
+      const edge = leaflet.getContainer().getBoundingClientRect().right;
       for (const label of labels) {
         const box = label.getBoundingClientRect();
         const overlaps = (other) =>
@@ -198,7 +199,7 @@ export class GridMap {
           other.left < box.right &&
           box.top < other.bottom &&
           other.top < box.bottom;
-        if (!label.classList.toggle("invisible", shown.some(overlaps))) shown.push(box);
+        if (!label.classList.toggle("invisible", box.right > edge || shown.some(overlaps))) shown.push(box);
       }
     };
     leaflet.on("moveend", hideOverlaps);

@@ -14,6 +14,8 @@ const withoutFlags = (message) => message.replaceAll(/ \(--[a-z-]+\)/g, "");
 /** A name that may break after its underscores. */
 const breakable = (name) => name.split(/(?<=_)/).flatMap((part) => [part, element("wbr", "")]);
 
+const statusOf = ({ status, points_are_ours }) => `${status}${points_are_ours ? "*" : ""}`;
+
 function problemList(problems, { mendUrl }) {
   const items = problems.map(({ place, message }) => {
     const link = element("a", "", "Mend it");
@@ -42,7 +44,7 @@ function stockTable(stocks, { short_term, long_term }) {
     ["discards", "Discards", long_term],
   ].filter(([key]) => key !== "discards" || stocks.some((stock) => stock.discards?.direction));
   const rows = stocks.map((stock) => {
-    const status = element("small", `status ${stock.status_tone}`, stock.status);
+    const status = element("small", `status ${stock.status_tone}`, statusOf(stock));
     const name = Object.assign(element("th", "", ...breakable(stock.title), stock.status ? status : ""), {
       scope: "row",
     });
@@ -62,7 +64,7 @@ function stockParts(stocks, answer) {
   if (!changed.length) return [folded("mb-2", "Each population", stockTable(stocks, answer))];
   const rest = stocks.filter((stock) => !stock.changed);
   if (stocks.length <= STOCKS_UNFOLDED || rest.length < 2) return [stockTable(stocks, answer)];
-  const names = rest.map(({ title, status }) => (status ? `${title} (${status})` : title));
+  const names = rest.map((stock) => (stock.status ? `${stock.title} (${statusOf(stock)})` : stock.title));
   return [stockTable(changed, answer), element("p", "text-body-secondary", `The same: ${names.join(", ")}.`)];
 }
 
@@ -138,6 +140,9 @@ export function answerParts({ answer, effort, cautions, implausible, scenarios, 
   const unsaid = remarks.filter((remark) => !sentences.includes(remark)).map(unnamed);
   // Where little changes, the sentences have said why.
   const [shown, asides] = little_changes ? [others, [...unsaid, ...notes]] : [[...others, ...unsaid], notes];
+  const ours = stocks.some((stock) => stock.points_are_ours)
+    ? "*By reference points that Halieus worked out."
+    : "";
   return [
     alarms.length ? element("p", "alert alert-danger", alarms.join(" ")) : "",
     cautions.length ? folded("alert alert-warning", warnings, problemList(cautions, urls)) : "",
@@ -146,7 +151,7 @@ export function answerParts({ answer, effort, cautions, implausible, scenarios, 
     ...stockParts(stocks, answer),
     ...(fishers ? fisherLists(fishers, answer) : []),
     effortSentence(effort),
-    element("p", "context", [answer.baseline, assumption].join(" ")),
+    element("p", "context", [answer.baseline, assumption, ours].join(" ")),
     asides.length ? folded("", "Notes on the runs", list("mb-0", asides.map(withoutFlags))) : "",
   ];
 }
