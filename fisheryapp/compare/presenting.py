@@ -54,8 +54,15 @@ def shown_of(
 ) -> Shown:
     baseline, case = cases[0], cases[index]
     key = "sketch", baseline.run.result.name, comparison.fishery.snapshot_id
-    sketch = None if summary.implausible else case.remembered(key, lambda: sketch_of(baseline, case))
+    sketch = None if summary.implausible else case.remembered(key, lambda: _sketch(baseline, case))
     check = comparison.checks_seen_by(user).filter(status=Status.DONE).first()
     outcome = check.outcome if check else {"scenarios": []}
     own = next((each for each in outcome["scenarios"] if each["name"] == case.name), None)
     return Shown(summary, index, sketch, own and outcome | own)
+
+
+def _sketch(baseline: RunCase, case: RunCase) -> Sketch | None:
+    try:
+        return sketch_of(baseline, case)
+    except InputError:  # too large to read, or not stored by an earlier version; the words still stand
+        return None

@@ -113,7 +113,7 @@ def sketch_of(baseline: Case, case: Case) -> Sketch | None:
     bar_km = power * max((each for each in (2, 5) if each * power <= km), default=1)
     return Sketch(
         title,
-        f"{outlined}White is fished, with little or no change.",
+        f"{outlined}White: fished much as before.",
         [layer for layer in fills if layer.lines],
         view.layer("#000000", _cells(grid, closed)),
         legend if largest else [],

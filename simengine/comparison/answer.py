@@ -102,6 +102,8 @@ def _scenario(
         said = [_of_little(stocks, largest, bool(of_fishers)), why_little(baseline, case)]
     else:
         said = [_of_sizes(stocks, long), _of_catches(rows, stocks, index, short, long)]
+        if is_known and all(card.size.magnitude < LITTLE for card in stocks):  # then the catch is the news
+            said.reverse()
     return ScenarioAnswer(
         case.name,
         measure_words.what_is_tried(baseline, case),
@@ -181,9 +183,16 @@ def _of_the_largest(subject: str, changes: Sequence[tuple[StockCard, Change | No
 
 
 def _of_fishers(fishers: Fortunes | None) -> str:
-    if fishers is None or not (fishers.winners or fishers.losers or fishers.early_losers):
+    if fishers is None or not (changed := [*fishers.losers, *fishers.winners, *fishers.early_losers]):
         return ""
-    count = len(fishers.winners) + len(fishers.losers) + fishers.unchanged
+    count, fortune = (
+        len(fishers.winners) + len(fishers.losers) + fishers.unchanged,
+        words.FORTUNES[fishers.table],
+    )
+    if count == 1:  # whose landings have been told already
+        only = changed[0]
+        said = f"The {fortune} is {only.early_change.than()} at first, and {only.change.than()} in the long term."
+        return "" if fishers.table == "landings_weight" else said
 
     def several(those: Sequence[Fortune]) -> str:
         if len(those) < count:
@@ -191,16 +200,17 @@ def _of_fishers(fishers: Fortunes | None) -> str:
         return "both strategies" if count == 2 else f"all {count} strategies"
 
     parts = [
-        f"{those[0].title} {verb}s ({those[0].change.text})"
+        f"the {noun} is {those[0].title} ({those[0].change.text})"
         if len(those) == 1
         else f"{several(those)} {verb}, {those[0].title} most ({those[0].change.text})"
-        for those, verb in ((fishers.losers, "lose"), (fishers.winners, "gain"))
+        for those, noun, verb in ((fishers.losers, "loser", "lose"), (fishers.winners, "winner", "gain"))
         if those
     ]
     if not fishers.losers and (early := fishers.early_losers):
-        who = f"{early[0].title} loses" if len(early) == 1 else f"{several(early)} lose"
-        parts.append(f"{who} at first, but not for good")
-    return f"By {words.FORTUNES[fishers.table]} in the long term, {'; '.join(parts)}."
+        parts.append(
+            f"only the first years are worse, for {early[0].title if len(early) == 1 else several(early)}"
+        )
+    return f"By {fortune} in the long term, {'; '.join(parts)}."
 
 
 def _of_the_baseline(baseline: Case, sizes: Sequence[Row]) -> str:

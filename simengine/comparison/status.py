@@ -85,18 +85,18 @@ def _standing(case: Case, name: str, points: Points, kobe: tuple[str, str] | Non
 
 def judged(ssb_tonnes: float, f: float, points: Points) -> tuple[str, str]:
     """A status in words, and its tone."""
-    verdicts = []
+    verdicts, our = [], "our " * points.ours
     if points.sizes and np.isfinite(ssb_tonnes):
         passed = next((name for name, size in points.sizes.items() if ssb_tonnes < size), None)
         highest = max(points.sizes, key=points.sizes.__getitem__)
         gravity = 0 if passed is None else 2 if passed == "Blim" else 1
-        verdicts.append((f"SSB below {passed}" if passed else f"SSB above {highest}", gravity))
+        verdicts.append((f"SSB below {our}{passed}" if passed else f"SSB above {our}{highest}", gravity))
     if points.rates and np.isfinite(f):
         # A rule that aims at Fmsy lands a hair to either side of it.
         passed = next((name for name, rate in points.rates.items() if f > rate * (1 + NOTICEABLE)), None)
         lowest = min(points.rates, key=points.rates.__getitem__)
         gravity = 0 if passed is None else 2 if passed == "Flim" else 1
-        verdicts.append((f"F above {passed}" if passed else f"F within {lowest}", gravity))
+        verdicts.append((f"F above {our}{passed}" if passed else f"F within {our}{lowest}", gravity))
     if not verdicts:
         return "Unknown", "unknown"
     return ", ".join(words for words, _ in verdicts), TONES[max(gravity for _, gravity in verdicts)]

@@ -10,7 +10,9 @@ YEARS = 6
 
 def slow_pond(**population):
     """A tonne-scale pond with no births: M is 0.24 a year, and F is 0.12 in each of its four cells."""
-    return pond(**{"catchability": 0.004, "initial_numbers": {"all": 1e6}} | population) | {"months": 12 * YEARS}
+    return pond(**{"catchability": 0.004, "initial_numbers": {"all": 1e6}} | population) | {
+        "months": 12 * YEARS
+    }
 
 
 def restocked_pond(**population):

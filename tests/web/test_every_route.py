@@ -20,6 +20,8 @@ from django.urls import URLResolver, get_resolver, reverse
 from rest_framework.authtoken.models import Token
 
 from fisheryapp.compare.queueing import queue_comparison
+from fisheryapp.compare.sharing import make_link
+from fisheryapp.compare.sureness import queue_check
 from fisheryapp.experiments.models import Experiment
 from fisheryapp.fisheries import editing
 from fisheryapp.fisheries.models import ROWS, Fishery, Membership
@@ -41,6 +43,7 @@ class Who(IntEnum):
 
 STRANGER, USER, VIEWER, EDITOR, OWNER, SUPERUSER = Who
 RESULT_VIEWS = "contents exhibits film map map-scale quotas series summary table export report"
+BY_LINK = ["compare:shared", "compare:shared-brief"]  # walked with a link that has been revoked
 ENTITIES = [row._meta.model_name for row in ROWS.values()]
 
 
@@ -51,7 +54,10 @@ def each(prefix, names):
 # (the least who may GET, the least who may use any other method): the routes. Lists and forms that name
 # no fishery are open to any user, and must show nothing of others'.
 ACCESS = {
-    (STRANGER, STRANGER): each("{}", "sign-in sign-out health help admin:login api:schema api:docs api:"),
+    (STRANGER, STRANGER): [
+        *each("{}", "sign-in sign-out health help admin:login api:schema api:docs api:"),
+        *BY_LINK,
+    ],
     (USER, USER): [
         *("password", "token", "coastline", "fisheries:list", "guide:new", "imports:new", "runs:repeat"),
         *each("api:{}", "api-root run-repeat experiment-estimate"),
@@ -70,7 +76,8 @@ ACCESS = {
         *each("editor:{}", "populations metiers zones measures scenarios"),
         *each("zones:{}", "closure named download survey effort shape coast read-upload"),
         *each("runs:{}", "list new detail"),
-        *each("compare:{}", "new of-runs detail"),
+        *each("compare:{}", "new of-runs detail sureness cancel-sureness brief"),
+        *each("api:comparison-{}", "places sureness brief"),
         *each("experiments:{}", "list new parameters detail"),
         *each("api:fishery-{}", "errors warnings plausibility preview"),
         "fisheries:forcing-download",
@@ -104,6 +111,7 @@ ACCESS = {
     (VIEWER, OWNER): ["fisheries:sharing"],
     (OWNER, OWNER): [
         *("fisheries:delete", "admin:fisheries_fishery_delete", "imports:detail", "imports:cancel"),
+        *each("{}", "compare:links compare:revoke api:comparison-links api:comparison-revoke"),
         *each("api:{}", "import-detail import-cancel membership-detail"),
         *each("admin:imports_import_{}", "change history delete"),
     ],
@@ -149,6 +157,8 @@ def things(ann, api, work):
     editing.save_settings(fishery, {"description": SECRET}, ann)
     comparison = queue_comparison(fishery, ann, [None, "managed"])
     runs = [work(entry.run) for entry in comparison.entries.all()]
+    queue_check(comparison, ann, recruitment_sd=0)
+    (link := make_link(comparison, ann, 1, SECRET)).revoke()
     spec = {"kind": "replicates", "name": SECRET, "replicates": 2, "outputs": [{"table": "biomass"}]}
     assert api.post("/api/v1/experiments/", {"fishery": fishery.pk, "spec": spec}).status_code == 201
     upload = SimpleUploadedFile(f"{SECRET}.zip", b"PK")
@@ -161,6 +171,7 @@ def things(ann, api, work):
             fishery=fishery, user=User.objects.create_user("cat"), role="viewer"
         ),
         "run": runs[0],
+        "link": link,
         "comparison": comparison,
         "experiment": Experiment.objects.get(),
         "import": Import.objects.get(),
@@ -184,6 +195,8 @@ def address_of(name, pattern, things):
         "row_id": things["zone"].pk,
         "collection": "measures",
         "version": 1,
+        "link": things["link"].pk,
+        "token": things["link"].token,
         "kind": "replicates",
         "app_label": "fisheries",
         "content_type_id": fishery_type.pk,
@@ -236,7 +249,7 @@ def faults_of(client, who, name, method, address, fishery, before):
 
     status = response.status_code
     turned_away = refused(response) or status == 405 or (name == "admin:" and status == 302)
-    welcome = who >= max(least, USER) and method == "get" and name not in ("api:", "admin:login")
+    welcome = who >= max(least, USER) and method == "get" and name not in ("api:", "admin:login", *BY_LINK)
     verdicts = {
         "crashed": status >= 500,
         "showed Ann's things": who < VIEWER and SECRET in text,
@@ -262,4 +275,19 @@ def test_nobody_gets_in_where_they_do_not_belong(things, bob):
             for method in METHODS if name.startswith("api:") else ("get", "post", "delete"):
                 faults += faults_of(client, who, name, method, address, fishery, before)
                 client.cookies = deepcopy(cookies)  # the request may have signed them out
+    assert not faults, "\n".join(faults)
+
+
+def test_a_live_link_opens_its_two_pages_and_nothing_else(things, ann):
+    fishery, client, faults = things["fishery"], Client(raise_request_exception=False), []
+    things["link"] = make_link(things["comparison"], ann, 1)
+    addresses = {name: address_of(name, pattern, things) for name, pattern in routes()}
+    for name in BY_LINK:
+        assert client.get(addresses[name]).status_code == 200
+        assert {getattr(client, method)(addresses[name]).status_code for method in METHODS[1:]} == {405}
+    assert not client.cookies
+    before = state_of(fishery, STRANGER)
+    for name in addresses.keys() - BY_LINK:
+        address = f"{addresses[name]}?token={things['link'].token}"
+        faults += faults_of(client, STRANGER, name, "get", address, fishery, before)
     assert not faults, "\n".join(faults)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from reportlab.platypus import Flowable
+from reportlab.platypus import CondPageBreak, Flowable
 
 from fisheryapp.compare.brief.setting import shortened, table, text
 from fisheryapp.compare.presenting import Shown
@@ -10,6 +10,7 @@ from fisheryapp.runs.cases import RunCase
 from fisheryapp.runs.presenting import SUBJECT_TITLES, TERMS
 from simengine.comparison import places, words
 from simengine.comparison.settings import assumptions
+from simengine.comparison.sureness.verdicts import OVERTURNED
 
 GROUPS = {"stock": "Populations", "fleet": "Fleets", "strategy": "Strategies"}
 LONGEST_NOTE = 3000
@@ -23,13 +24,13 @@ def annex(cases: Sequence[RunCase], shown: Shown) -> Iterator[Flowable]:
     yield from _places(*pair)
     yield from _conclusions(shown)
     for case in pair:
-        yield text(f"The settings of {case.name}", "heading")
+        yield from _heading(f"The settings of {case.name}")
         said = assumptions(case) or ["The fishery as it is, with no measure."]
         yield from (text(shortened(each, LONGEST_NOTE), "item") for each in said)
     if notes := [*shown.summary.scenarios[shown.index].remarks, *shown.summary.notes]:
-        yield text("Notes on the runs", "heading")
+        yield from _heading("Notes on the runs")
         yield from (text(shortened(each, LONGEST_NOTE), "item") for each in notes)
-    yield text("Provenance", "heading")
+    yield from _heading("Provenance")
     rows = [
         [case.name, *map(str, (case.run.pk, case.run.seed, case.run.replicates, case.run.fishery_version))]
         + [case.run.snapshot_id[:12], case.engine_version]
@@ -37,6 +38,13 @@ def annex(cases: Sequence[RunCase], shown: Shown) -> Iterator[Flowable]:
     ]
     headings = ["", "Run", "Seed", "Replicates", "Fishery version", "Fingerprint", "Halieus"]
     yield table(headings, rows, [3, 1, 1, 1, 1.3, 1.6, 1])
+
+
+def _heading(title: str) -> Iterator[Flowable]:
+    """Kept with a few lines only: a long table would take it to a new page, and leave this one half empty."""
+    heading = text(title, "heading")
+    heading.keepWithNext = False
+    yield from (CondPageBreak(80), heading)
 
 
 def _figures(baseline: RunCase, shown: Shown) -> Iterator[Flowable]:
@@ -53,7 +61,7 @@ def _figures(baseline: RunCase, shown: Shown) -> Iterator[Flowable]:
                 subject = SUBJECT_TITLES.get(row.subject) or baseline.shown(dimension, row.subject)
                 lines.append([subject, f"{row.title} ({units})", *cells[0], *cells[1]])
         if lines:
-            yield text(title, "heading")
+            yield from _heading(title)
             yield table(headings, lines, [2.6, 3.4, 1.2, 0.8, 1.2, 0.8])
     yield text("Figures that are 0 or unknown on both sides are left out.", "small")
 
@@ -75,7 +83,7 @@ def _status(shown: Shown) -> Iterator[Flowable]:
         for stock in shown.summary.status
     ]
     if rows:
-        yield text(f"Status in {shown.summary.answer.long_term}", "heading")
+        yield from _heading(f"Status in {shown.summary.answer.long_term}")
         yield table(["", "Reference points", shown.baseline, shown.answer.name], rows, [1, 1, 1, 1])
 
 
@@ -92,7 +100,7 @@ def _places(baseline: RunCase, case: RunCase) -> Iterator[Flowable]:
             for row in found.rows
             if row.baseline or row.value
         ]
-        yield text(f"By place, in {found.years}. Near is within {found.near_km:g} km", "heading")
+        yield from _heading(f"By place, in {found.years}. Near is within {found.near_km:g} km")
         yield table(
             ["", "", "Where", "Baseline", "With the measure", "Change"], rows, [2.6, 3, 1.4, 1, 1.2, 0.8]
         )
@@ -108,13 +116,13 @@ def _conclusions(shown: Shown) -> Iterator[Flowable]:
             each["subject"][0].upper() + each["subject"][1:],
             each["effect"]["text"],
             *(
-                text(one["effect"]["text"], "cell", "" if one["verdict"] == "holds" else "worse")
+                text(one["effect"]["text"], "cell", "worse" * (one["verdict"] in OVERTURNED))
                 for one in each["outcomes"]
             ),
             "" if each["chance"] is None else f"{each['chance']:.0%}",
         ]
         for each in conclusions
     ]
-    yield text("Each conclusion under each assumption", "heading")
+    yield from _heading("Each conclusion under each assumption")
     headings = ["", "As compared", *conditions, "Replicates in which it holds"]
     yield table(headings, rows, [3.2, *[1] * (len(conditions) + 2)])

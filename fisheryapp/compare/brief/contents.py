@@ -169,7 +169,7 @@ def _stocks(shown: Shown, room: Room) -> Iterator[Flowable]:
             card.title,
             *map(_change, [card.size, card.landings, card.early_landings, *[card.discards] * has_discards]),
             card.baseline_trend.words if card.baseline_trend else "",
-            *[text(card.status + " *" * card.points_are_ours, "cell", card.status_tone)] * has_status,
+            *[text(card.status or "Unknown", "cell", card.status_tone)] * has_status,
         ]
         for card in cards[: room.stocks]
     ]
@@ -178,7 +178,7 @@ def _stocks(shown: Shown, room: Room) -> Iterator[Flowable]:
     if rest := len(cards[room.stocks :]):
         yield text(f"{rest} more change by less. The annex has them all.", "small")
     if any(card.points_are_ours for card in cards[: room.stocks]):
-        yield text(f"* {OUR_POINTS}", "small")
+        yield text(OUR_POINTS, "small")
 
 
 def _fishers(shown: Shown, room: Room) -> Iterator[Flowable]:

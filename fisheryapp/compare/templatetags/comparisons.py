@@ -2,6 +2,8 @@ from contextlib import suppress
 from typing import Any
 
 from django import template
+from django.utils.html import escape
+from django.utils.safestring import SafeString, mark_safe
 
 from fisheryapp.compare.models import Comparison
 from fisheryapp.fisheries.models import Fishery
@@ -47,3 +49,9 @@ def amount(value: float | None) -> str:
 @register.filter
 def chance(share: float) -> str:
     return f"{share:.0%}" if share == 0 or share >= 0.005 else "under 1%"
+
+
+@register.filter
+def breakable(name: str) -> SafeString:
+    """A name such as Solea_solea may take a new line after an underscore, rather than within a word."""
+    return mark_safe(escape(name).replace("_", "_<wbr>"))

@@ -13,6 +13,7 @@ from simengine.request import Array
 
 SURE = 0.9  # the share of replicates in which a conclusion must hold
 NAMED = 3
+OVERTURNED = ("reverses", "appears", "fades")  # the gravest first
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,8 @@ class Effect:
 
 @dataclass(frozen=True)
 class Outcome:
-    """`verdict` is "holds", "fades" to nothing, "reverses", or "appears" where there was nothing."""
+    """`verdict` is "holds", "reverses", "fades" to nothing, "appears" where there was little or nothing, or
+    "wavers": a change too little to matter comes and goes."""
 
     condition: str
     effect: Effect
@@ -35,7 +37,10 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Conclusion:
-    """`chance` is the share of the replicates in which it holds, or None if chance played no part."""
+    """`chance` is the share of the replicates that do not overturn it, or None if chance played no part.
+
+    It `holds` if no assumption overturns it, and chance seldom does.
+    """
 
     group: str
     subject: str
@@ -68,14 +73,13 @@ def effect_of(value: float, usual: float) -> Effect:
 
 
 def verdict_of(usual: Effect, other: Effect) -> str:
-    if not usual.direction:
-        return (
-            "appears" if other.direction and (other.share is None or abs(other.share) >= LITTLE) else "holds"
-        )
-    if other.direction:
-        return "holds" if other.direction == usual.direction else "reverses"
-    # An effect that was barely noticeable may slip just under the mark, and still be much the same.
-    return "holds" if usual.share and other.share and other.share / usual.share >= 0.5 else "fades"
+    if max(_size(usual), _size(other)) < LITTLE:
+        return "wavers" if usual.direction and other.direction != usual.direction else "holds"
+    if usual.direction * other.direction < 0:
+        return "reverses"
+    if _size(usual) < min(LITTLE, _size(other) / 2):
+        return "appears"
+    return "holds" if other.direction else "fades"
 
 
 def conclusion(
@@ -93,20 +97,18 @@ def conclusion(
     effect = mean_effect(usual)
     effects = {condition: mean_effect(readings) for condition, readings in others.items()}
     outcomes = [Outcome(condition, each, verdict_of(effect, each)) for condition, each in effects.items()]
-    chance = by_chance and _chance(effect, claim.values(by_chance[index]), claim.values(by_chance[0]))
-    chance = chance if isinstance(chance, float) else None
-    holds = all(each.verdict == "holds" for each in outcomes) and (chance is None or chance >= SURE)
+    chance = (
+        _chance(effect, claim.values(by_chance[index]), claim.values(by_chance[0])) if by_chance else None
+    )
+    holds = all(each.verdict not in OVERTURNED for each in outcomes) and (chance is None or chance >= SURE)
     return Conclusion(claim.group, claim.subject, effect, outcomes, chance, holds)
 
 
 def _chance(effect: Effect, values: Array, usual: Array) -> float | None:
     if np.ptp(values) == 0 and np.ptp(usual) == 0:
         return None
-    if effect.direction:
-        return float((np.sign(values - usual) == effect.direction).mean())
-    return float(
-        np.mean([verdict_of(effect, effect_of(*pair)) == "holds" for pair in zip(values, usual, strict=True)])
-    )
+    verdicts = [verdict_of(effect, effect_of(*pair)) for pair in zip(values, usual, strict=True)]
+    return float(np.mean([verdict not in OVERTURNED for verdict in verdicts]))
 
 
 def sentences(conclusions: Sequence[Conclusion], anything_varied: bool) -> list[str]:
@@ -124,13 +126,18 @@ def sentences(conclusions: Sequence[Conclusion], anything_varied: bool) -> list[
 def _verdict(conclusions: Sequence[Conclusion]) -> str:
     shaky = {each.group for each in conclusions if not each.holds}
     if not shaky:
-        return "The answer holds under everything that was tried."
-    topics = {"stock": "the populations", "catch": "the total catch", "fishers": "who wins and loses"}
+        but = f", though some changes of under {LITTLE:.0%} come and go" * any(map(_wavers, conclusions))
+        return f"The answer holds under everything that was tried{but}."
+    topics = {"stock": "the populations", "catch": "the total catch", "fishers": "who wins or loses"}
     present = {each.group for each in conclusions}
     firm, unsure = ([topics[key] for key in topics if key in keys] for keys in (present - shaky, shaky))
     if not firm:
-        return f"The answer is not sure: some of what it says of {listed(unsure)} depends on what is assumed."
-    return f"What it says of {listed(firm)} holds, but some of what it says of {listed(unsure)} does not."
+        return f"The answer is not sure: what it says of {listed(unsure)} depends on chance or assumptions."
+    return f"The answer is firm on {listed(firm)}, but not on {listed(unsure)}."
+
+
+def _wavers(conclusion: Conclusion) -> bool:
+    return any(each.verdict == "wavers" for each in conclusion.outcomes)
 
 
 def _size(effect: Effect) -> float:
@@ -151,38 +158,51 @@ def _is(subject: str) -> str:
 
 
 def _of_what_holds(conclusions: Sequence[Conclusion]) -> Iterator[str]:
-    firm = [each for each in conclusions if each.holds and each.effect.direction]
-    firm.sort(key=lambda each: (each.group == "fishers", each.group == "catch", -_size(each.effect)))
-    parts = []
-    for each in firm:
-        effects = sorted([each.effect, *(one.effect for one in each.outcomes)], key=_size)
-        span = " to ".join(dict.fromkeys([effects[0].text, effects[-1].text]))
-        parts.append(f"{_state(each.subject, each.effect.direction)} ({span})")
-    stocks = [each for each in conclusions if each.group == "stock"]
-    if all(each.holds and not each.effect.direction for each in stocks):
-        parts.insert(0, f"no population changes by as much as {LITTLE:.0%}")
+    def effects_of(conclusion: Conclusion) -> list[Effect]:
+        return sorted([conclusion.effect, *(each.effect for each in conclusion.outcomes)], key=_size)
+
+    parts, nouns = [], {"stock": "no population", "catch": "no total of the catch", "fishers": "no strategy"}
+    for group, nothing in nouns.items():
+        own = [each for each in conclusions if each.group == group]
+        if own and all(each.holds and _size(effects_of(each)[-1]) < LITTLE for each in own):
+            parts.append(f"{nothing} changes by as much as {LITTLE:.0%}")
+            continue
+        firm = [each for each in own if each.holds and each.effect.direction and not _wavers(each)]
+        for each in sorted(firm, key=lambda each: -_size(each.effect)):
+            span = " to ".join(dict.fromkeys(effects_of(each)[end].text for end in (0, -1)))
+            parts.append(f"{_state(each.subject, each.effect.direction)} ({span})")
     if parts:
         yield f"Throughout, {_some(parts, NAMED + 2)}."
 
 
 def _of_assumptions(conclusions: Sequence[Conclusion]) -> Iterator[str]:
-    gravity = ["reverses", "appears", "fades"]
-    for position, condition in enumerate(each.condition for each in conclusions[0].outcomes):
-        changed = [
-            (each, each.outcomes[position])
-            for each in conclusions
-            if each.outcomes[position].verdict != "holds"
-        ]
+    """Assumptions that overturn the same things in the same way share a sentence."""
+    conditions: dict[str, list[str]] = {}
+    for outcomes in zip(*(each.outcomes for each in conclusions), strict=True):
+        changed = [pair for pair in zip(conclusions, outcomes, strict=True) if pair[1].verdict in OVERTURNED]
         changed.sort(
-            key=lambda pair: (gravity.index(pair[1].verdict), -_size(pair[0].effect) - _size(pair[1].effect))
+            key=lambda pair: (
+                OVERTURNED.index(pair[1].verdict),
+                pair[0].group != "stock",
+                -_size(pair[0].effect) - _size(pair[1].effect),
+            )
         )
-        parts = [
-            f"{_state(usual.subject, other.effect.direction)} ({other.effect.text}) instead of "
-            f"{('the same', 'higher', 'lower')[usual.effect.direction]} ({usual.effect.text})"
-            for usual, other in changed
-        ]
-        if parts:
-            yield f"If {condition}, {_some(parts)}."
+        if changed:
+            conditions.setdefault(_some([_instead(*pair) for pair in changed]), []).append(
+                outcomes[0].condition
+            )
+    for said, alike in conditions.items():
+        yield f"If {', or if '.join(alike)}, {said}."
+
+
+def _instead(usual: Conclusion, other: Outcome) -> str:
+    before = (
+        "about the same" if other.verdict == "appears" else ("", "higher", "lower")[usual.effect.direction]
+    )
+    figure = f" ({other.effect.text})" * bool(other.effect.direction)
+    return (
+        f"{_state(usual.subject, other.effect.direction)}{figure} instead of {before} ({usual.effect.text})"
+    )
 
 
 def _of_chance(conclusions: Sequence[Conclusion]) -> Iterator[str]:

@@ -10,11 +10,18 @@ import { drawQuotas } from "../results/quotas.js";
 import { drawStatus } from "../results/status.js";
 
 const contents = JSON.parse(document.getElementById("contents").textContent);
+const more = document.getElementById("more");
+// An address that holds a view was sent to show that view.
+if (more && [...new URLSearchParams(location.search).keys()].some((key) => key !== "answer")) more.open = true;
 
 function start(id, draw) {
   const root = document.getElementById(id);
   const section = root && new Section(root, async (itself) => draw(itself, contents));
-  section?.redraw();
+  // A plot takes its size from its box, which has none while it is folded away.
+  if (root && more?.contains(root) && !more.open) {
+    section.target.setAttribute("aria-busy", "false");
+    more.addEventListener("toggle", () => section.redraw(), { once: true });
+  } else section?.redraw();
   return section;
 }
 
