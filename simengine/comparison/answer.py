@@ -191,7 +191,7 @@ def _of_fishers(fishers: Fortunes | None) -> str:
     )
     if count == 1:  # whose landings have been told already
         only = changed[0]
-        said = f"The {fortune} is {only.early_change.than()} at first, and {only.change.than()} in the long term."
+        said = f"The {fortune} is {only.early_change.than()} at first, and later {only.change.than()}."
         return "" if fishers.table == "landings_weight" else said
 
     def several(those: Sequence[Fortune]) -> str:

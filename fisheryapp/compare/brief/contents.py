@@ -26,6 +26,7 @@ from simengine.comparison.reference import OUR_POINTS
 from simengine.comparison.summary import summarise
 
 MOST_PAGES = 3
+MOST_PARAGRAPHS = 25  # of commentary; more are run together
 
 
 class Room(NamedTuple):
@@ -91,9 +92,8 @@ def _story(
         yield from _map(baseline, case, shown, room)
     if comparison.commentary:
         yield text("Commentary", "heading")
-        yield from (
-            text(" ".join(part.split())) for part in comparison.commentary.split("\n") if part.strip()
-        )
+        paragraphs = [part for part in comparison.commentary.splitlines() if part.strip()]
+        yield from map(text, paragraphs if len(paragraphs) <= MOST_PARAGRAPHS else [" ".join(paragraphs)])
     if not shown.summary.implausible:
         yield from _stocks(shown, room)
         yield from _fishers(shown, room)
