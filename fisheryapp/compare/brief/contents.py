@@ -26,6 +26,7 @@ from simengine.comparison.reference import OUR_POINTS
 from simengine.comparison.summary import summarise
 
 MOST_PAGES = 3
+MOST_PARAGRAPHS = 25  # of commentary; more are run together
 
 
 class Room(NamedTuple):
@@ -91,9 +92,8 @@ def _story(
         yield from _map(baseline, case, shown, room)
     if comparison.commentary:
         yield text("Commentary", "heading")
-        yield from (
-            text(" ".join(part.split())) for part in comparison.commentary.split("\n") if part.strip()
-        )
+        paragraphs = [part for part in comparison.commentary.splitlines() if part.strip()]
+        yield from map(text, paragraphs if len(paragraphs) <= MOST_PARAGRAPHS else [" ".join(paragraphs)])
     if not shown.summary.implausible:
         yield from _stocks(shown, room)
         yield from _fishers(shown, room)
@@ -169,7 +169,7 @@ def _stocks(shown: Shown, room: Room) -> Iterator[Flowable]:
             card.title,
             *map(_change, [card.size, card.landings, card.early_landings, *[card.discards] * has_discards]),
             card.baseline_trend.words if card.baseline_trend else "",
-            *[text(card.status + " *" * card.points_are_ours, "cell", card.status_tone)] * has_status,
+            *[text(card.status or "Unknown", "cell", card.status_tone)] * has_status,
         ]
         for card in cards[: room.stocks]
     ]
@@ -178,7 +178,7 @@ def _stocks(shown: Shown, room: Room) -> Iterator[Flowable]:
     if rest := len(cards[room.stocks :]):
         yield text(f"{rest} more change by less. The annex has them all.", "small")
     if any(card.points_are_ours for card in cards[: room.stocks]):
-        yield text(f"* {OUR_POINTS}", "small")
+        yield text(OUR_POINTS, "small")
 
 
 def _fishers(shown: Shown, room: Room) -> Iterator[Flowable]:
