@@ -11,7 +11,7 @@ theme:
 # Each entry is a pattern, and a page's title is its first heading. See `navigation` in the hooks.
 nav:
   - Start here: [index.md, tutorial-manager.md, tutorial-scientist.md, tutorial-*.md, isis-fish.md, glossary.md]
-  - Describe a fishery: [editing.md, maps.md, assessments.md, status-quo.md, formulas.md, document.md, sharing.md]
+  - Describe a fishery: [editing.md, maps.md, assessments.md, hindcast.md, status-quo.md, formulas.md, document.md, sharing.md]
   - Try policies: [policies.md, results.md, advice.md, experiments.md]
   - Models: [model.md, models/*, validation.md, bibliography.md]
   - Program: [library.md, library-reference.md, command-line.md, api.md, extending.md, architecture.md]

@@ -15,6 +15,7 @@ from simengine.conditioning.build import Built, build_fishery
 from simengine.errors import InputError, Problem
 
 HINDCAST_YEARS = 10
+STATUS_QUO = {"name": "Status quo", "description": "Fishing goes on as in the first year."}
 
 
 @dataclass(frozen=True)
@@ -71,5 +72,8 @@ class Order:
 def store(built: Built, owner: User) -> Fishery:
     """What the build assumed stays with the fishery, in its description."""
     description = "\n\n".join([built.document.description or "", *built.notes]).strip()
-    document = documents.validate(built.document.given() | {"description": description})
-    return editing.create(document, owner, "Built from an assessment")
+    data, scenarios = built.document.given() | {"description": description}, built.document.scenarios
+    # Without one that changes nothing, the scenario `hindcast` would be taken for the baseline.
+    if all(each.measures or each.forcing or each.overrides for each in scenarios):
+        data["scenarios"] = [STATUS_QUO, *data.get("scenarios", [])]
+    return editing.create(documents.validate(data), owner, "Built from an assessment")

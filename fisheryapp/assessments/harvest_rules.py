@@ -9,10 +9,12 @@ from django.contrib.auth.models import User
 from django.db import transaction
 
 from fisheryapp.assessments.access import mixed_document
+from fisheryapp.assessments.advice import held_points
 from fisheryapp.compare.models import Comparison
 from fisheryapp.compare.queueing import queue_comparison
 from fisheryapp.fisheries import editing
 from fisheryapp.fisheries.models import Fishery
+from simengine.conditioning.advice_rules import OURS
 from simengine.conditioning.projection import population_named
 from simengine.errors import InputError
 
@@ -46,19 +48,22 @@ def compare_rules(
     stock = population_named(mixed_document(fishery.snapshot_id), population)
     if len(set(rules)) < len(rules):
         raise InputError("Two of the rules are the same. Change one.")
+    about = "The ICES rule."
+    if any(point.ours for point in held_points(stock).values()):
+        about += f" For {stock.name}, reference points are {OURS}."
     with transaction.atomic():
         with editing.edit(fishery, author, f"Added harvest rules for {stock.name}") as draft:
-            names = [_kept(draft.data, rule, stock.name) for rule in rules]
+            names = [_kept(draft.data, rule, stock.name, about) for rule in rules]
         return queue_comparison(fishery, author, [None, *names], years, replicates=replicates)
 
 
-def _kept(data: dict[str, Any], rule: Rule, population: str) -> str:
+def _kept(data: dict[str, Any], rule: Rule, population: str, about: str) -> str:
     """The name of the rule's scenario, which is added unless it is there already."""
     for copy in count(1):
         name = rule.title(population) + f" ({copy})" * (copy > 1)
         new = {
             "measures": {"name": name, **rule.measure(population)},
-            "scenarios": {"name": name, "measures": [name]},
+            "scenarios": {"name": name, "description": about, "measures": [name]},
         }
         held = {key: each for key in new for each in data.get(key, []) if each["name"] == name}
         if not held:
