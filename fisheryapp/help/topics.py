@@ -13,7 +13,7 @@ BY_ROUTE = {
     "guide": "maps.html#a-new-fishery",
     "assessment-start": "tutorial-assessment.html",
     "hindcast": "hindcast.html",
-    "advice": "tutorial-assessment.html#read-the-advice",
+    "advice": "advice.html",
     "imports": "isis-fish.html",
     "editor": "editing.html",
     "zones": "maps.html#the-editor",

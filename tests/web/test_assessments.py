@@ -136,7 +136,7 @@ def test_north_sea_stocks_drift_as_their_cohort_equations_do(api, shared):
     assert errors == pytest.approx([0.196, 0.144, -0.038], abs=5e-4)
 
 
-def test_catch_includes_outside_fishing_and_a_calibration_takes_it_off(api, ann, files, work):
+def test_catch_includes_outside_fishing_and_a_calibration_takes_it_off(api, ann, files):
     fishery = build(api, {"SIL": files}, year=2024)
     halved = {
         "catchability": [each / 2 for each in fishery.document().populations[0].catchability],
@@ -150,7 +150,8 @@ def test_catch_includes_outside_fishing_and_a_calibration_takes_it_off(api, ann,
     assert (catch["simulated"][-1], catch["outside"][-1]) == pytest.approx((observed, observed / 2), rel=1e-3)
     body = {"fit": ["/fleets/SIL fleet/technical_efficiency"], "tables": ["catch_weight"]}
     assert api.post(at(fishery, "calibrate"), body).status_code == 201
-    assert list(work(Experiment.objects.get()).outcome()["fit"].values()) == pytest.approx([1], rel=2e-3)
+    (series,) = Experiment.objects.get().spec["observed"]
+    assert series["rows"] == [{"at": {"year": 1}, "value": pytest.approx(1000 * observed / 2, rel=1e-3)}]
     assert (
         "Did you mean 'catch_weight'"
         in api.post(at(fishery, "calibrate"), body | {"tables": ["catch weight"]}).json()["detail"]
@@ -233,6 +234,8 @@ def test_points_are_ours_until_agreed_ones_replace_them(api, ann, client, built)
     ours = points()["held"]
     assert len(ours) == 4 and all(each["ours"] for each in ours.values())
     posted = {"action": "save", "blim_tonnes": 20000, "fmsy": ours["fmsy"]["value"]}
+    assert "has no MSY Btrigger" in client.post(f"/fisheries/{built.pk}/advice/", posted).text
+    editing.save_settings(built, {"measures": [], "scenarios": []}, ann)
     assert client.post(f"/fisheries/{built.pk}/advice/", posted).status_code == 302
     assert points()["held"] == {"blim_tonnes": {"value": 20000, "ours": None}, "fmsy": ours["fmsy"]}
     assert points()["suggested"]["bpa_tonnes"] == {"value": 28000, "ours": "1.4 × Blim"}

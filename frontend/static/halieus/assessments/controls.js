@@ -36,7 +36,12 @@ export function alertOf(kind, lines) {
 export function table(label, headings, rows) {
   const row = (tag, cells) => element("tr", "", ...cells.map((cell) => element(tag, "", ...[cell].flat())));
   const body = element("tbody", "", ...rows.map((cells) => row("td", cells)));
-  const whole = element("table", "table table-sm small findings", element("thead", "", row("th", headings)), body);
+  const whole = element(
+    "table",
+    "table table-sm small findings",
+    element("thead", "", row("th", headings)),
+    body,
+  );
   const frame = Object.assign(element("div", "table-responsive", whole), { tabIndex: 0, role: "group" });
   frame.setAttribute("aria-label", label);
   return frame;

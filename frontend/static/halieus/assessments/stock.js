@@ -38,7 +38,9 @@ function unitsControl(finding, { tables }, changed) {
 
 function findingsTables(report, corrections, changed) {
   const isAtIssue = ({ key, quantity, reason }) =>
-    quantity || /cannot be read|needs a correction/.test(reason) || report.errors.some(({ place }) => place === key);
+    quantity ||
+    /cannot be read|needs a correction/.test(reason) ||
+    report.errors.some(({ place }) => place === key);
   const used = report.findings.filter(isAtIssue);
   const rest = report.findings.filter((finding) => !isAtIssue(finding));
   const holds = (finding) => quantityControl(finding, corrections, changed);
@@ -50,12 +52,19 @@ function findingsTables(report, corrections, changed) {
   const leftOut = element(
     "details",
     "mb-2",
-    element("summary", "", `Left out: ${rest.length} ${rest.length > 1 ? "files or columns" : "file or column"}`),
+    element(
+      "summary",
+      "",
+      `Left out: ${rest.length} ${rest.length > 1 ? "files or columns" : "file or column"}`,
+    ),
     table(`Left out of ${report.name}`, ["File or column", "Holds", "Why"], restRows),
   );
   leftOut.open = report.errors.length > 0;
   const headings = ["File or column", "Holds", "Units", "Known by", "Ages", "Years"];
-  return [used.length ? table(`Tables of ${report.name}`, headings, usedRows) : "", rest.length ? leftOut : ""];
+  return [
+    used.length ? table(`Tables of ${report.name}`, headings, usedRows) : "",
+    rest.length ? leftOut : "",
+  ];
 }
 
 function choiceControls({ choices }, corrections, changed) {
@@ -87,7 +96,11 @@ function ageControls({ assessment, findings }, corrections, changed) {
     controls.push(element("div", "control", "Mean F over ages", first, "to", last, tag));
   }
   if (assessment) {
-    const properties = { type: "checkbox", className: "form-check-input mt-0", checked: assessment.plus_group };
+    const properties = {
+      type: "checkbox",
+      className: "form-check-input mt-0",
+      checked: assessment.plus_group,
+    };
     const words = `Age ${ages.at(-1)} is a plus group`;
     const tick = input(words, properties, ({ checked }) => {
       corrections.plus_group = checked;
@@ -96,10 +109,14 @@ function ageControls({ assessment, findings }, corrections, changed) {
     controls.push(element("label", "control", tick, words));
   }
   if (corrections.year || findings.some(({ quantity, years }) => quantity === "stock_numbers" && !years)) {
-    const year = input("Year of the numbers", { type: "number", value: corrections.year ?? "" }, ({ value }) => {
-      corrections.year = value === "" ? undefined : Number(value);
-      changed();
-    });
+    const year = input(
+      "Year of the numbers",
+      { type: "number", value: corrections.year ?? "" },
+      ({ value }) => {
+        corrections.year = value === "" ? undefined : Number(value);
+        changed();
+      },
+    );
     controls.push(labelled("Year of the numbers", year));
   }
   return controls;
@@ -118,11 +135,17 @@ export function stockPanel(stock, report, { changed, remove }) {
     changed();
   });
   const heading = element("h2", "", `2. Check ${stock.name}`);
-  const panel = element("section", "panel", element("div", "panel-heading", heading, button("Remove", remove)));
+  const panel = element(
+    "section",
+    "panel",
+    element("div", "panel-heading", heading, button("Remove", remove)),
+  );
   panel.dataset.key = stock.key;
   if (!report) return panel;
   const isRead = !report.errors.length;
-  const state = isRead ? `Ages ${span(report.assessment.ages)}, ${span(report.starting_years)}` : "Needs mending";
+  const state = isRead
+    ? `Ages ${span(report.assessment.ages)}, ${span(report.starting_years)}`
+    : "Needs mending";
   heading.append(" ", element("span", `tag tag-${isRead ? "done" : "failed"}`, state));
   panel.append(
     alertOf("danger", report.errors.map(said)),
