@@ -26,10 +26,10 @@ from fisheryapp.jobs.models import ACTIVE
 from fisheryapp.maps.places import gzipped_places
 from fisheryapp.runs.models import Run
 from simengine import documents, registry
+from simengine.examples import STARTER
 from simengine.formats.gis import FORMATS
 from simengine.schema import Document
 
-FEATURED_EXAMPLE = "southern-north-sea"
 PER_PAGE = 24
 LATEST_RUNS = 5
 SCENARIOS_SHOWN = 8
@@ -45,7 +45,7 @@ def fishery_list(request: HttpRequest) -> HttpResponse:
             Q(name__icontains=word) | Q(description__icontains=word) | Q(owner__username__icontains=word)
         )
     examples = list(fisheries.filter(example__isnull=False).order_by("pk"))
-    featured = next((each for each in examples if each.example == FEATURED_EXAMPLE), None)
+    featured = next((each for each in examples if each.example == STARTER), None)
     own = fisheries.filter(example__isnull=True).order_by("-modified", "pk")
     context = {
         "search": search,

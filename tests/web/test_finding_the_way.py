@@ -7,12 +7,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fisheryapp.fisheries import editing, views
+from fisheryapp.fisheries import editing
 from fisheryapp.fisheries.navigation import TABS
 from fisheryapp.zones.positions import position, typed_area
 from simengine import documents
 from simengine.errors import InputError
-from simengine.examples import example
+from simengine.examples import STARTER, example
 from simengine.mixed.spec import Grid
 from simengine.names import display_name
 
@@ -44,7 +44,7 @@ def test_every_page_is_reached_through_five_tabs_and_marks_its_own(browser, ann,
 def test_the_home_page_leads_with_the_featured_example_and_shows_maps(browser, ann):
     editing.create(example("two-patch"), ann, example="two-patch")
     editing.create(example("mixed-2004"), ann, example="mixed-2004")
-    featured = editing.create(example("mixed-2005"), ann, example=views.FEATURED_EXAMPLE)
+    featured = editing.create(example("mixed-2005"), ann, example=STARTER)
     text = browser.get("/").text
     assert text.index(featured.name) < text.index("Examples from published studies")
     maps = re.findall(r'src="([^"]*map\.svg[^"]*)"', text)

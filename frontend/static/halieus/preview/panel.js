@@ -68,31 +68,37 @@ function stockParts(stocks, answer) {
   return [stockTable(changed, answer), element("p", "text-body-secondary", `The same: ${names.join(", ")}.`)];
 }
 
+const fortuneLines = (those, period = "change") =>
+  those.map((each) =>
+    element("div", "fortune", element("span", "", each.title), changeCell("span", each[period])),
+  );
+
+function fortuneList(title, lines, ...extras) {
+  const rest = lines.length > FISHERS_SHOWN + 1 ? lines.slice(FISHERS_SHOWN) : [];
+  return element(
+    "div",
+    "",
+    element("h3", "", title),
+    ...lines.filter((line) => !rest.includes(line)),
+    lines.length ? "" : element("div", "text-body-secondary", "Nobody"),
+    rest.length ? folded("", `${rest.length} more`, ...rest) : "",
+    ...extras,
+  );
+}
+
 function fisherLists({ judged_by, winners, losers, early_losers }, { short_term, long_term }) {
-  const side = (title, those, period = "change") => {
-    const line = (each) =>
-      element("div", "fortune", element("span", "", each.title), changeCell("span", each[period]));
-    const shown = those.length > FISHERS_SHOWN + 1 ? FISHERS_SHOWN : those.length;
-    const rest = those.slice(shown);
-    return element(
-      "div",
-      "",
-      element("h3", "", title),
-      ...those.slice(0, shown).map(line),
-      those.length ? "" : element("div", "text-body-secondary", "Nobody"),
-      rest.length ? folded("", `${rest.length} more`, ...rest.map(line)) : "",
-    );
-  };
   const by = `${judged_by.toLowerCase()} in ${long_term}`;
   if (!winners.length && !losers.length && !early_losers.length)
     return [element("p", "", `Nobody gains or loses as much as 0.5% of their ${by}.`)];
+  const early = fortuneLines(early_losers, "early_change");
+  const atFirst = early.length && losers.length ? folded("", `${early.length} at first only`, ...early) : "";
   const lose =
-    !losers.length && early_losers.length
-      ? side(`Who loses, in ${short_term} only`, early_losers, "early_change")
-      : side("Who loses", losers);
+    early.length && !losers.length
+      ? fortuneList("Who loses at first", early)
+      : fortuneList("Who loses", fortuneLines(losers), atFirst);
   return [
-    element("div", "fortunes", lose, side("Who gains", winners)),
-    element("p", "text-body-secondary", `Strategies, by ${by}.`),
+    element("div", "fortunes", lose, fortuneList("Who gains", fortuneLines(winners))),
+    element("p", "text-body-secondary", `By ${by}${early.length ? `; at first, in ${short_term}` : ""}.`),
   ];
 }
 

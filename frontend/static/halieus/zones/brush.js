@@ -6,6 +6,7 @@ export class Brush {
   size = 1;
   #last = null;
   #adding = true;
+  #isPointing = false; // Leaflet focuses the map on a click, which is no call for the keyboard's cursor
 
   /** `redraw` shows a stroke under way; `announce` tells where the keyboard's cursor is. */
   constructor(map, sketch, { redraw, announce }) {
@@ -16,9 +17,10 @@ export class Brush {
     const container = leaflet.getContainer();
     const under = (event) => grid.locate(leaflet.mouseEventToLatLng(event));
     container.addEventListener("pointerdown", (event) => {
+      this.#isPointing = true;
+      this.marker.remove();
       if (!this.tool || event.button || !event.isPrimary || event.target.closest(".leaflet-control")) return;
       container.setPointerCapture(event.pointerId);
-      this.marker.remove();
       this.#adding = this.tool === "paint";
       this.#stroke(under(event), under(event));
     });
@@ -27,7 +29,11 @@ export class Brush {
     });
     container.addEventListener("lostpointercapture", () => this.isBusy && this.#lift());
     container.addEventListener("keydown", (event) => event.target === container && this.#key(event));
-    container.addEventListener("focus", () => container.matches(":focus-visible") && this.#showCursor());
+    container.addEventListener(
+      "focus",
+      () => !this.#isPointing && container.matches(":focus-visible") && this.#showCursor(),
+    );
+    document.addEventListener("keydown", () => (this.#isPointing = false), true);
     container.addEventListener("blur", () => this.marker.remove());
   }
 
