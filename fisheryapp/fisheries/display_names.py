@@ -20,7 +20,7 @@ from simengine.mixed import spec as mixed
 # Those that a reader of results meets first come first.
 NAMED = ("populations", "gears", "strategies", "fleets", "metiers", "ports", "zones")
 PER_PAGE = 300  # each sends three fields, and Django takes 1,000
-EXAMPLES_SHOWN = 3
+EXAMPLES_SHOWN = 2
 
 
 def page(request: HttpRequest, pk: int) -> HttpResponse:

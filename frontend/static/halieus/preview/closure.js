@@ -7,7 +7,11 @@ openEditor({
   tool: "rectangle",
   onChange: () => live.ask(),
   onOpen({ sketch, shading }) {
-    live = new LiveAnswer({ isReady: () => !sketch.isEmpty, onEffort: (shift) => shading.showShift(shift) });
+    // Where no effort moves, the drawing says all, and the usual fishing is of more use around it.
+    live = new LiveAnswer({
+      isReady: () => !sketch.isEmpty,
+      onEffort: (shift) => shading.showShift(shift?.gained ? shift : null),
+    });
     live.ask();
     live.warmUp();
   },

@@ -14,8 +14,6 @@ const withoutFlags = (message) => message.replaceAll(/ \(--[a-z-]+\)/g, "");
 /** A name that may break after its underscores. */
 const breakable = (name) => name.split(/(?<=_)/).flatMap((part) => [part, element("wbr", "")]);
 
-const statusOf = ({ status, points_are_ours }) => `${status}${points_are_ours ? "*" : ""}`;
-
 function problemList(problems, { mendUrl }) {
   const items = problems.map(({ place, message }) => {
     const link = element("a", "", "Mend it");
@@ -44,7 +42,7 @@ function stockTable(stocks, { short_term, long_term }) {
     ["discards", "Discards", long_term],
   ].filter(([key]) => key !== "discards" || stocks.some((stock) => stock.discards?.direction));
   const rows = stocks.map((stock) => {
-    const status = element("small", `status ${stock.status_tone}`, statusOf(stock));
+    const status = element("small", `status ${stock.status_tone}`, stock.status);
     const name = Object.assign(element("th", "", ...breakable(stock.title), stock.status ? status : ""), {
       scope: "row",
     });
@@ -64,7 +62,7 @@ function stockParts(stocks, answer) {
   if (!changed.length) return [folded("mb-2", "Each population", stockTable(stocks, answer))];
   const rest = stocks.filter((stock) => !stock.changed);
   if (stocks.length <= STOCKS_UNFOLDED || rest.length < 2) return [stockTable(stocks, answer)];
-  const names = rest.map((stock) => (stock.status ? `${stock.title} (${statusOf(stock)})` : stock.title));
+  const names = rest.map((stock) => (stock.status ? `${stock.title} (${stock.status})` : stock.title));
   return [stockTable(changed, answer), element("p", "text-body-secondary", `The same: ${names.join(", ")}.`)];
 }
 
@@ -146,9 +144,6 @@ export function answerParts({ answer, effort, cautions, implausible, scenarios, 
   const unsaid = remarks.filter((remark) => !sentences.includes(remark)).map(unnamed);
   // Where little changes, the sentences have said why.
   const [shown, asides] = little_changes ? [others, [...unsaid, ...notes]] : [[...others, ...unsaid], notes];
-  const ours = stocks.some((stock) => stock.points_are_ours)
-    ? "*By reference points that Halieus worked out."
-    : "";
   return [
     alarms.length ? element("p", "alert alert-danger", alarms.join(" ")) : "",
     cautions.length ? folded("alert alert-warning", warnings, problemList(cautions, urls)) : "",
@@ -157,7 +152,7 @@ export function answerParts({ answer, effort, cautions, implausible, scenarios, 
     ...stockParts(stocks, answer),
     ...(fishers ? fisherLists(fishers, answer) : []),
     effortSentence(effort),
-    element("p", "context", [answer.baseline, assumption, ours].join(" ")),
+    element("p", "context", [answer.baseline, assumption].join(" ")),
     asides.length ? folded("", "Notes on the runs", list("mb-0", asides.map(withoutFlags))) : "",
   ];
 }
