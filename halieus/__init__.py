@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from halieus.notices import ImplausibleWarning as ImplausibleWarning
     from halieus.outcome import Outcome as Outcome
     from halieus.papers import reproduce as reproduce
+    from halieus.places import read_map as read_map
     from halieus.result import Result as Result
     from halieus.result import open_result as open_result
     from simengine.errors import InputError as InputError
@@ -38,6 +39,7 @@ _HOMES = {
     "build": "halieus.building",
     "examples": "halieus.loading",
     "open_result": "halieus.result",
+    "read_map": "halieus.places",
     "compare": "halieus.comparison",
     "reproduce": "halieus.papers",
     "register_measure": "simengine.plugins",
