@@ -18,7 +18,8 @@ CLIPPED = """() => [...document.querySelectorAll("main *")]
 
 
 def answered(page):
-    expect(page.locator("#answer-state")).to_have_text("Nothing is saved yet")
+    # The first run after an installation compiles the engine's kernels.
+    expect(page.locator("#answer-state")).to_have_text("Nothing is saved yet", timeout=300_000)
     return page.locator("#answer .chief").inner_text()
 
 

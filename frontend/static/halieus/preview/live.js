@@ -4,6 +4,7 @@ import { answerParts } from "./panel.js";
 
 const PAUSE_MS = 200; // a slider that is still moving asks nothing
 const RETRY_MS = 1500;
+const PATIENCE_MS = 6000;
 
 const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
@@ -36,6 +37,8 @@ export class LiveAnswer {
     if (this.#tooSlowFor === this.#size()) return this.#showTooSlow();
     this.panel.setAttribute("aria-busy", "true");
     this.state.textContent = "Working it out…";
+    const reassure = () => signal.aborted || (this.state.textContent = "The first takes longest…");
+    const waiting = setTimeout(reassure, PATIENCE_MS);
     try {
       await pause(PAUSE_MS);
       const summary = await this.#answer(signal);
@@ -45,6 +48,8 @@ export class LiveAnswer {
       if (error.code === "too_slow") this.#showTooSlow();
       else
         this.#show([element("p", "alert alert-danger as-written", `There is no answer. ${error.message}`)]);
+    } finally {
+      clearTimeout(waiting);
     }
   }
 
