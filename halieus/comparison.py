@@ -119,7 +119,7 @@ class Comparison(Runs):
             near_km: The distance from the edge that counts as near. By default, two cells.
 
         Example:
-            >>> table = halieus.load("example:mixed-2005").compare("none", "zg3-4", years=1).by_place()
+            >>> table = halieus.load("example:mixed-2005").compare("none", "zg3-4", years=1).by_place(near_km=60)
             >>> table["band"].unique().tolist()
             ['inside', 'near', 'far']
         """

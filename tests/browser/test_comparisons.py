@@ -88,7 +88,7 @@ def assert_the_table_is_the_engines(page, expected, stock):
     for table in ("biomass", "landings_weight"):
         yearly = [tonnes(result, table, ["year"], population=stock) for result in expected.values()]
         usual, *others = [np.array([each[:3].mean(), each[-3:].mean()]) for each in yearly]
-        cells = page.locator(f'tr[data-subject="{stock}"][data-table="{table}"] td').all_inner_texts()
+        cells = page.locator(f'tr[data-subject="{stock}"][data-table="{table}"] td').all_text_contents()
         cells = [cell.replace(",", "").replace("−", "-").replace(" million", "e6") for cell in cells]
         assert [float(cell) for cell in cells[:2]] == pytest.approx(usual, rel=0.005)
         shown = [float(cell[1:]) if cell[0] == "×" else 1 + float(cell[:-1]) / 100 for cell in cells[2:]]
@@ -96,6 +96,10 @@ def assert_the_table_is_the_engines(page, expected, stock):
 
 
 def assert_plot_and_exports_are_the_engines(page, expected, stock):
+    usual, *others = (tonnes(result, "biomass", ["time"], population=stock) for result in expected.values())
+    drawn = lines(page, f'#explore .plot[aria-label^="Biomass: {stock}, less "]')
+    assert np.array([*drawn.values()]) == pytest.approx(others - usual, abs=1e-8 * usual.max())
+    choose(page, "#explore", "As", "Values")
     drawn = lines(page, figure(f"Biomass: {stock}"))
     for line, result in zip(drawn.values(), expected.values(), strict=True):
         assert line == pytest.approx(tonnes(result, "biomass", ["time"], population=stock), rel=1e-9)
@@ -136,7 +140,6 @@ def test_three_scenarios_of_the_example(page, look, server):
     ]
     assert traces(page, "#winners")[0]["x"] == pytest.approx(sorted(landed[1] - landed[0]))
 
-    choose(page, "#maps", "Difference from", "none")
     choose(page, "#maps", "Of population", "pop1")
     legend = page.locator("#maps .leaflet-bottom .map-box")
     scale = legend.locator("span").all_inner_texts()
@@ -211,6 +214,7 @@ def test_all_its_scenarios_show_figures_4_to_8_of_the_2005_paper(page, look, ser
 
     for name in ("zg3-4", "tac-210"):
         page.locator("#explore").get_by_label(name, exact=True).check()
+    choose(page, "#explore", "As", "Values")
     choose(page, "#explore", "Show", "Catch")  # Figure 4; its biomass is what the page opens with
     choose(page, "#explore", "By", "Month")
     drawn = lines(page, figure("Catch: pop1"))
@@ -241,6 +245,9 @@ def test_two_scenarios_of_biscay(page, look, server, biscay, shared):
     expected = engine(documents.validate(data), [None, "closed"], years=6, forcing=rows)
     settled(page)
     look(page, "biscay-comparison")
+    page.locator("#more > summary").click()
+    expect(page.locator("#explore .js-plotly-plot")).to_have_count(7)
+    settled(page)
     assert_the_table_is_the_engines(page, expected, stock.name)
     assert_plot_and_exports_are_the_engines(page, expected, stock.name)
     assert cell_pixels(page) > 1000 and land_pixels(page) > 1000
@@ -253,9 +260,9 @@ def test_two_scenarios_of_biscay(page, look, server, biscay, shared):
         results.query(each, "revenue", ["year", "strategy"], priced)[-3:].mean("year")
         for each in expected.values()
     )
-    gains = traces(page, "#winners")[0]["x"]
-    assert (gains[0], gains[-1]) == pytest.approx(
-        (float((closed - usual).min()), float((closed - usual).max()))
+    gains = (closed - usual).values
+    assert traces(page, "#winners")[0]["x"] == pytest.approx(
+        sorted(gains[abs(gains) >= 0.005 * usual.values + 1e-9])
     )
 
     page.locator("#findings").get_by_role("link", name="closed").click()
@@ -275,13 +282,13 @@ def test_the_further_models_are_compared_with_their_exhibits(page, look, server)
     shadys = compare(server, "shadys", ["none", "reserve"], years=1)
     aggregations = compare(server, "aggregations", ["none", "uniform"], years=3)
 
-    page.goto(f"{hake}?table=abundance&x=length")
+    page.goto(f"{hake}?table=abundance&x=length&as=values")
     settled(page)
     expect(page.locator("#key-figures")).to_contain_text("MSY with the reserve")
     expect(page.locator("#charts .plot").first).to_contain_text("Sustainable yield")
     assert len(traces(page, "#explore")[0]["x"]) == len(example("hake-reserve").classes)
 
-    page.goto(patches)
+    page.goto(f"{patches}?as=values")
     settled(page)
     runs = simulate(example("two-patch"), RunRequest("none", 8, replicates=range(21)))
     low, high, _ = (trace["y"] for trace in traces(page, "#explore")[:3])

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from tests.browser.accessibility import assert_accessible
 from tests.isisfish.builder import small_region_zip
 
-HEADLINE = re.compile(r"% (higher|lower)|times as high|about the same|Nothing in the table differs")
+HEADLINE = re.compile(r"% (higher|lower)|times as high|about the same|Little changes")
 LONG_MS = 180_000
 
 
@@ -84,7 +84,7 @@ def test_without_forcing_there_is_no_headline_until_it_is_added(page, look, shar
     page.get_by_label("My closure").check()
     click(page, "button", "Compare")
     finished(page, "Done")
-    expect(page.locator("#findings")).to_contain_text(HEADLINE)
+    expect(page.locator("#answer")).to_contain_text(HEADLINE)
 
 
 def test_with_forcing_each_way_to_a_comparison_has_the_same_sane_baseline(page, look, server, shared):

@@ -11,6 +11,7 @@ from simengine.examples import example
 from tests.service.commands import attempts, succeed
 from tests.service.installations import Worker, catches, finished_experiment, installation, queue_run, serving
 from tests.service.servers import S3
+from tests.web.live import DIRECT
 
 LISTS = ("fisheries/", "runs/", "imports/", "experiments/", "zones/", "populations/", "scenarios/")
 
@@ -22,6 +23,10 @@ def seen_by_users(server):
     downloads += [f"experiments/{each['id']}/csv/" for each in lists["experiments/"]]
     # PostgreSQL and SQLite sort names differently.
     by_id = {route: sorted(rows, key=lambda row: row["id"]) for route, rows in lists.items()}
+    for comparison in server.api("comparisons/")["results"]:
+        for link in server.api(f"comparisons/{comparison['id']}/links/")["results"]:
+            with DIRECT.open(link["url"]) as page:  # with no account
+                by_id[link["url"].removeprefix(server.url)] = link["label"], link["expires"], page.status
     return by_id | {route: server.api(route) for route in downloads}
 
 
@@ -50,6 +55,9 @@ def original(tmp_path_factory):
         forcing = [{"year": 2, "path": "/fleets/fleet1/vessels", "value": 1 / 3}]
         server.finished(queue_run(server, fishery=fishery, forcing=forcing))
         finished_experiment(server, fishery)
+        asked = {"fishery": fishery, "scenarios": ["none", "zg3-4"], "years": 1}
+        server.finished(comparison := f"comparisons/{server.api('comparisons/', asked)['id']}/")
+        server.api(f"{comparison}links/", {"label": "Comité"})
         seen = seen_by_users(server)
         server.halieus("backup", folder / "backup.zip")
     return server, seen, folder / "backup.zip"

@@ -63,7 +63,7 @@ def test_finished_runs_are_reused_only_for_the_same_inputs(client, fishery, ann,
     third = finish(queue_comparison(fishery, ann, [None, "zg3-4"], 1))
     ticked = {"runs": [runs_of(third)[0], runs_of(first)[0]]}
     page = client.post(f"/fisheries/{fishery.pk}/compare/runs/", ticked, follow=True)
-    assert page.text.count("The fishery has changed since") == 1
+    assert page.text.count("Its inputs have changed since") == 1
     (difference,) = page.context["summary"].scenarios[1].differences
     assert "fleet2" in difference and "vessels" in difference
 
