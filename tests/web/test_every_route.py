@@ -60,6 +60,7 @@ ACCESS = {
     ],
     (USER, USER): [
         *("password", "token", "coastline", "fisheries:list", "guide:new", "imports:new", "runs:repeat"),
+        *("assessment-start", "api:assessment-check", "api:assessment-build"),
         *each("api:{}", "api-root run-repeat experiment-estimate"),
         *each(
             "api:{}-list",
@@ -71,16 +72,20 @@ ACCESS = {
         *each("admin:{}_changelist", "imports_import runs_run experiments_experiment"),
     ],
     (VIEWER, VIEWER): [
-        *each("fisheries:{}", "overview zones download copy check history revision revision-download"),
+        *each(
+            "fisheries:{}", "overview zones thumbnail download copy check history revision revision-download"
+        ),
         *each("editor:{}", "at read_table read_forcing read_map write_table curve migration parameters list"),
         *each("editor:{}", "populations metiers zones measures scenarios"),
         *each("zones:{}", "closure named download survey effort shape coast read-upload"),
+        *each("preview:{}", "tac mesh effort present"),
         *each("runs:{}", "list new detail"),
         *each("compare:{}", "new of-runs detail sureness cancel-sureness brief"),
         *each("api:comparison-{}", "places sureness brief"),
         *each("experiments:{}", "list new parameters detail"),
         *each("api:fishery-{}", "errors warnings plausibility preview"),
         "fisheries:forcing-download",
+        *("hindcast-calibrate", "api:fishery-hindcast", "api:fishery-calibrate", "api:fishery-advice"),
         *each("api:revision-{}", "detail differences document"),
         *each("api:run-{}", "bundle document result"),
         *each("api:run-{}", RESULT_VIEWS),
@@ -94,12 +99,14 @@ ACCESS = {
         "zones:edit",
         *each("api:{}-detail", [*ENTITIES, "run", "comparison", "experiment"]),
         *each("api:fishery-{}", "detail document gis forcing status-quo"),
-        "fisheries:status-quo",
+        *("hindcast", "advice", "api:fishery-observations", "api:fishery-points"),
+        *each("fisheries:{}", "status-quo names"),
         *each("admin:fisheries_{}_change", [*ENTITIES, "fishery"]),
         *each("admin:{}_change", "runs_run experiments_experiment"),
     ],
     (EDITOR, EDITOR): [
         *each("editor:{}", "try"),
+        "api:fishery-rules",
         *each("zones:{}", "new upload land"),
         *("fisheries:restore", "runs:cancel", "compare:cancel"),
         *each("experiments:{}", "cancel resume apply undo"),
