@@ -37,7 +37,9 @@ export class LiveAnswer {
     if (this.#tooSlowFor === this.#size()) return this.#showTooSlow();
     this.panel.setAttribute("aria-busy", "true");
     this.state.textContent = "Working it out…";
-    const reassure = () => signal.aborted || (this.state.textContent = "The first takes longest…");
+    const reassure = () => {
+      if (!signal.aborted) this.state.textContent = "The first takes longest…";
+    };
     const waiting = setTimeout(reassure, PATIENCE_MS);
     try {
       await pause(PAUSE_MS);
