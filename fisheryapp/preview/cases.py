@@ -16,6 +16,8 @@ from simengine.comparison.cases import Case
 from simengine.comparison.status import statuses
 from simengine.formats.bundle import Bundle
 from simengine.mixed import spec as mixed
+from simengine.mixed.checks.plausibility import signs_in_result
+from simengine.plausibility import Implausibility
 from simengine.request import Margin
 
 WARM_BASELINES = 6
@@ -71,6 +73,21 @@ class LiveCase(Case):
             request = replace(self.inputs.request(), margins=margins)
             self._results[key] = registry.simulate(self.document, request, self._turn.watch())
         return self._results[key]
+
+
+class TriedCase(LiveCase):
+    """The baseline's inputs, with further measures."""
+
+    def __init__(self, name: str, baseline: LiveCase, turn: Turn, with_map: bool) -> None:
+        super().__init__(name, replace(baseline.inputs, scenario=name), turn, Kept(), with_map)
+        self._baseline = baseline
+
+    def _judge(self) -> Implausibility | None:
+        """If the baseline's inputs are sound then so are these, and only the result can be past belief."""
+        assert isinstance(self.document, mixed.Fishery)
+        if self._baseline.implausibility or signs_in_result(self.document, self.result):
+            return super()._judge()
+        return None
 
 
 def baseline_case(

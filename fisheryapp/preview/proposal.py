@@ -61,7 +61,7 @@ class Proposal:
         except ValidationError as error:
             raise InputError(documents.problems_of(error, data, _Additions)) from None
         whole = document.model_copy(update={name: [*getattr(document, name), *new] for name, new in added})
-        if problems := structural_errors(whole) or size_errors(whole):
+        if problems := structural_errors(_with_fishing_unread(whole)) or size_errors(whole):
             raise InputError(problems)
         return whole
 
@@ -71,6 +71,16 @@ def unused_name(document: mixed.Fishery, wanted: str) -> str:
     taken = {each.name for each in (*document.zones, *document.measures, *document.scenarios)}
     names = (wanted[:190] if number == 1 else f"{wanted[:190]} {number}" for number in count(1))
     return next(name for name in names if name not in taken)
+
+
+def _with_fishing_unread(document: mixed.Fishery) -> mixed.Fishery:
+    """The same values, but the checks pass over its métiers and strategies, as they read only the fields that
+    count as given. Those hold most of a large fishery, and no addition can make them wrong."""
+    unread = {
+        collection: [each.model_construct({"name"}, **vars(each)) for each in getattr(document, collection)]
+        for collection in ("metiers", "strategies")
+    }
+    return document.model_copy(update=unread)
 
 
 def _given(entity: Mapping[str, Any]) -> Data:

@@ -172,6 +172,7 @@ def test_effort_is_moved_by_a_closure_and_lost_to_a_cut(ask):
         ({"measures": [CUT | {"gear": "x"}]}, "/measures/Cut/gear", "Did you mean 'gears'"),
         ({"measures": [{"kind": "effort_cut", "cut": 0.1}]}, "/measures/0/name", "required"),
         ({"measures": [CUT | {"name": "tac-210"}]}, "/measures/tac-210/name", "already"),
+        ({"measures": [CUT | {"metiers": ["metier"]}]}, "/measures/Cut/metiers", "Did you mean 'metier"),
         ({"zones": [{"name": "Box"}]}, "/zones/Box", "'cells', or its 'outline'"),
         ({"zones": [BOX | {"cells": [20]}]}, "/zones/Box/cells", "outside the grid"),
         ({"zones": [{"name": "Box", "outline": "here"}]}, "/zones/Box/outline", ""),
@@ -191,6 +192,12 @@ def test_bad_input_is_refused_at_its_place(ask, body, place, words):
     problem = response.json()["errors"][0]
     assert (response.status_code, problem["place"]) == (400, place) and words in problem["message"]
     assert len(turns.LINE) == 0
+
+
+def test_a_measure_that_wipes_out_a_stock_is_doubted(ask):
+    rule = {"name": "Harder", "kind": "custom", "before": 'scale("/populations/*/catchability", 1000)'}
+    summary = ask(measures=[rule]).json()
+    assert not summary["implausible"] and "fishing mortality reaches" in summary["scenarios"][1]["doubts"][0]
 
 
 def test_a_model_without_measures_is_refused(ask, ann):

@@ -30,6 +30,15 @@ STOCKS_NAMED = 3
 
 
 def signs(fishery: Fishery, request: RunRequest, result: xr.Dataset) -> list[str]:
+    said = []
+    if too_long := _far_too_many_days(fishery, request):
+        names = [paths.split(each.place)[1] for each in too_long]
+        said.append(f"Vessels spend more days at sea than the month has: {_some(names)}.")
+    return said + signs_in_result(fishery, result)
+
+
+def signs_in_result(fishery: Fishery, result: xr.Dataset) -> list[str]:
+    """Those that a measure can change. The others are in the inputs, and take far longer to look for."""
     biomass, catch, mortality = (_by_year(result, margin.table) for margin in JUDGED_MARGINS)
     stocks = result["population"].values.tolist()
     peak = np.fmax.reduce(biomass, axis=2)
@@ -40,9 +49,6 @@ def signs(fishery: Fishery, request: RunRequest, result: xr.Dataset) -> list[str
         catch_ratio = np.fmax.reduce(np.nansum(catch, axis=2) / np.fmax(peak, opening), axis=1)
 
     said = []
-    if too_long := _far_too_many_days(fishery, request):
-        names = [paths.split(each.place)[1] for each in too_long]
-        said.append(f"Vessels spend more days at sea than the month has: {_some(names)}.")
     if overfished := _worst(stocks, highest_f, ABSURD_F):
         parts = [f"{value:,.3g} for {stock}" for stock, value in overfished]
         said.append(f"Yearly fishing mortality reaches {_some(parts)}; real values are seldom above 2.")
