@@ -9,6 +9,7 @@ from fisheryapp.compare.models import Comparison, SurenessCheck
 from fisheryapp.errors import Conflict
 from fisheryapp.jobs.models import ACTIVE, Status
 from fisheryapp.runs.cases import opened
+from simengine.comparison.noise import without_noise
 from simengine.comparison.sureness import variants
 from simengine.comparison.sureness.check import REPLICATES, check_can_be_tried
 from simengine.errors import InputError
@@ -19,7 +20,7 @@ from simengine.names import display_name
 def proposal_for(comparison: Comparison) -> dict[str, Any] | None:
     """The populations that lack noise, by where it would come from. None if every one has its own."""
     document = comparison.named_runs()[0][1].document()
-    quiet = variants.without_noise(document) if isinstance(document, Fishery) else []
+    quiet = without_noise(document) if isinstance(document, Fishery) else []
     if not quiet:
         return None
     from_the_past, assumed = (

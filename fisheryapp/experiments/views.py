@@ -67,11 +67,12 @@ def new(request: HttpRequest, pk: int, kind: str) -> HttpResponse:
 
 
 def _for_replicates(document: mixed.Fishery) -> dict[str, Any]:
-    from simengine.comparison.sureness.variants import PROPOSED_SD, without_noise
+    from simengine.comparison.noise import has_any_noise
+    from simengine.comparison.sureness.variants import PROPOSED_SD
 
     stocks = [each for each in document.populations if each.simulated]
     return {
-        "proposed_sd": PROPOSED_SD if len(without_noise(document)) == len(stocks) else None,
+        "proposed_sd": None if has_any_noise(document) else PROPOSED_SD,
         "has_blim": any(each.reference_points and each.reference_points.blim_tonnes for each in stocks),
     }
 

@@ -8,6 +8,7 @@ from simengine.comparison import cards, figures, measure_words, words
 from simengine.comparison.cards import Change, Fortune, Fortunes, StockCard
 from simengine.comparison.cases import Case
 from simengine.comparison.figures import WHOLE_STOCK, Period, Row
+from simengine.comparison.noise import has_any_noise
 from simengine.comparison.reasons import why_little
 from simengine.comparison.status import StockStatus, statuses
 from simengine.comparison.words import NO_FINDING, listed
@@ -228,4 +229,6 @@ def _of_the_baseline(baseline: Case, sizes: Sequence[Row]) -> str:
         + trend.words
         for trend, row in drifting[:NAMED]
     ]
-    return f"Under the baseline itself, {listed(parts)}."
+    # One draw of recruitment can pass for a trend.
+    is_one_draw = baseline.extent.runs == 1 and has_any_noise(baseline.document)
+    return f"Under the baseline itself, {listed(parts)}{', in this one run of good and bad years' * is_one_draw}."

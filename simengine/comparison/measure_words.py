@@ -28,7 +28,7 @@ def added_measures(baseline: Case, case: Case) -> list[Measure]:
 
 def what_is_tried(baseline: Case, case: Case) -> list[str]:
     """A sentence for each measure that `case` adds or drops, and for each value that it changes."""
-    said = [in_words(case, measure) for measure in added_measures(baseline, case)]
+    said = _in_sentences(case, added_measures(baseline, case))
     kept = {measure.name for measure in measures_of(case)}
     said += [
         f"Drop the baseline's measure {baseline.shown('measure', each.name)}."
@@ -41,6 +41,21 @@ def what_is_tried(baseline: Case, case: Case) -> list[str]:
         for path, value in after.items()
         if before.get(path) != value and not path.casefold().startswith("/measures/")
     ]
+
+
+def _in_sentences(case: Case, measures: Sequence[Measure]) -> list[str]:
+    """Advice rules that differ only in their population share a sentence."""
+    alike: dict[str, list[Measure]] = {}
+    for each in measures:
+        is_one_rule = each.kind == "ices_rule" and len(each.populations) == 1
+        key = each.model_dump_json(exclude={"name", "description", "populations"} if is_one_rule else None)
+        alike.setdefault(key, []).append(each)
+    said = []
+    for first, *others in alike.values():
+        stocks = [name for each in (first, *others) for name in each.populations]
+        sentence = in_words(case, first.model_copy(update={"populations": stocks}))
+        said.append(sentence.replace("the TAC", "the TACs", 1) if others else sentence)
+    return said
 
 
 def assumed_response(baseline: Case, case: Case) -> str:

@@ -88,7 +88,7 @@ def judged(ssb_tonnes: float, f: float, points: Points) -> tuple[str, str]:
     verdicts, our = [], "our " * points.ours
     if points.sizes and np.isfinite(ssb_tonnes):
         passed = next((name for name, size in points.sizes.items() if ssb_tonnes < size), None)
-        highest = max(points.sizes, key=points.sizes.__getitem__)
+        highest = max(reversed(points.sizes), key=points.sizes.__getitem__)
         gravity = 0 if passed is None else 2 if passed == "Blim" else 1
         verdicts.append((f"SSB below {our}{passed}" if passed else f"SSB above {our}{highest}", gravity))
     if points.rates and np.isfinite(f):

@@ -125,7 +125,7 @@ def test_it_needs_only_its_margins_and_uses_display_names(monkeypatch):
     json.dumps(asdict(said), allow_nan=False)
 
 
-def test_every_built_in_measure_reads_as_a_sentence():
+def test_measures_read_as_sentences():
     sole = {"populations": ["sole"]}
     expected = {
         "Limit the catch of sole to 40 tonnes a year, starting in 2016.": {
@@ -162,6 +162,12 @@ def test_every_built_in_measure_reads_as_a_sentence():
         "Forbid the discarding of every population.": {"kind": "landing_obligation"},
     }
     assert what_is_tried(*pair(under(bay() | {"start_year": 2015}, *expected.values()))) == [*expected]
+
+
+def test_one_draw_of_recruitment_does_not_pass_for_a_trend():
+    data = under(restocked_pond(recruitment_sd=0.3, initial_numbers={"all": [1e6, 1e7]}), HALF_EFFORT)
+    assert answer(data).sentences[-1].endswith("in this one run of good and bad years.")
+    assert "one run" not in answer(data, replicates=3).sentences[-1]
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ from functools import partial
 
 from simengine.comparison import figures
 from simengine.comparison.cases import Case
+from simengine.comparison.noise import has_any_noise, without_noise
 from simengine.comparison.reference import SPAWNING_STOCK, points_of
 from simengine.comparison.status import risk_of
 from simengine.comparison.sureness import variants, verdicts
@@ -55,7 +56,7 @@ def check_can_be_tried(cases: Sequence[Case], recruitment_sd: float | None, repl
         raise InputError(f"The number of replicates must be from 2 to {MAX_REPLICATES:,}, not {replicates}.")
     if recruitment_sd is not None and not 0 <= recruitment_sd <= MAX_SD:
         raise InputError(f"The recruitment noise must be from 0 to {MAX_SD:g}, not {recruitment_sd:g}.")
-    if recruitment_sd is None and (quiet := variants.without_noise(fishery)):
+    if recruitment_sd is None and (quiet := without_noise(fishery)):
         raise InputError(
             f"There is no recruitment noise for {listed([each.name for each in quiet])}, so replicates "
             f"would be alike. Give recruitment_sd: we propose {variants.PROPOSED_SD:g}, and 0 adds none."
@@ -79,9 +80,7 @@ def how_sure(
     noisy = (
         partial(variants.with_noise, recruitment_sd=recruitment_sd) if recruitment_sd else lambda each: each
     )
-    has_chance = len(variants.without_noise(noisy(fishery))) < sum(
-        each.simulated for each in fishery.populations
-    )
+    has_chance = has_any_noise(noisy(fishery))
     passes = len(cases) * (len(alternatives) + has_chance * len(batches_of(replicates)))
     trials = Trials(cases, claims, max(passes, 1), progress)
 
@@ -119,7 +118,7 @@ def _risks(cases: Sequence[Case], index: int, by_chance: Sequence[Readings]) -> 
 
 def _of_noise(baseline: Case, fishery: Fishery, recruitment_sd: float | None, replicates: int) -> str:
     said = f"{replicates:,} replicates of good and bad years of recruitment, the same for every scenario."
-    quiet = variants.without_noise(fishery)
+    quiet = without_noise(fishery)
     for stocks, words in (
         (
             [each for each in quiet if variants.has_own_scatter(each)],

@@ -7,6 +7,7 @@ from typing import Any, get_args
 
 from simengine.comparison.cases import Case
 from simengine.comparison.measure_words import RESPONSES, added_measures
+from simengine.comparison.noise import without_noise
 from simengine.comparison.settings import measures_of
 from simengine.mixed.spec import Fishery, Measure, Population
 
@@ -25,16 +26,6 @@ class Variant:
     kind: str
     condition: str
     applied: Callable[[Fishery], Fishery]
-
-
-def without_noise(fishery: Fishery) -> list[Population]:
-    """The populations whose recruitment is the same in every replicate."""
-
-    def has_noise(stock: Population) -> bool:
-        rule = stock.stock_recruitment
-        return bool(stock.recruitment_sd or (rule and (rule.residual_noise or rule.rule == "resampled")))
-
-    return [stock for stock in fishery.populations if stock.simulated and not has_noise(stock)]
 
 
 def has_own_scatter(stock: Population) -> bool:

@@ -124,7 +124,12 @@ def sentences(conclusions: Sequence[Conclusion], anything_varied: bool) -> list[
 
 
 def _verdict(conclusions: Sequence[Conclusion]) -> str:
-    shaky = {each.group for each in conclusions if not each.holds}
+    # A group stands or falls by the changes that the answer reports. If it has none, then by "little changes".
+    reported = {each.group for each in conclusions if _size(each.effect) >= LITTLE}
+    chief = [each for each in conclusions if _size(each.effect) >= LITTLE or each.group not in reported]
+    shaky = {each.group for each in chief if not each.holds}
+    if not shaky and not all(each.holds for each in conclusions):
+        return "The changes in the answer hold under everything that was tried, but further ones can appear."
     if not shaky:
         but = f", though some changes of under {LITTLE:.0%} come and go" * any(map(_wavers, conclusions))
         return f"The answer holds under everything that was tried{but}."
