@@ -110,7 +110,7 @@ class Comparison(Runs):
 
     @checks_keywords
     def by_place(self, *, near_km: float | None = None) -> pd.DataFrame:
-        """Effort, biomass and catch inside, near and far from each scenario's closure, beside the baseline.
+        """Effort, biomass and catch inside, near and far from each closure, beside the baseline.
 
         Values are yearly means of the long term, in `units`. `pooled` marks a population whose zones are
         mixed every month, so that it cannot differ by place within one.
@@ -119,8 +119,8 @@ class Comparison(Runs):
             near_km: The distance from the edge that counts as near. By default, two cells.
 
         Example:
-            >>> table = halieus.load("example:mixed-2005").compare("none", "zg3-4", years=1).by_place(near_km=60)
-            >>> table["band"].unique().tolist()
+            >>> comparison = halieus.load("example:mixed-2005").compare("none", "zg3-4", years=1)
+            >>> comparison.by_place(near_km=60)["band"].unique().tolist()
             ['inside', 'near', 'far']
         """
         return pd.DataFrame(

@@ -11,7 +11,7 @@ from fisheryapp.maps.coastline import land
 from simengine.comparison import figures, maps, places, words
 from simengine.comparison.cases import Case
 from simengine.mixed.spec import Fishery, Grid
-from simengine.request import Array
+from simengine.request import Array, Indices
 
 WIDTH, HEIGHT = 400, 270
 # From much less (orange) to much more (blue), as on the other maps.
@@ -49,15 +49,17 @@ class Sketch:
 class _View:
     """A window of the picture's shape on some cells, in longitude and latitude."""
 
-    def __init__(self, grid: Grid, cells: Array) -> None:
+    def __init__(self, grid: Grid, cells: Indices) -> None:
         west, south = grid.corners(cells)
         self.lon = (west.min() + west.max() + grid.cell_width) / 2
         self.lat = (south.min() + south.max() + grid.cell_height) / 2
         self.squeeze = max(math.cos(math.radians(self.lat)), 0.05)
         across = max(
-            np.ptp(west) + 3 * grid.cell_width, min(LEAST_VIEW_CELLS, grid.columns) * grid.cell_width
+            float(np.ptp(west)) + 3 * grid.cell_width, min(LEAST_VIEW_CELLS, grid.columns) * grid.cell_width
         )
-        up = max(np.ptp(south) + 3 * grid.cell_height, min(LEAST_VIEW_CELLS, grid.rows) * grid.cell_height)
+        up = max(
+            float(np.ptp(south)) + 3 * grid.cell_height, min(LEAST_VIEW_CELLS, grid.rows) * grid.cell_height
+        )
         self.scale = float(min(WIDTH / (across * self.squeeze), HEIGHT / up))  # to a degree of latitude
 
     @property

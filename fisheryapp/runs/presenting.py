@@ -78,7 +78,7 @@ def _findings(summary: Summary, cases: Sequence[RunCase]) -> list[tuple[Any, Any
 
 def _page_data(cases: Sequence[RunCase], summary: Summary) -> dict[str, Any]:
     """What the page's script needs."""
-    data = contents(cases) | {"grid": grid_of(cases[0].document)}
+    data: dict[str, Any] = contents(cases) | {"grid": grid_of(cases[0].document)}
     data["names"] = {
         dimension: {
             label: shown for label in about["labels"] if (shown := cases[0].shown(dimension, label)) != label

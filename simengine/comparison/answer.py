@@ -231,4 +231,5 @@ def _of_the_baseline(baseline: Case, sizes: Sequence[Row]) -> str:
     ]
     # One draw of recruitment can pass for a trend.
     is_one_draw = baseline.extent.runs == 1 and has_any_noise(baseline.document)
-    return f"Under the baseline itself, {listed(parts)}{', in this one run of good and bad years' * is_one_draw}."
+    luck = ", in this one run of good and bad years" if is_one_draw else ""
+    return f"Under the baseline itself, {listed(parts)}{luck}."

@@ -72,7 +72,7 @@ def in_words(case: Case, measure: Measure) -> str:
         rest = [f"{len(shown) - NAMED + 1} more"] if len(shown) > NAMED else []
         return listed([*shown[: NAMED - len(rest)], *rest]) or otherwise
 
-    if (action := _action(measure, names)) is None:
+    if (action := _action(case, measure, names)) is None:
         return settings_of(measure)
     stated = {"closure": "zone", "gear_ban": "gears", "gear_change": "gears", "strategy_change": "strategies"}
     scopes = [
@@ -122,7 +122,7 @@ def _percent(share: float) -> str:
     return f"{100 * share:.4g}%"
 
 
-def _action(measure: Any, names: Callable[..., str]) -> str | None:
+def _action(case: Case, measure: Any, names: Callable[..., str]) -> str | None:
     """None for a kind that has no words here, such as a plug-in's."""
     stocks = names("population", measure.populations, "every population")
     match measure.kind:
@@ -161,9 +161,9 @@ def _action(measure: Any, names: Callable[..., str]) -> str | None:
         case "gear_ban":
             return f"Ban {names('gear', measure.gears)}"
         case "gear_change":
-            changes = (
-                [f"the mesh or other parameter to {measure.value:g}"] if measure.value is not None else []
-            )
+            gears = (each for each in getattr(case.document, "gears", ()) if each.name in measure.gears)
+            parameter = listed([*dict.fromkeys(each.parameter_name or "parameter" for each in gears)])
+            changes = [f"the {parameter} to {measure.value:g}"] if measure.value is not None else []
             changes += [f"the category to {measure.category}"] if measure.category else []
             return f"On {names('gear', measure.gears)}, change {listed(changes) or 'nothing'}"
         case "minimum_size":

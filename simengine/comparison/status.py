@@ -74,13 +74,16 @@ def _standing(case: Case, name: str, points: Points, kobe: tuple[str, str] | Non
         for table in (SPAWNING_STOCK, MORTALITY)
     )
     late_ssb, late_f = float(ssb[long.rows].mean()), float(f[long.rows].mean())
-    path = (known(ssb / points.sizes[kobe[0]]), known(f / points.rates[kobe[1]])) if kobe else ([], [])
+    sizes, rates = (
+        (known(ssb / points.sizes[kobe[0]]), known(f / points.rates[kobe[1]])) if kobe else ([], [])
+    )
     risk = None
     # The rows of a design are choices and not chances, so their share is no risk.
     if "Blim" in points.sizes and case.inputs.replicates > 1 and not case.inputs.design:
         runs = figures.by_run(case, SPAWNING_STOCK, "population").get(name)
         risk = None if runs is None else risk_of(runs, points.sizes["Blim"], long)
-    return Standing(case.name, known(late_ssb), known(late_f), *judged(late_ssb, late_f, points), *path, risk)
+    words, tone = judged(late_ssb, late_f, points)
+    return Standing(case.name, known(late_ssb), known(late_f), words, tone, sizes, rates, risk)
 
 
 def judged(ssb_tonnes: float, f: float, points: Points) -> tuple[str, str]:

@@ -154,7 +154,7 @@ def test_measures_read_as_sentences():
             "zone": "box",
             "compliance": 0.8,
         },
-        "On trawl, change the mesh or other parameter to 100.": {
+        "On trawl, change the parameter to 100.": {
             "kind": "gear_change",
             "gears": ["trawl"],
             "value": 100,

@@ -124,7 +124,7 @@ def sentences(conclusions: Sequence[Conclusion], anything_varied: bool) -> list[
 
 
 def _verdict(conclusions: Sequence[Conclusion]) -> str:
-    # A group stands or falls by the changes that the answer reports. If it has none, then by "little changes".
+    # A group stands or falls by the changes that the answer reports or, with none, by "little changes".
     reported = {each.group for each in conclusions if _size(each.effect) >= LITTLE}
     chief = [each for each in conclusions if _size(each.effect) >= LITTLE or each.group not in reported]
     shaky = {each.group for each in chief if not each.holds}
