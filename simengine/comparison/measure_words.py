@@ -28,7 +28,7 @@ def added_measures(baseline: Case, case: Case) -> list[Measure]:
 
 def what_is_tried(baseline: Case, case: Case) -> list[str]:
     """A sentence for each measure that `case` adds or drops, and for each value that it changes."""
-    said = [in_words(case, measure) for measure in added_measures(baseline, case)]
+    said = _in_sentences(case, added_measures(baseline, case))
     kept = {measure.name for measure in measures_of(case)}
     said += [
         f"Drop the baseline's measure {baseline.shown('measure', each.name)}."
@@ -41,6 +41,21 @@ def what_is_tried(baseline: Case, case: Case) -> list[str]:
         for path, value in after.items()
         if before.get(path) != value and not path.casefold().startswith("/measures/")
     ]
+
+
+def _in_sentences(case: Case, measures: Sequence[Measure]) -> list[str]:
+    """Advice rules that differ only in their population share a sentence."""
+    alike: dict[str, list[Measure]] = {}
+    for each in measures:
+        is_one_rule = each.kind == "ices_rule" and len(each.populations) == 1
+        key = each.model_dump_json(exclude={"name", "description", "populations"} if is_one_rule else None)
+        alike.setdefault(key, []).append(each)
+    said = []
+    for first, *others in alike.values():
+        stocks = [name for each in (first, *others) for name in each.populations]
+        sentence = in_words(case, first.model_copy(update={"populations": stocks}))
+        said.append(sentence.replace("the TAC", "the TACs", 1) if others else sentence)
+    return said
 
 
 def assumed_response(baseline: Case, case: Case) -> str:
@@ -57,7 +72,7 @@ def in_words(case: Case, measure: Measure) -> str:
         rest = [f"{len(shown) - NAMED + 1} more"] if len(shown) > NAMED else []
         return listed([*shown[: NAMED - len(rest)], *rest]) or otherwise
 
-    if (action := _action(measure, names)) is None:
+    if (action := _action(case, measure, names)) is None:
         return settings_of(measure)
     stated = {"closure": "zone", "gear_ban": "gears", "gear_change": "gears", "strategy_change": "strategies"}
     scopes = [
@@ -107,7 +122,7 @@ def _percent(share: float) -> str:
     return f"{100 * share:.4g}%"
 
 
-def _action(measure: Any, names: Callable[..., str]) -> str | None:
+def _action(case: Case, measure: Any, names: Callable[..., str]) -> str | None:
     """None for a kind that has no words here, such as a plug-in's."""
     stocks = names("population", measure.populations, "every population")
     match measure.kind:
@@ -146,9 +161,9 @@ def _action(measure: Any, names: Callable[..., str]) -> str | None:
         case "gear_ban":
             return f"Ban {names('gear', measure.gears)}"
         case "gear_change":
-            changes = (
-                [f"the mesh or other parameter to {measure.value:g}"] if measure.value is not None else []
-            )
+            gears = (each for each in getattr(case.document, "gears", ()) if each.name in measure.gears)
+            parameter = listed([*dict.fromkeys(each.parameter_name or "parameter" for each in gears)])
+            changes = [f"the {parameter} to {measure.value:g}"] if measure.value is not None else []
             changes += [f"the category to {measure.category}"] if measure.category else []
             return f"On {names('gear', measure.gears)}, change {listed(changes) or 'nothing'}"
         case "minimum_size":
