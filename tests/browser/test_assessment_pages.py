@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.accessibility import assert_accessible
-from tests.browser.drawn import lines
+from tests.browser.drawn import cell_pixels, lines
 from tests.silverling import write_silverling
 
 
@@ -99,3 +99,28 @@ def test_stocks_dropped_together_are_parted_and_an_iteration_is_chosen(page, loo
     page.get_by_role("button", name="Work it out").click()
     expect(page.locator("#options tbody tr").first).to_contain_text(re.compile(r"Yours\s+[\d.]+\s*50,000"))
     look(page, "advice-plaice")
+
+
+def test_the_north_sea_is_built_from_its_landings_and_takes_a_closure(page, look, server, shared):
+    folder = shared / "north-sea"
+    stocks = [folder / f"{name}.csv" for name in ("plaice", "saithe", "witch")]
+    drop(page, [*stocks, *sorted((folder / "cod").iterdir())])
+    page.get_by_label("Table of landings").set_input_files(folder / "landings-2015.csv")
+    expect(page.get_by_label("Species of plaice")).to_have_value("PLE")
+    expect(page.get_by_label("First year")).to_have_value("2015")
+    page.get_by_label("Species of Stock").select_option("COD")
+    page.get_by_label("Table of effort").set_input_files(folder / "effort-2015.csv")
+    beam = page.get_by_label("Matches of BEAM")
+    expect(beam.locator("summary")).to_have_text("TBB")
+    page.get_by_label("Columns that make a fleet: vessel_length").uncheck()
+    settled(page)
+    expect(page.locator("#tables")).to_contain_text("of species with no assessment")
+    beam.locator("summary").click()
+    look(page, "assessment-landings")
+    assert_accessible(page)
+    page.get_by_role("button", name="Build the fishery").click()
+
+    expect(page.locator("#totals tbody tr").first).to_contain_text("32,7")
+    look(page, "landings-maps")
+    assert_accessible(page)
+    assert cell_pixels(page) > 1000

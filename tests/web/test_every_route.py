@@ -79,6 +79,7 @@ ACCESS = {
         *each("api:fishery-{}", "errors warnings plausibility preview"),
         "fisheries:forcing-download",
         *("hindcast-calibrate", "api:fishery-hindcast", "api:fishery-calibrate", "api:fishery-advice"),
+        *("hindcast-maps", "api:fishery-landings"),
         *each("api:revision-{}", "detail differences document"),
         *each("api:run-{}", "bundle document result"),
         *each("api:run-{}", RESULT_VIEWS),

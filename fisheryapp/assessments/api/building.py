@@ -11,7 +11,9 @@ from rest_framework.views import APIView
 
 from fisheryapp.accounts.users import user_of
 from fisheryapp.api.serializers import StrictSerializer
-from fisheryapp.assessments.building import Order, store
+from fisheryapp.assessments.api.base import validated
+from fisheryapp.assessments.building import Order, described, store
+from fisheryapp.assessments.landings import UploadedTables
 from fisheryapp.assessments.stocks import UploadedStock, by_name
 from fisheryapp.fisheries.api.fisheries import FisherySerializer
 from simengine.conditioning.populations import RECRUITMENT_RULES
@@ -33,11 +35,18 @@ class AssessmentFilesSerializer(StrictSerializer):
         required=False,
         min_value=1,
         max_value=LAST_CALENDAR_YEAR,
-        help_text="The run's year 1. By default it leaves ten years for the hindcast.",
+        help_text="The run's year 1. By default the landings' last, or else ten years before the end.",
     )
     name = serializers.CharField(required=False, max_length=200, help_text="The fishery's name.")
     recruitment = serializers.ChoiceField(
         RECRUITMENT_RULES, required=False, help_text="By default it goes by what each stock's files hold."
+    )
+    landings = serializers.FileField(required=False, help_text="A table of landings by place.")
+    effort = serializers.FileField(required=False, help_text="A table of effort, to go with the landings.")
+    choices = serializers.JSONField(
+        binary=True,
+        default=dict,
+        help_text="JSON: how to read those tables, as a check's `tables` gives them.",
     )
 
     def get_fields(self) -> dict[str, serializers.Field]:
@@ -50,6 +59,11 @@ class AssessmentFilesSerializer(StrictSerializer):
 
     def validate_corrections(self, given: Any) -> Any:
         return _object_of(given, dict, "a stock's corrections")
+
+    def validate_choices(self, given: Any) -> Any:
+        if not isinstance(given, dict):
+            raise serializers.ValidationError("Give a JSON object.")
+        return given
 
     def validate_names(self, given: Any) -> Any:
         return _object_of(given, str, "a name")
@@ -72,12 +86,15 @@ class AssessmentCheckSerializer(serializers.Serializer):
     year = serializers.IntegerField(allow_null=True)
     notes = serializers.ListField(child=serializers.CharField(), help_text="What a build would assume.")
     errors = serializers.ListField(child=serializers.CharField(), help_text="Besides each stock's own.")  # type: ignore[assignment]
+    tables = serializers.DictField(allow_null=True, help_text="What the landings and the effort hold.")
+    report = serializers.DictField(allow_null=True, help_text="What a build from landings would leave out.")
     ready = serializers.BooleanField(help_text="Whether the same request would build a fishery.")
 
 
 class BuiltSerializer(serializers.Serializer):
     fishery = FisherySerializer()
     notes = serializers.ListField(child=serializers.CharField(), help_text="What was assumed.")
+    report = serializers.DictField(allow_null=True, help_text="What a build from landings left out.")
 
 
 def _order(request: Request) -> Order:
@@ -86,12 +103,10 @@ def _order(request: Request) -> Order:
         raise InputError(
             f"Send from 1 to {MAX_STOCKS} stocks, each one's files in a field such as stock.COD."
         )
-    options = request.data.keys() - {STOCK + key for key in keys}
-    form = AssessmentFilesSerializer(
-        data={name: request.data[name] for name in options if request.data[name]}
+    options = request.data.keys() - {STOCK + key for key in keys} - {"csrfmiddlewaretoken"}
+    given = validated(
+        AssessmentFilesSerializer, {key: request.data[key] for key in options if request.data[key]}
     )
-    form.is_valid(raise_exception=True)
-    given = form.validated_data
     for name in ("corrections", "names"):
         if stray := next((key for key in given[name] if key not in keys), None):
             raise InputError(Problem(f"/{name}", f"There is no stock '{stray}'.{did_you_mean(stray, keys)}"))
@@ -104,7 +119,18 @@ def _order(request: Request) -> Order:
         )
         for key in keys
     ]
-    return Order(stocks, given.get("year"), given.get("name"), given.get("recruitment"))
+    return Order(
+        stocks, given.get("year"), given.get("name"), given.get("recruitment"), _tables(request, given)
+    )
+
+
+def _tables(request: Request, given: dict[str, Any]) -> UploadedTables | None:
+    if twice := next((key for key in ("landings", "effort") if len(request.FILES.getlist(key)) > 1), None):
+        raise InputError(Problem(f"/{twice}", "Send one file. Join the tables first."))
+    landings, effort = (each and (each.name, each.read()) for each in map(given.get, ("landings", "effort")))
+    if not landings and (effort or given["choices"]):
+        raise InputError("A table of effort, and choices, need a table of landings.")
+    return UploadedTables(landings, effort, given["choices"]) if landings else None
 
 
 class CheckView(APIView):
@@ -124,4 +150,4 @@ class BuildView(APIView):
         """Make a fishery of your own from stock assessments."""
         built = _order(request).built()
         fishery = store(built, user_of(request))
-        return Response(BuiltSerializer({"fishery": fishery, "notes": built.notes}).data, status=201)
+        return Response(BuiltSerializer({"fishery": fishery} | described(built)).data, status=201)

@@ -16,6 +16,7 @@ from fisheryapp.api.serializers import SpecSerializer, StrictSerializer
 from fisheryapp.assessments import hindcasts
 from fisheryapp.assessments.access import mixed_document
 from fisheryapp.assessments.api.base import FisheryView, validated
+from fisheryapp.assessments.landings import landings_maps
 from fisheryapp.experiments.queueing import queue_experiment
 from fisheryapp.experiments.serializers import ExperimentSerializer
 from fisheryapp.fisheries.models import Fishery
@@ -60,6 +61,16 @@ class HindcastSerializer(serializers.Serializer):
     scenario = serializers.CharField(allow_null=True)
     series = HindcastSeriesSerializer(many=True)
     notes = serializers.ListField(child=serializers.CharField())
+
+
+class LandingsMapsSerializer(serializers.Serializer):
+    year = serializers.IntegerField()
+    cells = serializers.ListField(child=serializers.IntegerField())
+    rectangles = serializers.ListField(child=serializers.CharField(), help_text="One for each cell.")
+    missing = serializers.ListField(child=serializers.CharField(), help_text="Populations not simulated.")
+    maps = serializers.ListField(
+        child=serializers.DictField(), help_text="By population and season, with tonnes for each cell."
+    )
 
 
 class HindcastCalibrationSerializer(HindcastQuerySerializer):
@@ -110,6 +121,13 @@ class HindcastView(FisheryView):
         fishery = self.visible(pk)
         asked = validated(HindcastQuerySerializer, request.query_params.dict()).get("scenario")
         return Response(asdict(hindcasts.hindcast_of(fishery, hindcasts.scenario_asked(fishery, asked))))
+
+
+class LandingsView(FisheryView):
+    @extend_schema(responses=LandingsMapsSerializer)
+    def get(self, request: Request, pk: int) -> Response:
+        """Year 1's observed and simulated landings by cell, if it was built from a table of them."""
+        return Response(landings_maps(self.visible(pk)))
 
 
 class CalibrationView(FisheryView):

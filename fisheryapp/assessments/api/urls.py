@@ -10,6 +10,7 @@ urlpatterns = [
     ),
     path("fisheries/<int:pk>/hindcast/", hindcasts.HindcastView.as_view(), name="fishery-hindcast"),
     path("fisheries/<int:pk>/calibrate/", hindcasts.CalibrationView.as_view(), name="fishery-calibrate"),
+    path("fisheries/<int:pk>/landings/", hindcasts.LandingsView.as_view(), name="fishery-landings"),
     path("fisheries/<int:pk>/advice/", advice.AdviceView.as_view(), name="fishery-advice"),
     path("fisheries/<int:pk>/reference-points/", advice.ReferencePointsView.as_view(), name="fishery-points"),
     path("fisheries/<int:pk>/harvest-rules/", advice.HarvestRulesView.as_view(), name="fishery-rules"),

@@ -3,6 +3,7 @@ import { element, postForm } from "../page.js";
 import { alertOf, redraw } from "./controls.js";
 import { takeDrops } from "./dropping.js";
 import { stockPanel } from "./stock.js";
+import { tablesParts } from "./tables.js";
 
 const MAX_FILES = 100; // what Django takes in one request
 const byId = (id) => document.getElementById(id);
@@ -13,6 +14,11 @@ let stocksMade = 0;
 let checksSent = 0;
 let chosenYear = "";
 let latestYear = null;
+let reports = new Map(); // of each stock, by its key
+let tables = null; // what the landings and the effort were last found to hold
+let choices = {}; // about those, as far as the user has made any
+
+const hasLandings = () => byId("landings").files.length > 0;
 
 function newStock({ name, files, ignore = [] }) {
   stocksMade += 1;
@@ -35,6 +41,12 @@ function body(year = chosenYear) {
   data.set("year", year);
   data.set("names", byKey("name"));
   data.set("corrections", byKey("corrections"));
+  // A species that was chosen for a stock goes when the stock is renamed or removed.
+  const species = Object.entries(choices.species ?? {}).filter(([of]) =>
+    stocks.some(({ name }) => name === of),
+  );
+  if (hasLandings())
+    data.set("choices", JSON.stringify({ ...choices, species: Object.fromEntries(species) }));
   for (const { key, files } of stocks) for (const file of files) data.append(`stock.${key}`, file);
   return data;
 }
@@ -61,8 +73,6 @@ function showFailure(error) {
   Object.assign(byId("failure"), { hidden: !error, textContent: words });
   if (error) byId("failure").scrollIntoView({ block: "nearest" });
 }
-
-let reports = new Map();
 
 async function check() {
   checksSent += 1;
@@ -99,7 +109,9 @@ function draw(answer) {
   });
   redraw(byId("stocks"), panels);
   byId("which-stock").textContent = stocks.length ? "another stock" : "a stock";
-  byId("finish").hidden = !stocks.length;
+  for (const id of ["by-place", "finish"]) byId(id).hidden = !stocks.length;
+  tables = answer?.tables ?? tables;
+  redraw(byId("tables"), tables ? tablesParts(tables, answer?.report, choices, check) : []);
   const { years = [], year, notes = [], errors = [], ready = false } = answer ?? {};
   byId("year").replaceChildren(...years.map((each) => new Option(each, each, false, each === year)));
   const assumed = element("ul", "small text-break", ...notes.map((note) => element("li", "", note)));
@@ -112,7 +124,7 @@ function draw(answer) {
   byId("build").disabled = !ready;
   Object.assign(byId("build-latest"), {
     disabled: !ready,
-    hidden: !ready || year === latestYear,
+    hidden: !ready || year === latestYear || hasLandings(),
     textContent: `Start from ${latestYear} instead, for advice`,
   });
 }
@@ -128,6 +140,21 @@ async function build(year, page) {
   }
 }
 
+/** Choices name a table's columns, so those about a table go with it. */
+function changeTables({ target }) {
+  if (target.id === "remove-tables") byId("landings").value = "";
+  if (!hasLandings()) byId("effort").value = "";
+  const isKept = ([name]) => target.id === "effort" && !/^(effort|match)/.test(name);
+  choices = Object.fromEntries(Object.entries(choices).filter(isKept));
+  tables = null;
+  if (target.id !== "effort") chosenYear = "";
+  byId("effort").disabled = !hasLandings();
+  byId("remove-tables").hidden = !hasLandings();
+  check();
+}
+
+for (const id of ["landings", "effort"]) byId(id).addEventListener("change", changeTables);
+byId("remove-tables").addEventListener("click", changeTables);
 takeDrops(byId("drop"), add);
 byId("files").addEventListener("change", ({ target }) => {
   if (target.files.length) add([{ files: [...target.files] }]);
@@ -138,7 +165,9 @@ byId("year").addEventListener("change", ({ target }) => {
   check();
 });
 byId("recruitment").addEventListener("change", check);
-byId("build").addEventListener("click", () => build(chosenYear, form.dataset.hindcast));
+byId("build").addEventListener("click", () =>
+  build(chosenYear, form.dataset[hasLandings() ? "maps" : "hindcast"]),
+);
 byId("build-latest").addEventListener("click", () => build(latestYear, form.dataset.advice));
 form.addEventListener("submit", (event) => event.preventDefault());
 // The Back button may bring the page back as it was left, in the middle of a build.
