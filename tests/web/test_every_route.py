@@ -69,7 +69,7 @@ ACCESS = {
         *each(
             "fisheries:{}", "overview zones thumbnail download copy check history revision revision-download"
         ),
-        *each("editor:{}", "at read_table read_forcing write_table curve migration parameters list"),
+        *each("editor:{}", "at read_table read_forcing read_map write_table curve migration parameters list"),
         *each("editor:{}", "populations metiers zones measures scenarios"),
         *each("zones:{}", "closure named download survey effort shape coast read-upload"),
         *each("preview:{}", "tac mesh effort present"),
