@@ -18,7 +18,8 @@ CLIPPED = """() => [...document.querySelectorAll("main *")]
 
 
 def answered(page):
-    expect(page.locator("#answer-state")).to_have_text("Nothing is saved yet")
+    # The first run after an installation compiles the engine's kernels.
+    expect(page.locator("#answer-state")).to_have_text("Nothing is saved yet", timeout=300_000)
     return page.locator("#answer .chief").inner_text()
 
 
@@ -89,7 +90,7 @@ def test_a_slider_shows_only_its_latest_answer_and_a_slow_run_is_queued(page, lo
         """field => {
             const clipboardData = new DataTransfer();
             clipboardData.setData("text", "pop2\\tHake\\r\\npop1\\tSole\\r\\n");
-            field.dispatchEvent(new ClipboardEvent("paste", {clipboardData, bubbles: true, cancelable: true}));
+            field.dispatchEvent(new ClipboardEvent("paste", {clipboardData, bubbles: true}));
         }"""
     )
     assert_accessible(page)
