@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import Any
 
 from django.contrib.auth.models import User
-from simengine.conditioning.landings import BuiltFromLandings, build_from_landings, inspect_tables
 
 from fisheryapp.assessments.landings import UploadedTables
 from fisheryapp.assessments.stocks import UploadedStock
@@ -14,6 +13,7 @@ from fisheryapp.fisheries import editing
 from fisheryapp.fisheries.models import Fishery
 from simengine import documents
 from simengine.conditioning.build import Built, build_fishery
+from simengine.conditioning.landings import BuiltFromLandings, build_from_landings, inspect_tables
 from simengine.errors import InputError, Problem
 
 HINDCAST_YEARS = 10
@@ -41,8 +41,11 @@ class Order:
         span = 1 if self.landings else HINDCAST_YEARS
         return self.year or next((year for year in self.years if year > self.years[-1] - span), None)
 
-    def checked(self) -> dict[str, Any]:
-        """What was recognised, and then what a build would assume or why it would fail. It never raises."""
+    def checked(self, trial: bool = True) -> dict[str, Any]:
+        """What was recognised, and then what a build would assume or why it would fail. It never raises.
+
+        Landings take a while to fit, so without `trial` they are only inspected.
+        """
         found: dict[str, Any] = {
             "stocks": [stock.to_json() for stock in self.stocks],
             **{key: [] for key in ("years", "notes", "errors")},
@@ -55,7 +58,11 @@ class Order:
                 if self.landings and self.first_year:
                     tables, choices = self.landings.tables, self.landings.choices
                     found["tables"] = inspect_tables(tables, self._names(), self.first_year, choices)
-                found |= described(self.built()) | {"ready": True}
+                if found["tables"] and not trial:
+                    found["errors"] = found["tables"]["problems"]
+                else:
+                    found |= described(self.built())
+                found["ready"] = not found["errors"]
         except InputError as error:
             found["errors"] = str(error).splitlines()
         return found

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any
 
-from simengine.conditioning.landings import Tables, observed_and_simulated, read_tables
-from simengine.conditioning.landings.rows import years_of
-
 from fisheryapp.assessments.access import mixed_document, short_run
 from fisheryapp.fisheries.models import Fishery
 from fisheryapp.fisheries.models.snapshot import CACHED_DOCUMENTS
+from simengine.conditioning.landings import Tables, observed_and_simulated, read_tables
+from simengine.conditioning.landings.rows import years_of
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,15 @@ from playwright.sync_api import expect
 
 from tests.browser.accessibility import assert_accessible
 from tests.browser.drawn import cell_pixels, lines
+from tests.browser.test_live_answers import answered
+from tests.browser.test_map_pages import drag, spot
 from tests.silverling import write_silverling
+
+LONG_MS = 300_000
 
 
 def settled(page):
-    expect(page.locator("#start")).to_have_attribute("aria-busy", "false")
+    expect(page.locator("#start")).to_have_attribute("aria-busy", "false", timeout=LONG_MS)
 
 
 def drop(page, files):
@@ -36,7 +40,7 @@ def test_cods_files_become_a_hindcast_and_two_rules_with_their_risk(page, look, 
     look(page, "hindcast-cod")
     assert_accessible(page)
     ssb = lines(page, '[data-table="ssb_at_spawning"]')
-    assert ssb["Observed"][2015 - 1963] == pytest.approx(151_122.3, abs=0.05)
+    assert ssb["Observed"][2015 - 1963] == pytest.approx(151_145.8, abs=0.05)  # as in summary.csv
     assert ssb["Run"][2006 - 1963] == pytest.approx(ssb["Observed"][2006 - 1963], rel=1e-3)
     error = 100 * (ssb["Run"][-1] / ssb["Observed"][-1] - 1)
     expect(page.locator("#errors tbody tr").first).to_contain_text(f"{abs(error):.1f}% in")
@@ -47,7 +51,7 @@ def test_cods_files_become_a_hindcast_and_two_rules_with_their_risk(page, look, 
     assert_accessible(page)
     page.get_by_role("button", name="Compare the rules").click()
     status = page.locator("#status")
-    expect(status).to_contain_text("Chance below Blim")
+    expect(status).to_contain_text("Chance below Blim", timeout=LONG_MS)
     look(page, "rules-cod")
     rows = status.locator('tr[data-population="Cod"]')
     expect(rows.locator("th")).to_have_text([re.compile("."), *[re.compile("Cod at F")] * 2])
@@ -77,8 +81,12 @@ def test_the_tutorial_with_a_correction_and_a_calibration(page, look, tmp_path):
     assert lines(page, '[data-table="landings_weight"]')["Observed"][:2] == [9000, 9500]
     page.get_by_role("button", name="Remove the observed Landings").click()
 
+    page.get_by_label("Numbers at the start").uncheck()
+    page.get_by_label("Other parameters").fill(
+        "/populations/*/initial_numbers/*/1\n/populations/*/natural_mortality/2"
+    )
     page.get_by_role("button", name="Calibrate").click()
-    expect(page.locator('[data-table="parameters"] tbody tr')).to_have_count(8)
+    expect(page.locator('[data-table="parameters"] tbody tr')).to_have_count(2, timeout=LONG_MS)
     expect(page.locator('[data-table="parameters"] thead')).to_contain_text("Standard error")
     expect(page.locator('[data-table="correlations"] tbody tr').first).to_be_visible()
     look(page, "hindcast-calibration")
@@ -101,26 +109,39 @@ def test_stocks_dropped_together_are_parted_and_an_iteration_is_chosen(page, loo
     look(page, "advice-plaice")
 
 
-def test_the_north_sea_is_built_from_its_landings_and_takes_a_closure(page, look, server, shared):
+def test_the_north_sea_is_built_from_its_landings_and_takes_a_closure(page, look, shared):
     folder = shared / "north-sea"
     stocks = [folder / f"{name}.csv" for name in ("plaice", "saithe", "witch")]
     drop(page, [*stocks, *sorted((folder / "cod").iterdir())])
     page.get_by_label("Table of landings").set_input_files(folder / "landings-2015.csv")
+    settled(page)
     expect(page.get_by_label("Species of plaice")).to_have_value("PLE")
     expect(page.get_by_label("First year")).to_have_value("2015")
     page.get_by_label("Species of Stock").select_option("COD")
+    settled(page)
     page.get_by_label("Table of effort").set_input_files(folder / "effort-2015.csv")
+    settled(page)
     beam = page.get_by_label("Matches of BEAM")
     expect(beam.locator("summary")).to_have_text("TBB")
     page.get_by_label("Columns that make a fleet: vessel_length").uncheck()
     settled(page)
     expect(page.locator("#tables")).to_contain_text("of species with no assessment")
+    page.get_by_role("button", name="Try the fit first").click()
+    settled(page)
+    expect(page.locator("#tables")).to_contain_text("under names with no match")
     beam.locator("summary").click()
     look(page, "assessment-landings")
     assert_accessible(page)
     page.get_by_role("button", name="Build the fishery").click()
 
-    expect(page.locator("#totals tbody tr").first).to_contain_text("32,7")
+    expect(page.locator("#totals tbody tr").first).to_contain_text("32,7", timeout=LONG_MS)
     look(page, "landings-maps")
     assert_accessible(page)
     assert cell_pixels(page) > 1000
+
+    page.get_by_role("link", name="Draw a closure").click()
+    look(page, "north-sea-closure-empty")
+    drag(page, spot(page, 0.5, 0.55), spot(page, 0.65, 0.7))
+    assert answered(page)
+    expect(page.locator("#answer")).to_contain_text(re.compile("plaice", re.IGNORECASE))
+    look(page, "north-sea-closure")

@@ -75,6 +75,12 @@ def _object_of(given: Any, kind: type, what: str) -> Any:
     return given
 
 
+class CheckQuerySerializer(StrictSerializer):
+    trial = serializers.BooleanField(
+        default=True, help_text="If false, landings are not fitted, so there are no notes and no report."
+    )
+
+
 class AssessmentCheckSerializer(serializers.Serializer):
     stocks = serializers.ListField(
         child=serializers.DictField(),
@@ -88,7 +94,7 @@ class AssessmentCheckSerializer(serializers.Serializer):
     errors = serializers.ListField(child=serializers.CharField(), help_text="Besides each stock's own.")  # type: ignore[assignment]
     tables = serializers.DictField(allow_null=True, help_text="What the landings and the effort hold.")
     report = serializers.DictField(allow_null=True, help_text="What a build from landings would leave out.")
-    ready = serializers.BooleanField(help_text="Whether the same request would build a fishery.")
+    ready = serializers.BooleanField(help_text="Whether nothing was found that would stop a build.")
 
 
 class BuiltSerializer(serializers.Serializer):
@@ -136,10 +142,15 @@ def _tables(request: Request, given: dict[str, Any]) -> UploadedTables | None:
 class CheckView(APIView):
     parser_classes = [MultiPartParser]
 
-    @extend_schema(request=AssessmentFilesSerializer, responses=AssessmentCheckSerializer)
+    @extend_schema(
+        request=AssessmentFilesSerializer,
+        responses=AssessmentCheckSerializer,
+        parameters=[CheckQuerySerializer],
+    )
     def post(self, request: Request) -> Response:
         """Say what each file was taken for and in which units, and what is amiss. Nothing is stored."""
-        return Response(_order(request).checked())
+        trial = validated(CheckQuerySerializer, request.query_params.dict())["trial"]
+        return Response(_order(request).checked(trial))
 
 
 class BuildView(APIView):

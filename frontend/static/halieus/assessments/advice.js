@@ -4,7 +4,7 @@ import { drawInto } from "../page.js";
 import { plot } from "../plot.js";
 
 const curves = JSON.parse(document.getElementById("curves").textContent);
-const MARKS = { status_quo_f: "Status quo", f01: "F0.1", fmax: "Fmax", fmsy: "Highest yield" };
+const MARKS = { status_quo_f: "Status quo", f01: "F0.1", fmax: "Fmax", fmsy: "MSY" };
 const SYMBOLS = ["circle", "diamond", "square", "triangle-up"];
 const CURVES = {
   yield_per_recruit_kg: ["Yield per recruit (kg)", ["status_quo_f", "f01", "fmax"]],

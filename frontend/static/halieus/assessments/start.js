@@ -63,7 +63,7 @@ function partsOf(stock, { parts }) {
 function setWorking(words) {
   form.setAttribute("aria-busy", String(Boolean(words)));
   byId("working").textContent = words;
-  if (words) for (const id of ["build", "build-latest"]) byId(id).disabled = true;
+  if (words) for (const id of ["build", "build-latest", "trial"]) byId(id).disabled = true;
 }
 
 function showFailure(error) {
@@ -74,14 +74,15 @@ function showFailure(error) {
   if (error) byId("failure").scrollIntoView({ block: "nearest" });
 }
 
-async function check() {
+/** Landings take a while to fit, so that is done only for a `trial`. */
+async function check({ trial = false } = {}) {
   checksSent += 1;
   const number = checksSent;
-  setWorking("Reading the files…");
+  setWorking(trial ? "Fitting the landings…" : "Reading the files…");
   let answer = null;
   let failure = null;
   try {
-    if (stocks.length) answer = await postForm(form.dataset.check, body());
+    if (stocks.length) answer = await postForm(`${form.dataset.check}?trial=${trial}`, body());
   } catch (error) {
     failure = error;
   }
@@ -122,6 +123,7 @@ function draw(answer) {
   );
   latestYear = years.at(-1);
   byId("build").disabled = !ready;
+  Object.assign(byId("trial"), { disabled: !ready, hidden: !hasLandings() || Boolean(answer?.report) });
   Object.assign(byId("build-latest"), {
     disabled: !ready,
     hidden: !ready || year === latestYear || hasLandings(),
@@ -165,6 +167,7 @@ byId("year").addEventListener("change", ({ target }) => {
   check();
 });
 byId("recruitment").addEventListener("change", check);
+byId("trial").addEventListener("click", () => check({ trial: true }));
 byId("build").addEventListener("click", () =>
   build(chosenYear, form.dataset[hasLandings() ? "maps" : "hindcast"]),
 );
