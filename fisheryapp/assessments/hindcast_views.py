@@ -118,7 +118,7 @@ def _drawn(fishery: Fishery, scenario: str | None, population: str) -> dict[str,
         "series": shown,
         "plots": [asdict(each) for _, each in shown],
         "has_outside": any(any(each.outside) for _, each in shown),
-        "can_calibrate": any(each.misfit for _, each in shown),
+        "can_calibrate": any(each.misfit and not each.is_input for _, each in shown),
         "tunables": tunables(document, scenario, population),
     }
 

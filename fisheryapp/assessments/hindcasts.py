@@ -36,8 +36,8 @@ def _hindcast(digest: str, scenario: str | None) -> Hindcast:
 
 
 def chosen(found: Hindcast, populations: list[str] | None, tables: list[str] | None) -> list[HindcastSeries]:
-    """The series of these populations and tables. None means all."""
-    series = found.series
+    """The series of these populations and tables. None means all, but for those that the run was given."""
+    series = [each for each in found.series if tables is not None or not each.is_input]
     for key, names in (("population", populations), ("table", tables)):
         known = {getattr(each, key) for each in found.series}
         if stray := next((name for name in names or () if name not in known), None):

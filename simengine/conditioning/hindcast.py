@@ -1,7 +1,7 @@
 """A hindcast: a run held against the series that were observed, with the error and the drift of each."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +17,7 @@ LAST_RUN_YEAR = FIRST_CALENDAR_YEAR - 1
 NEGLIGIBLE = 5e-4  # an error that shows as 0.0%
 NOTABLE_DRIFT = 0.005  # a year
 SUSPICIOUS_FACTOR = 100
+_FOLLOWED = ("fishing_mortality", "recruits")  # what the scenario `hindcast` takes from the assessment
 
 
 class Observable(NamedTuple):
@@ -58,7 +59,8 @@ class Misfit:
 class HindcastSeries:
     """One observed series beside the run. Each list has a value for each of `years`, in `units`, or None.
 
-    `outside` is the part of `simulated` that fishing from outside the model took.
+    `outside` is the part of `simulated` that fishing from outside the model took. A series `is_input` if the
+    run took it from the assessment: it then tests nothing, and in a fit would shrink the standard errors.
     """
 
     population: str
@@ -73,6 +75,7 @@ class HindcastSeries:
     errors: list[float | None]
     misfit: Misfit | None
     verdict: str
+    is_input: bool = False
 
 
 @dataclass(frozen=True)
@@ -101,7 +104,13 @@ def hindcast(fishery: Fishery, scenario: str | None = None, progress: Progress |
     for seen in fishery.observations:
         tables = (seen.table, OBSERVABLES[seen.table].outside)
         own, outside = (run.get((table, seen.population), np.zeros(years)) for table in tables)
-        series.append(_compared(seen, calendar, own + outside, outside))
+        found = _compared(seen, calendar, own + outside, outside)
+        matches = found.misfit and abs(found.misfit.largest) < NEGLIGIBLE
+        if matches and scenario == HINDCAST and seen.table in _FOLLOWED:
+            found = replace(
+                found, is_input=True, verdict="The run takes these values as given, so they match."
+            )
+        series.append(found)
     return Hindcast(scenario, series, [*_doubts(fishery, scenario, series), *notes])
 
 

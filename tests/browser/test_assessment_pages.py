@@ -55,7 +55,7 @@ def test_cods_files_become_a_hindcast_and_two_rules_with_their_risk(page, look, 
     look(page, "rules-cod")
     rows = status.locator('tr[data-population="Cod"]')
     expect(rows.locator("th")).to_have_text([re.compile("."), *[re.compile("Cod at F")] * 2])
-    risks = [float(re.search(r"[\d.]+", row.locator("td").last.inner_text())[0]) for row in rows.all()]
+    risks = [float(re.search(r"[\d.]+", row.locator("td").nth(-2).inner_text())[0]) for row in rows.all()]
     assert risks[0] > risks[1] >= risks[2]  # F in 2006 was far above Fmsy
 
 

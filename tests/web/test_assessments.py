@@ -125,7 +125,10 @@ def test_the_hindcast_follows_the_cohort_equation_and_shows_the_drift(api, built
         f"in 2024 it is {100 * abs(errors[-1]):.1f}% {'above' if errors[-1] > 0 else 'below'}"
         in ssb["verdict"]
     )
-    assert series["recruits"]["verdict"] == "The run matches all 10 observations."
+    assert [table for table, each in series.items() if each["is_input"]] == ["fishing_mortality", "recruits"]
+    api.post(at(built, "calibrate"), {"fit": ["/populations/SIL/natural_mortality/1"]})
+    fitted = [each["table"] for each in Experiment.objects.get().spec["observed"]]
+    assert fitted == ["ssb_at_spawning", "catch_weight"]
 
 
 def test_north_sea_stocks_drift_as_their_cohort_equations_do(api, shared):

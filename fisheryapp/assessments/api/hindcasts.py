@@ -55,6 +55,7 @@ class HindcastSeriesSerializer(serializers.Serializer):
         allow_null=True, help_text="typical, bias, largest, largest_year, last, last_year and drift."
     )
     verdict = serializers.CharField()
+    is_input = serializers.BooleanField(help_text="The run was given these values, so they test nothing.")
 
 
 class HindcastSerializer(serializers.Serializer):

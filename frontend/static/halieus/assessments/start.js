@@ -25,7 +25,14 @@ function newStock({ name, files, ignore = [] }) {
   const ownName = name || (files.length === 1 ? files[0].name.replace(/\.[^.]*$/, "") : "");
   const tables = Object.fromEntries(ignore.map((file) => [file, { quantity: "ignore" }]));
   const corrections = { tables, select: {} };
-  return { key: `${stocksMade}`, name: ownName || `Stock ${stocksMade}`, files, corrections };
+  return { key: `${stocksMade}`, name: ownName, files, corrections };
+}
+
+function nameTheUnnamed() {
+  for (let number = 1; stocks.some(({ name }) => !name); number++) {
+    const name = number > 1 ? `Stock ${number}` : "Stock";
+    if (stocks.every((stock) => stock.name !== name)) stocks.find((stock) => !stock.name).name = name;
+  }
 }
 
 function add(groups) {
@@ -76,6 +83,7 @@ function showFailure(error) {
 
 /** Landings take a while to fit, so that is done only for a `trial`. */
 async function check({ trial = false } = {}) {
+  nameTheUnnamed();
   checksSent += 1;
   const number = checksSent;
   setWorking(trial ? "Fitting the landings…" : "Reading the files…");
