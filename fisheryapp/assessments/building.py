@@ -1,17 +1,19 @@
 """From uploaded assessments to a stored fishery."""
 
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from functools import cached_property
 from typing import Any
 
 from django.contrib.auth.models import User
 
+from fisheryapp.assessments.landings import UploadedTables
 from fisheryapp.assessments.stocks import UploadedStock
 from fisheryapp.fisheries import editing
 from fisheryapp.fisheries.models import Fishery
 from simengine import documents
 from simengine.conditioning.build import Built, build_fishery
+from simengine.conditioning.landings import BuiltFromLandings, build_from_landings, inspect_tables
 from simengine.errors import InputError, Problem
 
 HINDCAST_YEARS = 10
@@ -20,53 +22,80 @@ STATUS_QUO = {"name": "Status quo", "description": "Fishing goes on as in the fi
 
 @dataclass(frozen=True)
 class Order:
-    """What to build. With no `year`, the fishery starts early enough for a hindcast of ten years."""
+    """What to build. With no `year`, it is the landings' last, or else leaves ten years for a hindcast."""
 
     stocks: Sequence[UploadedStock]
     year: int | None = None
     name: str | None = None
     recruitment: str | None = None
+    landings: UploadedTables | None = None
 
-    @property
+    @cached_property
     def years(self) -> list[int]:
         """Those in which every stock can start."""
-        return sorted(set.intersection(*(set(stock.starting_years) for stock in self.stocks)))
+        years = sorted(set.intersection(*(set(stock.starting_years) for stock in self.stocks)))
+        return self.landings.among(years) if self.landings else years
 
     @property
-    def usual_year(self) -> int | None:
-        years = self.years
-        return next((year for year in years if year > years[-1] - HINDCAST_YEARS), None)
+    def first_year(self) -> int | None:
+        span = 1 if self.landings else HINDCAST_YEARS
+        return self.year or next((year for year in self.years if year > self.years[-1] - span), None)
 
-    def checked(self) -> dict[str, Any]:
-        """What was recognised, and then what a build would assume or why it would fail. It never raises."""
-        notes: list[str] = []
-        errors: list[str] = []
-        is_read = not any(stock.inspection.errors for stock in self.stocks)
-        if is_read:
-            try:
-                notes = self.built().notes
-            except InputError as error:
-                errors = str(error).splitlines()
-        return {
+    def checked(self, trial: bool = True) -> dict[str, Any]:
+        """What was recognised, and then what a build would assume or why it would fail. It never raises.
+
+        Landings take a while to fit, so without `trial` they are only inspected.
+        """
+        found: dict[str, Any] = {
             "stocks": [stock.to_json() for stock in self.stocks],
-            "years": self.years,
-            "year": self.year or self.usual_year,
-            "notes": notes,
-            "errors": errors,
-            "ready": is_read and not errors,
+            **{key: [] for key in ("years", "notes", "errors")},
+            **dict.fromkeys(("year", "tables", "report")),
+            "ready": False,
         }
+        try:
+            found |= {"years": self.years, "year": self.first_year}
+            if not any(stock.inspection.errors for stock in self.stocks):
+                if self.landings and self.first_year:
+                    tables, choices = self.landings.tables, self.landings.choices
+                    found["tables"] = inspect_tables(tables, self._names(), self.first_year, choices)
+                if found["tables"] and not trial:
+                    found["errors"] = found["tables"]["problems"]
+                else:
+                    found |= described(self.built())
+                found["ready"] = not found["errors"]
+        except InputError as error:
+            found["errors"] = str(error).splitlines()
+        return found
 
     def built(self) -> Built:
-        [(commonest, count)] = Counter(stock.name for stock in self.stocks).most_common(1)
-        if count > 1:
-            raise InputError(Problem("/names", f"Two stocks are called '{commonest}'. Rename one."))
-        assessments = {stock.name: stock.assessment() for stock in self.stocks}
-        if not (year := self.year or self.usual_year):
+        assessments = dict(zip(self._names(), (each.assessment() for each in self.stocks), strict=True))
+        if not (year := self.first_year):
             spans = (
                 f"{each.name} {each.starting_years[0]} to {each.starting_years[-1]}" for each in self.stocks
             )
             raise InputError(f"The stocks have no year in common: {'; '.join(spans)}.")
-        return build_fishery(assessments, year, name=self.name, recruitment=self.recruitment)
+        options = {"name": self.name, "recruitment": self.recruitment}
+        if self.landings:
+            return build_from_landings(
+                assessments, year, self.landings.tables, self.landings.choices, **options
+            )
+        return build_fishery(assessments, year, **options)
+
+    def _names(self) -> list[str]:
+        names = [stock.name for stock in self.stocks]
+        if twice := next((name for name in names if names.count(name) > 1), None):
+            raise InputError(Problem("/names", f"Two stocks are called '{twice}'. Rename one."))
+        return names
+
+
+def described(built: Built) -> dict[str, Any]:
+    """Its `notes`, and for a build from landings its `report`, as JSON data."""
+    if not isinstance(built, BuiltFromLandings):
+        return {"notes": built.notes, "report": None}
+    report = asdict(built.report)
+    if effort := built.report.effort:
+        report["effort"]["sentence"] = effort.sentence
+    return {"notes": built.notes, "report": report}
 
 
 def store(built: Built, owner: User) -> Fishery:

@@ -13,6 +13,7 @@ BY_ROUTE = {
     "guide": "maps.html#a-new-fishery",
     "assessment-start": "tutorial-assessment.html",
     "hindcast": "hindcast.html",
+    "hindcast-maps": "hindcast.html#landings-by-place",
     "advice": "advice.html",
     "imports": "isis-fish.html",
     "editor": "editing.html",

@@ -125,7 +125,10 @@ def test_the_hindcast_follows_the_cohort_equation_and_shows_the_drift(api, built
         f"in 2024 it is {100 * abs(errors[-1]):.1f}% {'above' if errors[-1] > 0 else 'below'}"
         in ssb["verdict"]
     )
-    assert series["recruits"]["verdict"] == "The run matches all 10 observations."
+    assert [table for table, each in series.items() if each["is_input"]] == ["fishing_mortality", "recruits"]
+    api.post(at(built, "calibrate"), {"fit": ["/populations/SIL/natural_mortality/1"]})
+    fitted = [each["table"] for each in Experiment.objects.get().spec["observed"]]
+    assert fitted == ["ssb_at_spawning", "catch_weight"]
 
 
 def test_north_sea_stocks_drift_as_their_cohort_equations_do(api, shared):
@@ -267,3 +270,37 @@ def test_the_pages_open_for_any_mixed_fishery_and_no_other(ann, client, fishery)
     for name in ("hindcast", "advice"):
         assert client.get(f"/fisheries/{fishery.pk}/{name}/", {"scenario": "lost"}).status_code == 200
         assert client.get(f"/fisheries/{other.pk}/{name}/").status_code == 404
+
+
+LANDINGS = """year,quarter,gear,rectangle,species,tonnes
+2020,1,TBB,36F2,SIL,300
+2020,3,OTB,37F2,SIL,200
+2020,3,OTB,37F2,SOL,7
+2020,3,OTB,nowhere,SIL,5
+"""
+EFFORT = "quarter,gear,rectangle,days\n1,BEAM,36F2,20\n3,Dragger,37F2,25\n"
+
+
+def test_landings_make_fleets_and_maps_and_what_is_left_out_has_its_tonnage(api, files):
+    def tables(*names):
+        texts = {"landings": LANDINGS, "effort": EFFORT}
+        return {name: SimpleUploadedFile(f"{name}.csv", texts[name].encode()) for name in names or texts}
+
+    found = send(api, "check", {"SIL": files}, **tables()).json()
+    assert (found["ready"], found["year"], found["years"]) == (True, 2020, [2020])
+    assert {each["reason"]: each["tonnes"] for each in found["report"]["left_out"]} == {
+        "no_assessment": 7,
+        "unknown": 5,
+    }
+    assert found["report"]["effort"]["unmatched"] == {"Dragger": 25}
+    choices = {"matches": {"Dragger": ["OTB"]}, "fleet_columns": []}
+    built = send(api, "build", {"SIL": files}, **tables(), choices=choices).json()
+    assert built["report"]["effort"]["used"] == pytest.approx(45) and len(built["report"]["fleets"]) == 1
+    maps = api.get(f"/api/v1/fisheries/{built['fishery']['id']}/landings/").json()
+    assert maps["rectangles"] == ["36F2", "37F2"]
+    assert maps["maps"][0]["simulated"] == pytest.approx([300, 200], rel=1e-3)
+    mistaken = send(api, "check", {"SIL": files}, **tables(), choices={"fleet_columns": ["flag"]}).json()
+    assert not mistaken["ready"] and "flag" in mistaken["errors"][0]
+    assert (
+        "need a table of landings" in send(api, "build", {"SIL": files}, **tables("effort")).json()["detail"]
+    )

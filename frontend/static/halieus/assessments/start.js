@@ -3,6 +3,7 @@ import { element, postForm } from "../page.js";
 import { alertOf, redraw } from "./controls.js";
 import { takeDrops } from "./dropping.js";
 import { stockPanel } from "./stock.js";
+import { tablesParts } from "./tables.js";
 
 const MAX_FILES = 100; // what Django takes in one request
 const byId = (id) => document.getElementById(id);
@@ -13,13 +14,25 @@ let stocksMade = 0;
 let checksSent = 0;
 let chosenYear = "";
 let latestYear = null;
+let reports = new Map(); // of each stock, by its key
+let tables = null; // what the landings and the effort were last found to hold
+let choices = {}; // about those, as far as the user has made any
+
+const hasLandings = () => byId("landings").files.length > 0;
 
 function newStock({ name, files, ignore = [] }) {
   stocksMade += 1;
   const ownName = name || (files.length === 1 ? files[0].name.replace(/\.[^.]*$/, "") : "");
   const tables = Object.fromEntries(ignore.map((file) => [file, { quantity: "ignore" }]));
   const corrections = { tables, select: {} };
-  return { key: `${stocksMade}`, name: ownName || `Stock ${stocksMade}`, files, corrections };
+  return { key: `${stocksMade}`, name: ownName, files, corrections };
+}
+
+function nameTheUnnamed() {
+  for (let number = 1; stocks.some(({ name }) => !name); number++) {
+    const name = number > 1 ? `Stock ${number}` : "Stock";
+    if (stocks.every((stock) => stock.name !== name)) stocks.find((stock) => !stock.name).name = name;
+  }
 }
 
 function add(groups) {
@@ -35,6 +48,12 @@ function body(year = chosenYear) {
   data.set("year", year);
   data.set("names", byKey("name"));
   data.set("corrections", byKey("corrections"));
+  // A species that was chosen for a stock goes when the stock is renamed or removed.
+  const species = Object.entries(choices.species ?? {}).filter(([of]) =>
+    stocks.some(({ name }) => name === of),
+  );
+  if (hasLandings())
+    data.set("choices", JSON.stringify({ ...choices, species: Object.fromEntries(species) }));
   for (const { key, files } of stocks) for (const file of files) data.append(`stock.${key}`, file);
   return data;
 }
@@ -51,7 +70,7 @@ function partsOf(stock, { parts }) {
 function setWorking(words) {
   form.setAttribute("aria-busy", String(Boolean(words)));
   byId("working").textContent = words;
-  if (words) for (const id of ["build", "build-latest"]) byId(id).disabled = true;
+  if (words) for (const id of ["build", "build-latest", "trial"]) byId(id).disabled = true;
 }
 
 function showFailure(error) {
@@ -62,16 +81,16 @@ function showFailure(error) {
   if (error) byId("failure").scrollIntoView({ block: "nearest" });
 }
 
-let reports = new Map();
-
-async function check() {
+/** Landings take a while to fit, so that is done only for a `trial`. */
+async function check({ trial = false } = {}) {
+  nameTheUnnamed();
   checksSent += 1;
   const number = checksSent;
-  setWorking("Reading the files…");
+  setWorking(trial ? "Fitting the landings…" : "Reading the files…");
   let answer = null;
   let failure = null;
   try {
-    if (stocks.length) answer = await postForm(form.dataset.check, body());
+    if (stocks.length) answer = await postForm(`${form.dataset.check}?trial=${trial}`, body());
   } catch (error) {
     failure = error;
   }
@@ -99,7 +118,9 @@ function draw(answer) {
   });
   redraw(byId("stocks"), panels);
   byId("which-stock").textContent = stocks.length ? "another stock" : "a stock";
-  byId("finish").hidden = !stocks.length;
+  for (const id of ["by-place", "finish"]) byId(id).hidden = !stocks.length;
+  tables = answer?.tables ?? tables;
+  redraw(byId("tables"), tables ? tablesParts(tables, answer?.report, choices, check) : []);
   const { years = [], year, notes = [], errors = [], ready = false } = answer ?? {};
   byId("year").replaceChildren(...years.map((each) => new Option(each, each, false, each === year)));
   const assumed = element("ul", "small text-break", ...notes.map((note) => element("li", "", note)));
@@ -110,9 +131,10 @@ function draw(answer) {
   );
   latestYear = years.at(-1);
   byId("build").disabled = !ready;
+  Object.assign(byId("trial"), { disabled: !ready, hidden: !hasLandings() || Boolean(answer?.report) });
   Object.assign(byId("build-latest"), {
     disabled: !ready,
-    hidden: !ready || year === latestYear,
+    hidden: !ready || year === latestYear || hasLandings(),
     textContent: `Start from ${latestYear} instead, for advice`,
   });
 }
@@ -128,6 +150,21 @@ async function build(year, page) {
   }
 }
 
+/** Choices name a table's columns, so those about a table go with it. */
+function changeTables({ target }) {
+  if (target.id === "remove-tables") byId("landings").value = "";
+  if (!hasLandings()) byId("effort").value = "";
+  const isKept = ([name]) => target.id === "effort" && !/^(effort|match)/.test(name);
+  choices = Object.fromEntries(Object.entries(choices).filter(isKept));
+  tables = null;
+  if (target.id !== "effort") chosenYear = "";
+  byId("effort").disabled = !hasLandings();
+  byId("remove-tables").hidden = !hasLandings();
+  check();
+}
+
+for (const id of ["landings", "effort"]) byId(id).addEventListener("change", changeTables);
+byId("remove-tables").addEventListener("click", changeTables);
 takeDrops(byId("drop"), add);
 byId("files").addEventListener("change", ({ target }) => {
   if (target.files.length) add([{ files: [...target.files] }]);
@@ -138,7 +175,10 @@ byId("year").addEventListener("change", ({ target }) => {
   check();
 });
 byId("recruitment").addEventListener("change", check);
-byId("build").addEventListener("click", () => build(chosenYear, form.dataset.hindcast));
+byId("trial").addEventListener("click", () => check({ trial: true }));
+byId("build").addEventListener("click", () =>
+  build(chosenYear, form.dataset[hasLandings() ? "maps" : "hindcast"]),
+);
 byId("build-latest").addEventListener("click", () => build(latestYear, form.dataset.advice));
 form.addEventListener("submit", (event) => event.preventDefault());
 // The Back button may bring the page back as it was left, in the middle of a build.
