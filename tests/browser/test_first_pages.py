@@ -3,14 +3,14 @@ import re
 
 from playwright.sync_api import expect
 
-from simengine.examples import example
+from simengine.examples import STARTER, example
 from tests.browser.drawn import cell_pixels, land_pixels, lines
 
 
 def test_a_newcomer_finds_a_result_on_a_tablet(page, look, server):
     page.set_viewport_size({"width": 768, "height": 1024})
     look(page, "list")
-    fishery = server.api("fisheries/?example=mixed-2005")["results"][0]
+    fishery = server.api(f"fisheries/?example={STARTER}")["results"][0]
     page.get_by_role("link", name=fishery["name"], exact=True).click()
     look(page, "example-overview")
     assert cell_pixels(page) > 1000
@@ -18,7 +18,7 @@ def test_a_newcomer_finds_a_result_on_a_tablet(page, look, server):
     page.get_by_role("link", name=re.compile(r"^Run \d+")).first.click()
     expect(page.locator("#result")).to_be_visible()
     look(page, "example-result")
-    assert list(lines(page, "#plot-biomass")) == ["pop1", "pop2"]
+    assert list(lines(page, "#plot-biomass")) == ["Sole", "Plaice", "Cod"]
 
 
 def test_names_stay_text_in_a_region_across_the_180th_meridian(page, look, server):
@@ -46,4 +46,5 @@ def test_the_admin_and_the_api_docs_work_under_the_security_policy(page, look, s
     expect(page.get_by_label("Name:")).to_have_value(measure["name"])
     look(page, "admin")
     page.goto("/api/v1/docs/")
-    expect(page.get_by_text("/api/v1/runs/{id}/table/")).to_be_visible()
+    # Of so many operations, only those in view are drawn.
+    expect(page.get_by_text("/api/v1/comparisons/{id}/cancel/")).to_be_visible()
