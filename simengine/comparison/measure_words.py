@@ -5,6 +5,7 @@ from typing import Any
 
 from simengine.comparison.cases import Case
 from simengine.comparison.settings import measures_of, settings_of
+from simengine.comparison.settings import shown as value_in_words
 from simengine.comparison.words import counted, listed, number
 from simengine.difference import describe
 from simengine.mixed.spec import Measure
@@ -37,7 +38,7 @@ def what_is_tried(baseline: Case, case: Case) -> list[str]:
     ]
     before, after = (each.scenario.overrides if each.scenario else {} for each in (baseline, case))
     return said + [
-        f"{describe(path)}: {value:,.12g}."
+        f"{describe(path)}: {value_in_words(value)}."
         for path, value in after.items()
         if before.get(path) != value and not path.casefold().startswith("/measures/")
     ]

@@ -110,7 +110,13 @@ def add_scenario(
         "forcing": [*scenario.get("forcing", []), *(row.given() for row in spec.forcing)],
     }
     months = {field: int(design[field]) for field in ClosedSeason.model_fields}
-    closure = {"kind": "closure", "zone": name, "response": spec.response, "gears": spec.gears, **months}
+    closure: dict[str, Any] = {
+        "kind": "closure",
+        "zone": name,
+        "response": spec.response,
+        "gears": spec.gears,
+        **months,
+    }
     if spec.max_crowding is not None:
         closure["max_crowding"] = spec.max_crowding
     data.setdefault("zones", []).append({"name": name, "cells": cells})

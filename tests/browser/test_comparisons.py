@@ -97,6 +97,7 @@ def assert_the_table_is_the_engines(page, expected, stock):
 
 def assert_plot_and_exports_are_the_engines(page, expected, stock):
     usual, *others = (tonnes(result, "biomass", ["time"], population=stock) for result in expected.values())
+    expect(page.locator("#explore").get_by_label("As", exact=True)).to_have_value("differences")
     drawn = lines(page, f'#explore .plot[aria-label^="Biomass: {stock}, less "]')
     assert np.array([*drawn.values()]) == pytest.approx(others - usual, abs=1e-8 * usual.max())
     choose(page, "#explore", "As", "Values")

@@ -13,6 +13,7 @@ from fisheryapp.compare.models import MAX_COMMENTARY, ShareLink, SurenessCheck
 from fisheryapp.compare.queueing import queue_comparison
 from fisheryapp.fisheries import editing
 from simengine.documents import validate
+from simengine.examples import example
 from tests.comparison.known import neighbours, restocked_pond, slow_pond
 from tests.engine.fisheries import under
 
@@ -168,3 +169,20 @@ def test_a_viewer_prints_words_of_their_own_but_keeps_none(comparison, client, b
     assert "Mine" in pages_of(client.post(f"{comparison.get_absolute_url()}brief/", {"title": "Mine"}))[0]
     comparison.refresh_from_db()
     assert comparison.title == "" and "Share by link" not in client.get(comparison.get_absolute_url()).text
+
+
+@pytest.mark.parametrize(
+    "name, scenario", [("hake-reserve", "reserve"), ("two-patch", "reserve"), ("shadys", "reserve")]
+)
+def test_the_further_models_have_an_answer_a_brief_and_a_link(name, scenario, ann, work, pages, api):
+    comparison = queue_comparison(editing.create(example(name), ann), ann, ["none", scenario], 1)
+    for entry in comparison.entries.all():
+        work(entry.run)
+    link = api.post(route(comparison, "links"), {}, format="json").json()["url"]
+    for page in (pages.get(comparison.get_absolute_url()), Client().get(link)):
+        assert 'id="answer"' in page.text and "Status unknown" not in page.text
+    assert "The answer" in pages_of(api.get(route(comparison, "brief"), {"annex": "true"}))[0]
+    assert api.get(route(comparison, "places")).json() == {"results": []}
+    assert (
+        "Only a mixed fishery" in api.post(route(comparison, "sureness"), {}, format="json").json()["detail"]
+    )

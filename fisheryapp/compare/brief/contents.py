@@ -151,6 +151,8 @@ def _change(change: Change | None) -> Flowable:
 
 def _stocks(shown: Shown, room: Room) -> Iterator[Flowable]:
     cards, whole = shown.answer.stocks, shown.summary.answer
+    if not cards:
+        return
     has_status, has_discards = (
         any(card.status for card in cards),
         any(card.discards and card.discards.direction for card in cards),

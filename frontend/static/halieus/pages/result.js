@@ -12,7 +12,8 @@ import { drawStatus } from "../results/status.js";
 const contents = JSON.parse(document.getElementById("contents").textContent);
 const more = document.getElementById("more");
 // An address that holds a view was sent to show that view.
-if (more && [...new URLSearchParams(location.search).keys()].some((key) => key !== "answer")) more.open = true;
+if (more && [...new URLSearchParams(location.search).keys()].some((key) => key !== "answer"))
+  more.open = true;
 
 function start(id, draw) {
   const root = document.getElementById(id);

@@ -139,7 +139,7 @@ function showsDifferences(section, { summary, scenarios }, view) {
   if (!view.scenario.some((name) => name !== scenarios[0])) return false;
   const close = summary.rows
     .filter((row) => row.role === "size")
-    .some(({ figures }) => figures.slice(1).every(({ changes }) => Math.abs(changes.whole ?? 1) < CLOSE));
+    .some(({ figures }) => figures.slice(1).some(({ changes }) => Math.abs(changes.whole ?? 1) < CLOSE));
   const options = [
     ["values", "Values"],
     ["differences", "Differences from the baseline"],
