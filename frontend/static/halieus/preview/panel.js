@@ -37,7 +37,7 @@ function stockTable(stocks, { short_term, long_term }) {
     element("th", "", title, element("small", "", years.replace(" to ", "–")));
   const columns = [
     ["size", stocks[0].size.title.replace(" stock biomass", " stock"), long_term],
-    ["early_landings", "Landings", short_term],
+    ...(short_term === long_term ? [] : [["early_landings", "Landings", short_term]]),
     ["landings", "Landings", long_term],
     ["discards", "Discards", long_term],
   ].filter(([key]) => key !== "discards" || stocks.some((stock) => stock.discards?.direction));
