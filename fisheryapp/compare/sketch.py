@@ -78,9 +78,11 @@ class _View:
 
 
 def sketch_of(baseline: Case, case: Case) -> Sketch | None:
-    """Where effort changes or, if it does not, where the catch does. None for runs with no common grid."""
+    """Where effort changes or, if it does not, where the catch does. None if there are no places to show."""
     document = case.document
     if not isinstance(document, Fishery) or maps.layout_of(baseline) != maps.layout_of(case):
+        return None
+    if len({cell for zone in document.zones for cell in zone.cells}) < 2:
         return None
     grid, area = document.grid, places.closed_area(baseline, case)
     period = area.period if area else figures.periods_of([baseline, case])[1]

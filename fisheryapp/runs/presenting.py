@@ -14,7 +14,7 @@ from simengine.comparison.cases import COLLECTION_OF
 from simengine.comparison.contents import contents
 from simengine.comparison.figures import ALL_STOCKS, WHOLE_STOCK, Figure, Row
 from simengine.comparison.places import can_be_placed
-from simengine.comparison.reference import OUR_POINTS
+from simengine.comparison.status import notes_on_points
 from simengine.comparison.summary import Summary, summarise
 
 TERMS = ("short", "long")
@@ -38,7 +38,7 @@ def presented(cases: Sequence[RunCase]) -> dict[str, Any]:
         "notes": [note for note in summary.notes if all(note != each.message for each in summary.cautions)],
         "has_spawning": any(row.role == "spawning" for row in summary.rows),
         "has_risks": any(each.risk for stock in summary.status for each in stock.standings),
-        "our_points": OUR_POINTS if any(stock.points.ours for stock in summary.status) else "",
+        "our_points": notes_on_points(summary.status),
         "terms": summary.periods[:2],
         "findings": _findings(summary, cases),
         "blocks": [_block(cases[0], summary, block) for block in blocks],

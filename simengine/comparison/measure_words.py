@@ -61,7 +61,11 @@ def _in_sentences(case: Case, measures: Sequence[Measure]) -> list[str]:
 
 def assumed_response(baseline: Case, case: Case) -> str:
     """What the measures assume that fishers do with the time that is taken from them, or nothing."""
-    responses = (RESPONSES.get(getattr(each, "response", "")) for each in added_measures(baseline, case))
+    # Where effort follows the TAC, nobody is stopped by it.
+    stopping = [
+        each for each in added_measures(baseline, case) if getattr(each, "effort", "") != "follows_tac"
+    ]
+    responses = (RESPONSES.get(getattr(each, "response", "")) for each in stopping)
     if not (distinct := list(dict.fromkeys(filter(None, responses)))):
         return ""
     return f"This assumes that the fishers affected {' or '.join(distinct)}, which can decide who loses."

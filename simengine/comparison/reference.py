@@ -1,8 +1,9 @@
 """The reference points that a population is judged by: its own, or else those that we work out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from simengine.comparison.cases import Case
+from simengine.conditioning.advice_rules import OURS
 from simengine.conditioning.equilibrium import own_reference_points
 from simengine.errors import InputError
 from simengine.mixed.spec.evidence import ReferencePoints
@@ -19,18 +20,23 @@ OUR_POINTS = (
     "at equilibrium, under year 1's pattern of fishing. Our Blim is a fifth of the unfished spawning stock, "
     "and F0.1 stands in where there is no Fmsy."
 )
+BUILT_POINTS = (
+    "Our points were worked out by Halieus as it built the fishery, and are not agreed values. The "
+    "population's description says how. If you give agreed ones, take that sentence out."
+)
 
 
 @dataclass(frozen=True)
 class Points:
     """By name: `sizes` in tonnes of SSB at spawning, and `rates` of mean F a year.
 
-    They are `ours` if Halieus worked them out, as the fishery gives the population none.
+    They are `ours` if Halieus worked them out, and then `note` says how.
     """
 
     sizes: dict[str, float]
     rates: dict[str, float]
     ours: bool = False
+    note: str = ""
 
     @classmethod
     def of(cls, points: ReferencePoints | None) -> "Points | None":
@@ -46,7 +52,11 @@ class Points:
 
 def given_points(case: Case, population: str) -> Points | None:
     stocks = getattr(case.document, "populations", ())
-    return Points.of(next((each.reference_points for each in stocks if each.name == population), None))
+    stock = next((each for each in stocks if each.name == population), None)
+    if stock is None or (points := Points.of(stock.reference_points)) is None:
+        return None
+    # A build from an assessment fills in points of ours, and says so in the description alone.
+    return replace(points, ours=True, note=BUILT_POINTS) if OURS in stock.description else points
 
 
 def points_of(baseline: Case, population: str) -> Points | None:
@@ -64,4 +74,4 @@ def _our_points(case: Case, population: str) -> Points | None:
     blim = own.unfished_ssb_tonnes and BLIM_SHARE * own.unfished_ssb_tonnes
     sizes = {name: size for name, size in (("Blim", blim), ("Bmsy", own.bmsy_tonnes)) if size}
     rates = {"Fmsy": own.fmsy} if own.fmsy else {"F0.1": own.f01} if own.f01 else {}
-    return Points(sizes, rates, ours=True) if sizes or rates else None
+    return Points(sizes, rates, ours=True, note=OUR_POINTS) if sizes or rates else None

@@ -114,3 +114,8 @@ def risk_of(ssb_tonnes: Array, blim_tonnes: float, long: Period) -> Risk | None:
     after_the_start = below[:, 1:] if long.last_year > 1 else below
     at_least_once = (float(years.any(axis=1).mean()) for years in (below[:, long.rows], after_the_start))
     return Risk(below.mean(axis=0).tolist(), next(at_least_once), next(at_least_once), len(below))
+
+
+def notes_on_points(status: Sequence[StockStatus]) -> str:
+    """Where any points that are ours come from."""
+    return " ".join(dict.fromkeys(each.points.note for each in status if each.points.ours))

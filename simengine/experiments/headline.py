@@ -60,11 +60,8 @@ def _of_replicates(readable: Readable, names: Collection[str], table: Tables) ->
         by_year = "year" in risks and risks["year"].nunique() > 1
         if by_year:  # the first year's fish are given, and no scenario can change them
             risks = risks[risks["year"] != 1]
-        worst = (
-            risks.groupby([_subjects(readable, risks, "limit"), "scenario"], sort=False)["risk"]
-            .max()
-            .dropna()
-        )
+        subjects = _subjects(readable, risks, "limit")
+        worst = risks.groupby([subjects, "scenario"], sort=False)["risk"].max().dropna()
         if len(worst):
             subject = worst.idxmax()[0]
             chances = [
@@ -72,8 +69,9 @@ def _of_replicates(readable: Readable, names: Collection[str], table: Tables) ->
             ]
             others = worst.index.get_level_values(0).nunique() - 1
             rest = f" The risk is no higher for {counted(others, 'other')}." if others else ""
+            limit = readable.quantity(*risks.loc[subjects == subject, ["output", "limit"]].iloc[0])
             when = "In its worst year, the" if by_year else "The"
-            return f"{when} chance that {subject} is below its limit is {listed(chances)}.{rest}"
+            return f"{when} chance that {subject} is below {limit} is {listed(chances)}.{rest}"
     rows = table("differences") if "differences" in names else summary
     rows = rows[
         (rows["output"] == rows["output"].iloc[0]) & (rows["scenario"] == rows["scenario"].iloc[0])

@@ -18,6 +18,7 @@ from simengine.comparison.relevance import inputs_fingerprint
 from simengine.comparison.status import judged, statuses
 from simengine.comparison.summary import summarise
 from simengine.comparison.words import NO_FINDING
+from simengine.conditioning.advice_rules import OURS
 from tests.comparison.known import neighbours, pair, restocked_pond, slow_pond
 from tests.engine.fisheries import bay, under
 
@@ -206,6 +207,12 @@ def test_a_stock_without_points_is_judged_by_ours_and_says_so():
     (stock,) = statuses(pair(under(restocked_pond(), HALF_EFFORT)))
     assert card.points_are_ours and "our Blim" in card.status
     assert stock.points.sizes["Blim"] == pytest.approx(0.2 * 2000 / (1 - math.exp(-0.24)), rel=1e-3)
+
+
+def test_points_that_a_build_filled_in_are_ours_too():
+    built = slow_pond(reference_points=POINTS, description=f"These reference points are {OURS}.")
+    (card,) = answer(under(built, HALF_EFFORT)).stocks
+    assert card.points_are_ours and card.status == "SSB above our MSY Btrigger, F within our Fmsy"
 
 
 def test_risk_is_the_share_of_replicates_below_each_stocks_own_blim():

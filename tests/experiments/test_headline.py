@@ -44,7 +44,7 @@ def test_replicates():
     outcome, said = conducted(data, outputs=[SSB], **asked)
     usual, own = outcome.tables["risks"].groupby("scenario")["risk"].max()
     assert said == (
-        "In its worst year, the chance that spawning stock biomass of cod is below its limit is "
+        "In its worst year, the chance that spawning stock biomass of cod is below 5,500 t is "
         f"{usual:.0%} with no scenario and {own:.0%} under managed."
     )
     assert outcome.charts[0].series[-1].name == "Blim"

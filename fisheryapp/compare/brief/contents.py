@@ -22,7 +22,7 @@ from simengine.comparison import figures, places, words
 from simengine.comparison.cards import Change
 from simengine.comparison.drawing import Curve, draw
 from simengine.comparison.main_assumptions import main_assumptions
-from simengine.comparison.reference import OUR_POINTS
+from simengine.comparison.status import notes_on_points
 from simengine.comparison.summary import summarise
 
 MOST_PAGES = 3
@@ -180,7 +180,7 @@ def _stocks(shown: Shown, room: Room) -> Iterator[Flowable]:
     if rest := len(cards[room.stocks :]):
         yield text(f"{rest} more change by less. The annex has them all.", "small")
     if any(card.points_are_ours for card in cards[: room.stocks]):
-        yield text(OUR_POINTS, "small")
+        yield text(notes_on_points(shown.summary.status), "small")
 
 
 def _fishers(shown: Shown, room: Room) -> Iterator[Flowable]:

@@ -22,9 +22,12 @@ export async function drawStatus(section, contents) {
       references: Object.entries(points).map(([point, y]) => ({ label: "", name: point, y })),
     })),
   );
+  const overTime = series.flatMap((each) => seriesFigures(each, scenarios, true));
+  // Three plots share a row, which leaves no room for every year.
+  for (const { layout } of overTime) layout.xaxis.dtick &&= contents.years > 6 ? 2 : 1;
   const figures = [
     ...(stock.kobe_points ? [kobe(stock, contents)] : []),
-    ...series.flatMap((each) => seriesFigures(each, scenarios, true)),
+    ...overTime,
     ...(stock.standings.some(({ risk }) => risk) ? [risks(stock, contents)] : []),
   ];
   section.say([
