@@ -2,6 +2,8 @@ from contextlib import suppress
 from typing import Any
 
 from django import template
+from django.utils.html import escape
+from django.utils.safestring import SafeString, mark_safe
 
 from fisheryapp.compare.models import Comparison
 from fisheryapp.fisheries.models import Fishery
@@ -15,7 +17,7 @@ register = template.Library()
 def latest_comparison(context: template.Context) -> dict[str, Any]:
     """The newest comparison that the user can see, of the page's fishery if it has one, with a finding."""
     from fisheryapp.runs.cases import opened
-    from simengine.comparison import figures, words
+    from simengine.comparison import answer, figures
     from simengine.comparison.cautions import cautions
 
     comparisons = Comparison.objects.visible_to(context["user"])
@@ -29,8 +31,27 @@ def latest_comparison(context: template.Context) -> dict[str, Any]:
             shown |= {"baseline": cases[0].name, "scenario": cases[1].name, "fishery": comparison.fishery}
             if implausible := cases[0].implausibility:
                 return shown | {"implausible": implausible}
+            found = answer.answer_from(cases, figures.stock_rows(cases), status=[])
             shown |= {
-                "sentences": words.sentences(figures.stock_rows(cases), 1, figures.periods_of(cases)),
+                "sentences": found.scenarios[0].sentences[:2],
                 "cautions": [each for each in cautions(cases) if each.harm == Harm.HIGH],
             }
     return shown
+
+
+@register.filter
+def amount(value: float | None) -> str:
+    from simengine.comparison import words
+
+    return words.amount(value)
+
+
+@register.filter
+def chance(share: float) -> str:
+    return f"{share:.0%}" if share == 0 or share >= 0.005 else "under 1%"
+
+
+@register.filter
+def breakable(name: str) -> SafeString:
+    """A name such as Solea_solea may take a new line after an underscore, rather than within a word."""
+    return mark_safe(escape(name).replace("_", "_<wbr>"))

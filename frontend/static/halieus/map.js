@@ -1,5 +1,6 @@
 // The one map: a grid over the coastline, with values by cell and zones. The page includes parts/leaflet.html.
 import { categoryColour, colourScale } from "./colours.js";
+import { addGraticule, inDegrees } from "./graticule.js";
 import { Grid } from "./grid.js";
 import { element, formatNumber, getJson } from "./page.js";
 
@@ -70,6 +71,8 @@ export function baseMap(target) {
   leaflet.on("focus", () => leaflet.scrollWheelZoom.enable());
   leaflet.on("blur", () => leaflet.scrollWheelZoom.disable());
   leaflet.createPane("land").style.zIndex = 300;
+  L.control.scale({ position: "bottomright", imperial: false }).addTo(leaflet);
+  addGraticule(leaflet);
   return leaflet;
 }
 
@@ -97,6 +100,7 @@ export class GridMap {
     L.rectangle(this.bounds, { color: "#53656c", weight: 1, fill: false, interactive: false }).addTo(
       this.leaflet,
     );
+    this.#markPorts(grid.ports ?? []);
     this.legend = this.#box("bottomleft");
     this.readout = this.#box("topright");
     this.describe = () => "";
@@ -174,6 +178,34 @@ export class GridMap {
     });
   }
 
+  /** Each is [name, cell]. The readout names those whose labels are hidden. */
+  #markPorts(ports) {
+    const { grid, leaflet } = this;
+    this.ports = new Map();
+    for (const [name, cell] of ports) this.ports.set(cell, [...(this.ports.get(cell) ?? []), name]);
+    const labels = [...this.ports].map(([cell, names]) => {
+      const label = element("span", "", names.join(", "));
+      const icon = L.divIcon({ className: "port", iconSize: [9, 9], html: label });
+      L.marker(grid.centre(cell), { icon, interactive: false, keyboard: false }).addTo(leaflet);
+      return label;
+    });
+    const hideOverlaps = () => {
+      const shown = [];
+      const edge = leaflet.getContainer().getBoundingClientRect().right;
+      for (const label of labels) {
+        const box = label.getBoundingClientRect();
+        const overlaps = (other) =>
+          box.left < other.right &&
+          other.left < box.right &&
+          box.top < other.bottom &&
+          other.top < box.bottom;
+        if (!label.classList.toggle("invisible", box.right > edge || shown.some(overlaps))) shown.push(box);
+      }
+    };
+    leaflet.on("moveend", hideOverlaps);
+    hideOverlaps();
+  }
+
   #box(position) {
     const box = element("div", "map-box");
     L.DomEvent.disableScrollPropagation(box);
@@ -186,8 +218,8 @@ export class GridMap {
     const cell = this.grid.cellAt(point);
     if (cell === null) return this.readout.replaceChildren();
     const { lat, lng } = point.wrap();
-    const degrees = (value, signs) => `${Math.abs(value).toFixed(2)}°${signs[Number(value < 0)]}`;
-    const place = `Cell ${cell} · ${degrees(lat, "NS")} ${degrees(lng, "EW")}`;
+    const port = this.ports.has(cell) ? ` · ${this.ports.get(cell).join(", ")}` : "";
+    const place = `Cell ${cell} · ${inDegrees(lat, "NS", 2)} ${inDegrees(lng, "EW", 2)}${port}`;
     this.readout.replaceChildren(element("div", "fw-semibold", this.describe(cell)), place);
   }
 
