@@ -5,7 +5,8 @@ A result is an xarray Dataset. Each variable is one margin of one table, with th
 its year), and `calendar_year` if the fishery has a start year. A variable's attributes are `table`,
 `long_name`, `units`, `over_time` and `additive`. A table's first margin takes the table's name, and
 further ones add `_by_<dimensions>`. NaN means unknown, never 0.
-The dataset's attributes `events` and `notes` are JSON lists.
+The dataset's attributes `events` and `notes` are JSON lists. `formats.cf` adds dates, cells' centres and
+maps to a result's file.
 """
 
 import json
@@ -89,6 +90,7 @@ def assemble(
             "scenario": request.scenario or "",
             "seed": str(request.seed),
             "engine_version": __version__,
+            "steps_per_year": np.int32(steps_per_year),  # R has no 64-bit integers
             "events": json.dumps([asdict(event) for event in events]),
             "notes": json.dumps(list(notes)),
         },

@@ -1,4 +1,4 @@
-"""Results as NetCDF-4 files: lossless, compressed, and readable a year at a time."""
+"""Results as NetCDF-4 files: lossless, compressed, in the CF conventions, and readable a year at a time."""
 
 import io
 import math
@@ -13,11 +13,12 @@ import numpy as np
 import xarray as xr
 
 from simengine.errors import InputError, in_file
-from simengine.formats import hdf5
+from simengine.formats import cf, hdf5
 
 # Below this, a chunk's index entry and lost compression cost more than reading a few more runs does.
 SMALLEST_CHUNK_VALUES = 2048
-COMPRESSION_LEVEL = 6
+LARGE_CHUNK_VALUES = 40_000
+COMPRESSION_LEVEL = 7
 # Room for the largest result that a run may make.
 MAX_LOADED_BYTES = 8 * 2**30
 # What h5py, h5netcdf and xarray raise on a file that is not as they expect.
@@ -34,9 +35,14 @@ _DAMAGE = (
 
 
 def to_bytes(result: xr.Dataset) -> bytes:
-    encoding = {name: _encoding(result, values) for name, values in result.variables.items()}
-    buffer = io.BytesIO()
-    result.drop_encoding().to_netcdf(buffer, engine="h5netcdf", encoding=encoding)
+    """The file of a result, or of one table taken from it."""
+    file, buffer = cf.described(result.drop_encoding()), io.BytesIO()
+    added = cf.added_names(file.attrs)
+    for name, values in file.variables.items():
+        values.encoding |= _encoding(file, values)
+        if name in ("lon", "lat") or (name in added and "grid_mapping" not in values.attrs):
+            values.encoding["_FillValue"] = None  # CF allows no gaps in coordinates
+    file.to_netcdf(buffer, engine="h5netcdf")
     return buffer.getvalue()
 
 
@@ -48,9 +54,10 @@ def open_result(file: str | os.PathLike[str] | IO[bytes]) -> xr.Dataset:
         with h5py.File(target, "r") as stored:
             hdf5.self_contained_variables(stored)
         # Without this, units such as "days" would turn numbers into durations.
-        return xr.open_dataset(
+        opened = xr.open_dataset(
             target, engine="h5netcdf", cache=False, decode_times=False, decode_timedelta=False
         )
+        return cf.as_recorded(opened)
 
 
 def check_result(content: bytes, max_bytes: int) -> None:
@@ -81,9 +88,14 @@ def _encoding(result: xr.Dataset, values: xr.Variable) -> dict[str, Any]:
         return {}
     # Whole values repeat across cells and zones, which deflate finds only if their bytes stay together.
     encoding = {"zlib": True, "complevel": COMPRESSION_LEVEL, "shuffle": False}
+    if values.dims[-2:] == ("latitude", "longitude"):
+        return {**encoding, "chunksizes": (*[1] * (values.ndim - 3), *values.shape[-3:])}
     if values.dims[:2] != ("run", "time"):
         return encoding
     steps_per_year = np.count_nonzero(result["year"].values == result["year"].values[0])
     one_year = (int(steps_per_year), *values.shape[2:])
+    # Populations have no values in common, so each packs better alone.
+    if values.dims[2:3] == ("population",) and math.prod(one_year) >= LARGE_CHUNK_VALUES:
+        one_year = (one_year[0], 1, *one_year[2:])
     runs = min(values.shape[0], max(1, SMALLEST_CHUNK_VALUES // math.prod(one_year)))
     return {**encoding, "chunksizes": (runs, *one_year)}

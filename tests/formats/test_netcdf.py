@@ -41,10 +41,10 @@ class Counting(io.BytesIO):
 def test_nothing_is_lost_and_plain_xarray_opens_it(tmp_path):
     original, path = result(2), tmp_path / "result.nc"
     path.write_bytes(to_bytes(original))
-    for opener in (open_result, xr.open_dataset):
-        with opener(path) as opened:
-            xr.testing.assert_identical(opened, original)
+    with xr.open_dataset(path) as opened:
+        xr.testing.assert_equal(opened.drop_vars(["date", "date_bounds"]), original)
     with open_result(path) as opened:
+        xr.testing.assert_identical(opened, original)
         xr.testing.assert_identical(open_result(io.BytesIO(to_bytes(opened))), original)
 
 

@@ -23,14 +23,16 @@ def coordinates(world: World) -> dict[str, Any]:
     fishery, stocks = world.fishery, list(world.stocks.values())
     zones = list(_zone_positions(world))
     longitude, latitude = fishery.grid.corners(world.seascape.cells)
+    west = {"units": "degrees_east", "long_name": "Western edge", "cell_width": fishery.grid.cell_width}
+    south = {"units": "degrees_north", "long_name": "Southern edge", "cell_height": fishery.grid.cell_height}
     labels: dict[str, Any] = {
         "population": list(world.stocks),
         "class": np.arange(max((stock.traits.classes for stock in stocks), default=0)),
         "zone": zones,
         "measure": quota_names(fishery),
         "cell": world.seascape.cells,
-        "lon": ("cell", longitude, {"units": "degrees_east", "long_name": "Western edge"}),
-        "lat": ("cell", latitude, {"units": "degrees_north", "long_name": "Southern edge"}),
+        "lon": ("cell", longitude, west),
+        "lat": ("cell", latitude, south),
     }
     for dimension, collection in COLLECTION_OF.items():
         labels[dimension] = [entity.name for entity in getattr(fishery, collection)]
