@@ -1,13 +1,18 @@
 """The files that commands and the library read and write."""
 
+import errno
 import os
 import secrets
+import time
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from simengine.errors import InputError
 
 MAX_INPUT_BYTES = 2**30
+# Windows cannot replace a file that is open, and a virus scanner opens each new one for a moment.
+REPLACE_PAUSES_SECONDS = (0.05, 0.2, 0.75)
 
 
 def read_file(name: str) -> bytes:
@@ -57,11 +62,21 @@ def _replace(path: Path, content: bytes) -> None:
     draft = path.with_name(f".halieus-{secrets.token_hex(8)}.part")
     try:
         with draft.open("xb") as file:
-            if path.exists():
+            # The only mode on Windows is read-only, and such a draft could not be deleted.
+            if os.name == "posix" and path.exists():
                 draft.chmod(path.stat().st_mode)
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(path)
+        _move_into_place(draft, path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _move_into_place(draft: Path, path: Path) -> None:
+    for pause in (0, *REPLACE_PAUSES_SECONDS):
+        time.sleep(pause)
+        with suppress(PermissionError):
+            draft.replace(path)
+            return
+    raise PermissionError(errno.EACCES, "Permission denied. If another program has it open, close it there")

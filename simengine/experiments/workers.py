@@ -30,7 +30,7 @@ class Workers:
         self.count = count
         self._stopping: Event | threading.Event
         self._pool: Executor
-        if processes and count > 1 and sys.platform == "linux":
+        if processes and count > 1 and sys.platform == "linux" and hasattr(os, "fork"):
             _load_kernels(study, sample)
             forking = multiprocessing.get_context("fork")
             self._stopping = forking.Event()
