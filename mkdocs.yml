@@ -16,7 +16,7 @@ nav:
   - Models: [model.md, models/*, validation.md, bibliography.md]
   - Program: [library.md, library-reference.md, command-line.md, api.md, extending.md, architecture.md]
   - Reference: [fields.md, fields/*, files.md, limits.md, benchmarks.md]
-  - Run a server: [deployment.md, upgrading.md]
+  - Run a server: [deployment.md, accounts.md, upgrading.md]
   - More: ["*"]
 
 hooks: [fisheryapp/help/hooks.py]

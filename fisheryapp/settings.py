@@ -210,3 +210,26 @@ LOGGING = {
         "waitress.queue": {"level": "ERROR"},
     },
 }
+
+# Accounts. docs/accounts.md lists the variables.
+# rest_framework.authtoken stays installed, as the databases and backups of 0.1.0 have its table.
+from fisheryapp.accounts.configuration import mail_settings, oidc_provider  # noqa: E402
+
+INSTALLED_APPS += ["knox"]
+KNOX_TOKEN_MODEL = "knox.AuthToken"
+REST_KNOX = {"AUTH_TOKEN_CHARACTER_LENGTH": 40, "TOKEN_TTL": None}
+MIDDLEWARE = [
+    "fisheryapp.accounts.metrics.time_requests",
+    *MIDDLEWARE,
+    "fisheryapp.accounts.rate.PageRateLimit",
+]
+REST_FRAMEWORK["DEFAULT_THROTTLE_CLASSES"] = ["fisheryapp.accounts.rate.RequestsPerMinute"]
+REQUESTS_PER_MINUTE = max(1, int(positive("HALIEUS_REQUESTS_PER_MINUTE", 12_000)))
+DISK_BYTES_PER_USER = (
+    positive("HALIEUS_DISK_GB_PER_USER", 1) * 2**30 if listed("HALIEUS_DISK_GB_PER_USER") else None
+)
+CLOSED_SIGN_UP = switch("HALIEUS_CLOSED_SIGN_UP")
+METRICS_SECRET = os.environ.get("HALIEUS_METRICS_SECRET", "").strip()
+OIDC_PROVIDER = oidc_provider()
+PASSWORD_RESET_TIMEOUT = 3600
+globals().update(mail_settings())

@@ -1,6 +1,7 @@
 from django.contrib import admin
 from django.urls import include, path, re_path
 
+from fisheryapp.accounts.metrics import Metrics
 from fisheryapp.health import health
 from fisheryapp.help.views import manual
 from fisheryapp.maps.views import coastline
@@ -15,6 +16,7 @@ urlpatterns = [
     path("", include("fisheryapp.experiments.urls")),
     path("imports/", include("fisheryapp.imports.urls")),
     path("accounts/", include("fisheryapp.accounts.urls")),
+    path("metrics/", Metrics.as_view(), name="metrics"),
     path("maps/coastline/", coastline, name="coastline"),
     path("api/v1/", include("fisheryapp.api.urls")),
     path("admin/", admin.site.urls),

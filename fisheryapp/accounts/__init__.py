@@ -1,1 +1,1 @@
-"""Signing in."""
+"""Who may use the service, and how much: sign-in, tokens, invitations, limits and metrics."""

@@ -1,39 +1,24 @@
-import logging
-from datetime import timedelta
 from typing import Any
 
+from django import forms
 from django.contrib.admin.forms import AdminAuthenticationForm
 from django.contrib.auth import forms as auth
-from django.core.exceptions import ValidationError
-from django.utils import timezone
+from django.contrib.auth.models import User
 
-from fisheryapp.accounts.models import FailedSignIn
+from fisheryapp.accounts.lockout import count_attempt
 from fisheryapp.forms import BootstrapForm
 
-WINDOW_MINUTES = 15
-FAILURES_PER_NAME = 5
-FAILURES_PER_ADDRESS = 50
-
-logger = logging.getLogger(__name__)
+PASSWORD_HELP = "At least 8 characters. Not a common password, nor only digits, nor much like your user name."
+ADDRESS_HELP = "Optional. It serves only to reset a forgotten password."
 
 
 class ThrottledSignIn(auth.AuthenticationForm):
-    """Counts by address, so that a stranger's guesses cannot lock a user out."""
-
     def clean(self) -> dict[str, Any]:
-        username = self.cleaned_data.get("username", "")[:150]
-        address = self.request.META.get("REMOTE_ADDR", "")[:64] if self.request else ""
-        FailedSignIn.objects.filter(at__lt=timezone.now() - timedelta(minutes=WINDOW_MINUTES)).delete()
-        from_address = FailedSignIn.objects.filter(address=address)
-        for_name = from_address.filter(username=username)
-        if for_name.count() >= FAILURES_PER_NAME or from_address.count() >= FAILURES_PER_ADDRESS:
-            logger.warning("Sign-in as %r from %s is refused: too many failures", username, address)
-            raise ValidationError(f"Too many failed attempts. Try again in {WINDOW_MINUTES} minutes.")
-        # Recorded before the slow password check, so that guesses sent together count too.
-        FailedSignIn.objects.create(username=username, address=address)
+        assert self.request is not None
+        failures = count_attempt(self.request, self.cleaned_data.get("username", ""))
         cleaned = super().clean()
         if self.get_user() is not None:
-            for_name.delete()
+            failures.delete()
         return cleaned
 
 
@@ -45,5 +30,40 @@ class AdminSignInForm(ThrottledSignIn, AdminAuthenticationForm):
     pass
 
 
-class PasswordForm(BootstrapForm, auth.PasswordChangeForm):
+class ChoosesPassword(BootstrapForm):
+    """Says the rules in one line, in place of Django's list."""
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        for name, field in self.fields.items():
+            if name.endswith(("password1", "password2")):
+                field.help_text = PASSWORD_HELP if name.endswith("1") else ""
+
+
+class PasswordForm(ChoosesPassword, auth.PasswordChangeForm):
     pass
+
+
+class NewPasswordForm(ChoosesPassword, auth.SetPasswordForm):
+    pass
+
+
+class SignUpForm(ChoosesPassword, auth.UserCreationForm):
+    class Meta(auth.UserCreationForm.Meta):
+        fields = ("username", "email")
+        help_texts = {"username": "Letters, digits and @ . + - _", "email": ADDRESS_HELP}
+
+
+class AddressForm(BootstrapForm, forms.Form):
+    """Whoever can set the address can reset the password, so it takes the password."""
+
+    email = forms.EmailField(label="Email address", required=False, max_length=254, help_text=ADDRESS_HELP)
+    password = forms.CharField(label="Your password", strip=False, widget=forms.PasswordInput)
+
+    def __init__(self, user: User, *args: Any) -> None:
+        super().__init__(*args, initial={"email": user.email})
+        self.user = user
+
+    def clean_password(self) -> None:
+        if not self.user.check_password(self.cleaned_data["password"]):
+            raise forms.ValidationError("This is not your password.")

@@ -1,19 +1,20 @@
-from django.contrib.auth import views
-from django.urls import path, reverse_lazy
+from django.contrib.auth.views import LogoutView
+from django.urls import path
 
-from fisheryapp.accounts.forms import PasswordForm, SignInForm
+from fisheryapp.accounts import oidc, passwords, views
+from fisheryapp.accounts.invitations import invitation_page
 from fisheryapp.accounts.tokens import token_page
 
-sign_in = views.LoginView.as_view(form_class=SignInForm, template_name="accounts/sign_in.html")
-password = views.PasswordChangeView.as_view(
-    form_class=PasswordForm,
-    template_name="accounts/password.html",
-    success_url=reverse_lazy("fisheries:list"),
-)
-
 urlpatterns = [
-    path("sign-in/", sign_in, name="sign-in"),
-    path("sign-out/", views.LogoutView.as_view(), name="sign-out"),
-    path("password/", password, name="password"),
+    path("", views.account, name="account"),
+    path("sign-in/", passwords.SignIn.as_view(), name="sign-in"),
+    path("sign-out/", LogoutView.as_view(), name="sign-out"),
+    path("password/", passwords.ChangePassword.as_view(), name="password"),
+    path("reset/", passwords.AskForReset.as_view(), name="reset"),
+    path("reset/<uidb64>/<token>/", passwords.Reset.as_view(), name="new-password"),
+    path("oidc/", oidc.start, name="oidc"),
+    path("oidc/callback/", oidc.callback, name="oidc-callback"),
     path("token/", token_page, name="token"),
+    path("invitation/", invitation_page, name="invitation"),
+    path("users/<int:pk>/remove/", views.removal, name="remove-user"),
 ]

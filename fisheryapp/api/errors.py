@@ -13,6 +13,7 @@ from django.views.decorators.csrf import csrf_exempt
 from rest_framework import exceptions
 from rest_framework.views import exception_handler
 
+from fisheryapp.accounts.quota import OverQuota
 from fisheryapp.errors import Conflict, TooManyJobs
 from simengine import paths
 from simengine.errors import InputError, Problem
@@ -49,6 +50,8 @@ def refusal(request: HttpRequest, status: int, code: str, detail: str) -> HttpRe
 def handle(error: Exception, context: dict[str, Any]) -> HttpResponse | None:
     if isinstance(error, exceptions.ValidationError):
         error = InputError(_problems(error.detail))
+    if isinstance(error, OverQuota):
+        return error_response(403, "over_quota", str(error), error.problems)
     if isinstance(error, TooManyJobs):
         return error_response(429, "too_many_jobs", str(error), error.problems)
     if isinstance(error, InputError):

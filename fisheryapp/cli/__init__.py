@@ -12,6 +12,7 @@ from simengine.errors import InputError
 
 COMMAND_MODULES = (
     "service",
+    "accounts",
     "backup",
     "simulation",
     "experiments",

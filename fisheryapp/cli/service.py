@@ -1,11 +1,11 @@
-"""The commands that need Django: serve, worker, token and manage. Each loads it only when called."""
+"""The commands that need Django: serve, worker and manage. Each loads it only when called."""
 
 import argparse
 import os
 from pathlib import Path
 from typing import Any
 
-from simengine.errors import InputError, did_you_mean
+from simengine.errors import InputError
 
 DEFAULT_PORT = 8000
 
@@ -29,13 +29,6 @@ def register(subparsers: Any) -> None:
         command.add_argument(
             "--processes", type=int, default=2, metavar="N", help="jobs at a time (default: %(default)s)"
         )
-
-    token = subparsers.add_parser("token", help="print a user's API token")
-    token.add_argument("user", metavar="USER")
-    change = token.add_mutually_exclusive_group()
-    change.add_argument("--renew", action="store_true", help="revoke the present token and print a new one")
-    change.add_argument("--revoke", action="store_true", help="revoke the present token and print nothing")
-    token.set_defaults(handler=_token)
 
     manage = subparsers.add_parser("manage", help="run a Django command, such as changepassword")
     manage.add_argument("arguments", nargs=argparse.REMAINDER)
@@ -87,27 +80,6 @@ def _worker(options: argparse.Namespace) -> int:
     from fisheryapp.jobs.worker import work
 
     return work(processes, options.parent, options.pulse)
-
-
-def _token(options: argparse.Namespace) -> int:
-    start_with_database()
-    from django.contrib.auth.models import User
-    from django.db import connection
-    from rest_framework.authtoken.models import Token
-
-    from fisheryapp.accounts.tokens import revoke
-
-    if Token._meta.db_table not in connection.introspection.table_names():
-        raise InputError("There are no users yet. Run `halieus serve` once, with the same HALIEUS_HOME.")
-    user = User.objects.filter(username=options.user).first()
-    if user is None:
-        hint = did_you_mean(options.user, User.objects.values_list("username", flat=True))
-        raise InputError(f"There is no user '{options.user}'.{hint}")
-    if options.renew or options.revoke:
-        revoke(user)
-    if not options.revoke:
-        print(Token.objects.get_or_create(user=user)[0].key)
-    return 0
 
 
 def _manage(options: argparse.Namespace) -> int:

@@ -21,8 +21,10 @@ BY_ROUTE = {
     "runs:repeat": "results.html#repeating-and-continuing-a-run",
     "compare": "results.html#comparing-scenarios",
     "experiments": "experiments.html",
-    "token": "api.html#a-first-run",
-    "password": "deployment.html#security",
+    "token": "accounts.html#api-tokens",
+    "invitation": "accounts.html#inviting-a-colleague",
+    "remove-user": "accounts.html#removing-a-user",
+    **dict.fromkeys(("account", "password", "reset", "new-password"), "accounts.html#passwords"),
 }
 # By a value in the address: the collection that is edited, or the kind of a new experiment.
 BY_SUBJECT = {

@@ -18,4 +18,5 @@ from fisheryapp.settings import DATABASES, HALIEUS_HOME  # noqa: E402
 _name = os.environ["HALIEUS_QUEUE"] if os.environ.get("DATABASE_URL") else str(HALIEUS_HOME / "test.sqlite3")
 DATABASES["default"]["TEST"] = {"NAME": _name}
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+REQUESTS_PER_MINUTE = 10**6  # one count would run on through all the tests
 WHITENOISE_AUTOREFRESH = True  # or every test client would first list all static files
