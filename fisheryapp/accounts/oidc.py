@@ -32,7 +32,7 @@ logger = logging.getLogger(__name__)
 
 
 def linking_proof(request: HttpRequest) -> str:
-    """Shows that the user asked to link their account. The policy of pages lets no form lead to another host."""
+    """Shows that the user asked to link their account. A form cannot: none may lead to another host."""
     return salted_hmac(__name__, request.session.session_key or "", algorithm="sha256").hexdigest()
 
 

@@ -20,7 +20,7 @@ class OverQuota(TooManyJobs):
 
 
 def owners_of_files() -> dict[type[Model], str]:
-    """Each model that stores files, with the lookup of their owner: its own, or that of what it is part of."""
+    """Each model that stores files, with the lookup of their owner: its own, or that of its whole."""
     lookups = {}
     for model in filter(_file_fields, apps.get_models()):
         wholes = [

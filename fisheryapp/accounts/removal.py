@@ -25,7 +25,7 @@ def successors(user: User) -> dict[Fishery, User | None]:
 
 @transaction.atomic
 def remove_user(user: User, heir: User) -> dict[Fishery, User]:
-    """Deletes the account. Gives each of its fisheries with its new owner, who is `heir` if it has no other."""
+    """Deletes the account. Gives each of its fisheries with its new owner: another owner, or `heir`."""
     # The same lock as queueing takes, so that no job of theirs arrives meanwhile.
     list(User.objects.select_for_update().filter(Q(pk=user.pk) | Q(is_superuser=True)).order_by("pk"))
     if heir == user or not heir.is_active:

@@ -113,7 +113,9 @@ def test_one_table_is_placed_too(result):
 
 
 def test_a_result_of_the_first_release_is_written_again_without_guessing():
-    old = netcdf.load_result((Path(__file__).parents[1] / "compatibility/0.1.0/result.nc").read_bytes())
+    old = netcdf.load_result(
+        (Path(__file__).parents[1] / "compatibility/releases/0.1.0/result.nc").read_bytes()
+    )
     content = netcdf.to_bytes(old)
     xr.testing.assert_identical(netcdf.load_result(content), old)
     assert set(xr.open_dataset(io.BytesIO(content)).variables) == set(old.variables)

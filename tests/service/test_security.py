@@ -9,7 +9,7 @@ from django.contrib.auth.models import User
 from django.test import Client
 from django.utils import timezone
 
-from fisheryapp.accounts import forms
+from fisheryapp.accounts import lockout
 from fisheryapp.accounts.models import FailedSignIn
 from fisheryapp.environment import database, positive, redis_url, switch, time_zone
 from fisheryapp.home import secret_key
@@ -31,23 +31,42 @@ def signs_in(password, route="/accounts/sign-in/", username="ann", address="127.
 
 @pytest.mark.parametrize("route", SIGN_IN_PAGES)
 def test_wrong_passwords_close_both_sign_in_pages_for_a_while_to_that_address(ann, route):
-    for _ in range(forms.FAILURES_PER_NAME):
+    for _ in range(lockout.FAILURES_PER_NAME):
         assert not signs_in("wrong", route)
     for page in SIGN_IN_PAGES:
         assert (
             "Too many failed attempts" in Client().post(page, {"username": "ann", "password": "right"}).text
         )
     assert signs_in("right", route, address="127.0.0.2")
-    FailedSignIn.objects.update(at=timezone.now() - timedelta(minutes=forms.WINDOW_MINUTES + 1))
+    FailedSignIn.objects.update(at=timezone.now() - timedelta(minutes=lockout.WINDOW_MINUTES + 1))
     assert signs_in("right")
 
 
-def test_wrong_names_count_against_their_address(ann, monkeypatch):
-    monkeypatch.setattr(forms, "FAILURES_PER_ADDRESS", 3)
-    for number in range(3):
-        assert signs_in("right")
+def test_an_address_that_tries_many_names_gets_fewer_tries_but_shuts_nobody_else_out(ann, monkeypatch):
+    """Behind a plain proxy, that address is everybody's."""
+    monkeypatch.setattr(lockout, "FAILURES_PER_ADDRESS", 3)
+    for number in range(10):
         assert not signs_in("wrong", username=f"user{number}")
+    assert not signs_in("wrong") and signs_in("right")
+    for _ in range(lockout.FAILURES_PER_NAME_IF_MANY):
+        assert not signs_in("wrong")
     assert not signs_in("right")
+
+
+def test_a_browser_that_has_signed_in_before_has_its_own_count_for_that_name_alone(ann, client):
+    def enters(password, username="ann"):
+        answer = client.post("/accounts/sign-in/", {"username": username, "password": password})
+        client.post("/accounts/sign-out/")
+        return answer.status_code == 302
+
+    User.objects.create_user("bob", password="right")
+    assert enters("right")
+    for name in ("ann", "bob") * lockout.FAILURES_PER_NAME:
+        assert not signs_in("wrong", username=name)
+    assert enters("right") and not signs_in("right") and not enters("right", "bob")
+    for _ in range(lockout.FAILURES_PER_NAME):
+        assert not enters("wrong")
+    assert not enters("right")
 
 
 def test_a_token_is_made_shown_once_replaced_and_revoked(ann, client, caplog):

@@ -17,8 +17,9 @@ from django.db import connection, transaction
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
 from django.urls import URLResolver, get_resolver, reverse
-from rest_framework.authtoken.models import Token
 
+from fisheryapp.accounts.invitations import invite
+from fisheryapp.accounts.tokens import issue
 from fisheryapp.compare.queueing import queue_comparison
 from fisheryapp.compare.sharing import make_link
 from fisheryapp.compare.sureness import queue_check
@@ -43,6 +44,7 @@ class Who(IntEnum):
 
 STRANGER, USER, VIEWER, EDITOR, OWNER, SUPERUSER = Who
 RESULT_VIEWS = "contents exhibits film map map-scale quotas series summary table export report"
+NOT_SET_UP = ["reset", "oidc", "oidc-callback"]  # not found, with no mail server and no provider
 BY_LINK = ["compare:shared", "compare:shared-brief"]  # walked with a link that has been revoked
 ENTITIES = [row._meta.model_name for row in ROWS.values()]
 
@@ -57,8 +59,10 @@ ACCESS = {
     (STRANGER, STRANGER): [
         *each("{}", "sign-in sign-out health help admin:login api:schema api:docs api:"),
         *BY_LINK,
+        *("invitation", "new-password", *NOT_SET_UP),
     ],
     (USER, USER): [
+        "account",
         *("password", "token", "coastline", "fisheries:list", "guide:new", "imports:new", "runs:repeat"),
         *("assessment-start", "api:assessment-check", "api:assessment-build"),
         *each("api:{}", "api-root run-repeat experiment-estimate"),
@@ -124,12 +128,13 @@ ACCESS = {
     ],
     (SUPERUSER, SUPERUSER): [
         *each("admin:{}_add", "fisheries_fishery imports_import runs_run experiments_experiment"),
-        *("admin:auth_*", "admin:authtoken_*", "admin:autocomplete", "admin:"),
+        *("metrics", "remove-user"),
+        *("admin:auth_*", "admin:autocomplete", "admin:"),
     ],
 }
 DELETED_BY_OWNERS = ["api:fishery-detail"]
 METHODS = ("get", "post", "put", "patch", "delete")
-WRITING = re.compile(r'(INSERT INTO|UPDATE|DELETE FROM) "(?!django_session|accounts_|authtoken_)')
+WRITING = re.compile(r'(INSERT INTO|UPDATE|DELETE FROM) "(?!django_session|accounts_|knox_)')
 
 
 def routes(patterns=None, address="", namespace=""):
@@ -164,6 +169,8 @@ def things(ann, api, work):
     editing.save_settings(fishery, {"description": SECRET}, ann)
     comparison = queue_comparison(fishery, ann, [None, "managed"])
     runs = [work(entry.run) for entry in comparison.entries.all()]
+    invite(fishery, ann, "viewer", SECRET)
+    issue(ann, SECRET)
     queue_check(comparison, ann, recruitment_sd=0)
     (link := make_link(comparison, ann, 1, SECRET)).revoke()
     spec = {"kind": "replicates", "name": SECRET, "replicates": 2, "outputs": [{"table": "biomass"}]}
@@ -184,7 +191,6 @@ def things(ann, api, work):
         "import": Import.objects.get(),
         "user": ann,
         "group": Group.objects.create(name=SECRET),
-        "tokenproxy": Token.objects.create(user=ann).user,
     }
 
 
@@ -208,6 +214,7 @@ def address_of(name, pattern, things):
         "app_label": "fisheries",
         "content_type_id": fishery_type.pk,
         "url": "nowhere",
+        "uidb64": "MQ",
         "page": "glossary.html",
     }
     wanted = re.findall(r"<(?:\w+:)?(\w+)>", pattern)
@@ -262,7 +269,7 @@ def faults_of(client, who, name, method, address, fishery, before):
         "showed Ann's things": who < VIEWER and SECRET in text,
         f"wrote {written[:1]}": written and (not writes or who < least or (who < EDITOR and changed)),
         "let them in": who < least and not turned_away,
-        "kept them out": welcome and refused(response),
+        "kept them out": welcome and refused(response) and name not in NOT_SET_UP,
     }
     where = f"{who.name} {method.upper()} {address} ({name}): {status}"
     return [f"{where} {fault}" for fault, found in verdicts.items() if found]
