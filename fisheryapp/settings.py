@@ -224,7 +224,7 @@ MIDDLEWARE = [
     *MIDDLEWARE,
     "fisheryapp.accounts.rate.PageRateLimit",
 ]
-REST_FRAMEWORK["DEFAULT_THROTTLE_CLASSES"] = ["fisheryapp.accounts.rate.RequestsPerMinute"]
+REST_FRAMEWORK["DEFAULT_THROTTLE_CLASSES"] = ["fisheryapp.api.throttling.RequestsPerMinute"]
 REQUESTS_PER_MINUTE = max(1, int(positive("HALIEUS_REQUESTS_PER_MINUTE", 12_000)))
 DISK_BYTES_PER_USER = (
     positive("HALIEUS_DISK_GB_PER_USER", 1) * 2**30 if listed("HALIEUS_DISK_GB_PER_USER") else None

@@ -1,24 +1,14 @@
-"""The limit on each user's requests a minute. Pages and the API count together, in each web process."""
+"""Pages count towards the same limit on requests as the API."""
 
 import math
 from collections.abc import Callable
 from typing import Any
 
-from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.utils.deprecation import MiddlewareMixin
-from rest_framework.throttling import UserRateThrottle
 
 from fisheryapp.api.errors import refusal
-
-
-class RequestsPerMinute(UserRateThrottle):
-    def get_rate(self) -> str:
-        return f"{settings.REQUESTS_PER_MINUTE}/minute"
-
-    def get_cache_key(self, request: Any, view: Any) -> str | None:
-        """Strangers are not counted: behind a proxy they share an address, and one could shut out all."""
-        return super().get_cache_key(request, view) if request.user.is_authenticated else None
+from fisheryapp.api.throttling import RequestsPerMinute
 
 
 class PageRateLimit(MiddlewareMixin):

@@ -11,7 +11,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from fisheryapp import settings as defaults
 from fisheryapp.accounts import quota, tokens
 from fisheryapp.accounts.models import FileSize
-from fisheryapp.accounts.rate import RequestsPerMinute
+from fisheryapp.api.throttling import RequestsPerMinute
 from fisheryapp.runs.models import Run
 
 
