@@ -13,6 +13,7 @@ x-halieus: &halieus
     # These are passed on from .env, if they are there.
     HALIEUS_HOSTS:
     HALIEUS_HTTPS:
+    HALIEUS_PROXIES:
     HALIEUS_TIME_ZONE:
     HALIEUS_JOBS_PER_USER:
     HALIEUS_JOB_MEMORY_GB:
@@ -33,7 +34,8 @@ services:
     ports:
       - 127.0.0.1:${HALIEUS_PORT:-8000}:8000
     healthcheck:
-      test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/health/')"]
+      # Not the queue: it is stalled until the workers start, and they wait for this check.
+      test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/health/?only=database')"]
       interval: 10s
       start_period: 60s
     depends_on:
@@ -43,7 +45,7 @@ services:
   worker:
     <<: *halieus
     command: worker --pulse /tmp/pulse
-    stop_grace_period: 2m # for the jobs in hand to end; longer ones start again elsewhere
+    stop_grace_period: 2m # the jobs in hand have 60 s to end, and are then handed back
     healthcheck:
       test: [CMD-SHELL, "find /tmp/pulse -mmin -1 | grep -q ."]
       interval: 30s

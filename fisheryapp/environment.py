@@ -3,7 +3,9 @@
 import math
 import os
 import zoneinfo
+from ipaddress import IPv4Network, IPv6Network, ip_network
 from typing import Any
+from urllib.parse import parse_qsl, urlencode
 
 import dj_database_url
 
@@ -44,7 +46,17 @@ def time_zone(variable: str) -> str:
     return name
 
 
-# The two below never repeat the value, which may hold a password.
+def networks(variable: str) -> list[IPv4Network | IPv6Network]:
+    try:
+        return [ip_network(text, strict=False) for text in listed(variable)]
+    except ValueError:
+        raise InputError(
+            f"{variable} must be addresses or networks, such as 127.0.0.1,10.0.0.0/24, "
+            f"not '{os.environ[variable]}'."
+        ) from None
+
+
+# Those below never repeat the value, which may hold a password.
 
 
 def database(variable: str) -> dict[str, Any] | None:
@@ -64,4 +76,16 @@ def redis_url(variable: str) -> str:
     url = os.environ.get(variable, "")
     if url and "://" not in url:
         raise InputError(f"{variable} must be a URL such as redis://HOST:6379/0.")
-    return url
+    return _verified(url, variable) if url.lower().startswith("rediss://") else url
+
+
+def _verified(url: str, variable: str) -> str:
+    """Kombu checks no certificate unless it is told to, nor if it is told so in words that it does not know."""
+    address, _, query = url.partition("?")
+    options = {"ssl_cert_reqs": "required", "ssl_check_hostname": "true"} | dict(parse_qsl(query))
+    level = options["ssl_cert_reqs"].lower().removeprefix("cert_")
+    if level not in ("required", "optional", "none"):
+        raise InputError(f"{variable} must be given ssl_cert_reqs=required or ssl_cert_reqs=none.")
+    if level == "none":
+        options["ssl_check_hostname"] = "false"
+    return f"{address}?{urlencode(options | {'ssl_cert_reqs': level})}"

@@ -1,15 +1,19 @@
-"""What happens around every request: a log line, a limit on its size, and an answer in an outage."""
+"""What happens around every request: a log line, a limit on its size, and answers to mishaps."""
 
 import logging
 import time
 
 from django.conf import settings
+from django.core.exceptions import ObjectDoesNotExist
 from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse
 from django.utils.deprecation import MiddlewareMixin
 
+from fisheryapp import disk
 from fisheryapp.api.errors import refusal
+from fisheryapp.deleting import is_race
 from fisheryapp.security import View
+from fisheryapp.storage import StoredFileMissing, StoreDown, is_disk_full
 
 SLOW_SECONDS = 5
 
@@ -52,11 +56,30 @@ def size_limit(get_response: View) -> View:
     return middleware
 
 
-class DatabaseOutage(MiddlewareMixin):
+class Mishaps(MiddlewareMixin):
+    """Answers for what is no fault of the request or of the code: outages, a full disk, and races."""
+
+    def process_request(self, request: HttpRequest) -> None:
+        disk.make_room()
+
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
-        if not isinstance(error, OperationalError | InterfaceError):
-            return None
-        logger.error("The database does not answer: %s", " ".join(str(error).split()))
-        response = refusal(request, 503, "unavailable", "The database does not answer. Try again shortly.")
-        response["Retry-After"] = "10"
-        return response
+        reason = " ".join(str(error).split())
+        if is_disk_full(error):
+            logger.error("The disk is full: %s", reason)
+            advice = "Delete runs that you no longer need, or tell the administrator."
+            return refusal(request, 507, "disk_full", f"The server's disk is full. {advice}")
+        if is_race(error):
+            detail = (
+                "Something that this needs was deleted or changed at the same moment. Nothing was stored."
+            )
+            return refusal(request, 409, "conflict", detail)
+        if isinstance(error, ObjectDoesNotExist | StoredFileMissing):
+            logger.warning("%r needs something that is gone: %s", request.path[:300], reason)
+            return refusal(request, 404, "not_found", "Something that this needs has been deleted.")
+        if isinstance(error, OperationalError | InterfaceError | StoreDown):
+            part = "file store" if isinstance(error, StoreDown) else "database"
+            logger.error("The %s does not answer: %s", part, reason)
+            response = refusal(request, 503, "unavailable", f"The {part} does not answer. Try again shortly.")
+            response["Retry-After"] = "10"
+            return response
+        return None

@@ -4,8 +4,9 @@ import os
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
-from fisheryapp.environment import database, listed, positive, redis_url, switch, time_zone
+from fisheryapp.environment import database, listed, networks, positive, redis_url, switch, time_zone
 from fisheryapp.home import home_folder, secret_key
 from simengine import __version__
 from simengine.errors import InputError
@@ -56,12 +57,14 @@ INSTALLED_APPS = [
     "rest_framework.authtoken",
 ]
 MIDDLEWARE = [
+    "fisheryapp.proxies.client_address",
     "django.middleware.security.SecurityMiddleware",
-    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "fisheryapp.static_files.StaticFiles",
     "fisheryapp.security.content_security_policy",
     "fisheryapp.middleware.request_log",
+    "fisheryapp.middleware.Mishaps",
+    "fisheryapp.health.by_any_name",
     "fisheryapp.middleware.size_limit",
-    "fisheryapp.middleware.DatabaseOutage",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -106,13 +109,13 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 MEDIA_ROOT = HALIEUS_HOME / "files"
 STORAGES: dict[str, Any] = {
     "default": {"BACKEND": "fisheryapp.storage.DurableStorage"},
-    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+    "staticfiles": {"BACKEND": "fisheryapp.static_files.VersionedStorage"},
 }
 if os.environ.get("HALIEUS_S3_BUCKET"):
     if not find_spec("storages"):
         raise InputError("HALIEUS_S3_BUCKET needs Halieus with its extra 's3': pip install '.[s3]'")
     STORAGES["default"] = {
-        "BACKEND": "storages.backends.s3.S3Storage",
+        "BACKEND": "fisheryapp.s3.BucketStorage",
         "OPTIONS": {
             "bucket_name": os.environ["HALIEUS_S3_BUCKET"],
             "endpoint_url": os.environ.get("HALIEUS_S3_ENDPOINT") or None,
@@ -135,9 +138,11 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
 ]
+TRUSTED_PROXIES = networks("HALIEUS_PROXIES")
 BEHIND_HTTPS_PROXY = switch("HALIEUS_HTTPS")
 if BEHIND_HTTPS_PROXY:
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = True
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_REDIRECT_EXEMPT = [r"^health/$"]
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
@@ -153,15 +158,13 @@ if CELERY_BROKER_URL := redis_url("REDIS_URL"):
         "visibility_timeout": SILENCE_SECONDS,
     }
 else:
-    CELERY_BROKER_URL = f"sqla+sqlite:///{HALIEUS_HOME / 'queue.sqlite3'}"
+    CELERY_BROKER_URL = f"sqla+sqlite:///{quote(str(HALIEUS_HOME / 'queue.sqlite3'))}"
     CELERY_BROKER_TRANSPORT_OPTIONS = {"connect_args": {"timeout": 30}}
-# The database knows each job's state, and the sweep mends what the broker loses. So a message is
-# acknowledged as its job starts, and a long run cannot outlast Redis's visibility timeout.
+# The database knows each job's state, and the sweep mends what the broker loses. A message that comes
+# twice only makes a worker look for a queued job once more.
 CELERY_IMPORTS = ["fisheryapp.jobs.tasks"]
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
-CELERY_WORKER_MAX_MEMORY_PER_CHILD = MAX_JOB_BYTES // 4 // 1024  # kB; a process that grew is replaced
-CELERY_WORKER_PROC_ALIVE_TIMEOUT = 60
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None

@@ -24,10 +24,24 @@ def register(subparsers: Any) -> None:
     worker.add_argument(
         "--pulse", type=Path, metavar="FILE", help="touch this file every 5 s while the queue is reachable"
     )
+    worker.add_argument(
+        "--grace",
+        type=float,
+        default=60,
+        metavar="SECONDS",
+        help="on SIGTERM, how long jobs may go on before they are handed back (default: %(default)s)",
+    )
     worker.set_defaults(handler=_worker)
     for command in (serve, worker):
         command.add_argument(
             "--processes", type=int, default=2, metavar="N", help="jobs at a time (default: %(default)s)"
+        )
+        command.add_argument(
+            "--spares",
+            type=int,
+            default=2,
+            metavar="N",
+            help="further jobs at a time, for users who have none running (default: %(default)s)",
         )
 
     token = subparsers.add_parser("token", help="print a user's API token")
@@ -56,6 +70,9 @@ def start_with_database() -> None:
     from django.db import OperationalError, connection
 
     _start_django()
+    from fisheryapp.disk import make_room
+
+    make_room()
     try:
         connection.ensure_connection()
     except OperationalError as error:
@@ -65,6 +82,8 @@ def start_with_database() -> None:
 def _processes(options: argparse.Namespace) -> int:
     if options.processes < 1:
         raise InputError(f"--processes must be 1 or more, not {options.processes}.")
+    if options.spares < 0:
+        raise InputError(f"--spares must be 0 or more, not {options.spares}.")
     return int(options.processes)
 
 
@@ -73,12 +92,14 @@ def _serve(options: argparse.Namespace) -> int:
     start_with_database()
     from fisheryapp.server import serve
 
-    serve(options.host, options.port, processes)
+    serve(options.host, options.port, processes, options.spares)
     return 0
 
 
 def _worker(options: argparse.Namespace) -> int:
     processes = _processes(options)
+    if not 0 <= options.grace <= 1_000_000:
+        raise InputError(f"--grace must be from 0 to 1000000 seconds, not {options.grace:g}.")
     if options.pulse and not os.access(options.pulse.parent, os.W_OK):
         raise InputError(f"--pulse: the folder {options.pulse.parent} cannot be written to.")
     # Jobs run side by side already, and each thread's buffers would count against a job's memory.
@@ -86,7 +107,7 @@ def _worker(options: argparse.Namespace) -> int:
     _start_django()
     from fisheryapp.jobs.worker import work
 
-    return work(processes, options.parent, options.pulse)
+    return work(processes, options.parent, options.pulse, options.spares, options.grace)
 
 
 def _token(options: argparse.Namespace) -> int:

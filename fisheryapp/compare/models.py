@@ -9,6 +9,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 import simengine
+from fisheryapp.deleting import DeletedWhole
 from fisheryapp.fields import CompressedJSONField
 from fisheryapp.fisheries.models import Fishery
 from fisheryapp.fisheries.models.work import WorkQuerySet
@@ -28,7 +29,7 @@ class ComparisonQuerySet(WorkQuerySet["Comparison"]):
         return self.select_related("owner", "fishery").defer("fishery__settings").prefetch_related(runs)
 
 
-class Comparison(models.Model):
+class Comparison(DeletedWhole):
     fishery = models.ForeignKey(Fishery, models.CASCADE, related_name="comparisons")
     owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     created = models.DateTimeField(default=timezone.now)

@@ -12,6 +12,7 @@ from django.db import InterfaceError, OperationalError, connection
 from django.db.models import QuerySet
 from django.utils import timezone
 
+from fisheryapp import disk
 from fisheryapp.jobs.states import Failure, Status
 
 PROGRESS_SECONDS = 0.5
@@ -76,6 +77,7 @@ class Attempt:
         finished, deadline = timezone.now(), time.monotonic() + settings.SILENCE_SECONDS
         fields |= {"status": status, "finished": finished, "log": self._log}
         while True:
+            disk.make_room()
             try:
                 # A write that seemed to fail may have been stored, with only its answer lost.
                 if self._claim.update(heartbeat=timezone.now(), **fields):

@@ -2,13 +2,16 @@
 
 import logging
 import time
+from collections.abc import Callable
 
 from django.conf import settings
 from django.utils import timezone
 
+from fisheryapp import disk
 from fisheryapp.jobs.attempt import OUTAGE, Attempt, Withdrawn
 from fisheryapp.jobs.caps import OutOfTime
 from fisheryapp.jobs.models import Failure, Job, Status
+from fisheryapp.storage import is_disk_full
 from simengine.errors import InputError
 
 logger = logging.getLogger(__name__)
@@ -37,22 +40,29 @@ def failure_of(error: Exception) -> tuple[Failure, str]:
     if isinstance(error, OutOfTime):
         limit = f"{settings.MAX_JOB_SECONDS / 3600:g} hours"
         return Failure.INPUT, f"It was stopped after {limit}, the most that a job can take here. {advice}"
-    if isinstance(error, OSError) or type(error).__module__.startswith("boto"):
+    if is_disk_full(error):
+        return Failure.CRASH, "The server's disk is full. Delete what you no longer need, and try again."
+    if isinstance(error, OSError):
         return Failure.CRASH, "A file could not be read or stored. The server's log has the details."
     return Failure.CRASH, f"Halieus failed with {type(error).__name__}. The server's log has the details."
 
 
-def perform(kind: type[Job], job_id: int) -> None:
+def perform(kind: type[Job], job_id: int, on_claim: Callable[[Job], None] = lambda job: None) -> bool:
+    """Do the job, and say so, unless it is no longer queued."""
+    disk.make_room()
+    if (job := claim(kind, job_id)) is None:
+        return False
+    on_claim(job)
     label = f"{kind.__name__} {job_id}"
+    logger.info("%s starts, attempt %d", label, job.attempts)
     try:
-        if job := claim(kind, job_id):
-            logger.info("%s starts, attempt %d", label, job.attempts)
-            _carry_out(job, label)
+        _carry_out(job, label)
     except Withdrawn:
         logger.info("%s stops: it was cancelled or handed on", label)
     except OUTAGE as error:
         reason = " ".join(str(error).split())
         logger.warning("%s waits for the sweep: the database does not answer (%s)", label, reason)
+    return True
 
 
 def _carry_out(job: Job, label: str) -> None:
@@ -61,11 +71,11 @@ def _carry_out(job: Job, label: str) -> None:
     with attempt.beating():
         try:
             job.work(attempt)
-        except OUTAGE:
-            raise
         except Exception as error:
+            if isinstance(error, OUTAGE) and not is_disk_full(error):
+                raise
             failure, reason = failure_of(error)
-            crash = error if failure == Failure.CRASH else None
+            crash = error if failure == Failure.CRASH and not is_disk_full(error) else None
             logger.log(
                 logging.ERROR if crash else logging.INFO, "%s failed: %.300r", label, reason, exc_info=crash
             )

@@ -1,7 +1,8 @@
-"""The Celery application. A message holds only a job's kind and id; the database holds the rest."""
+"""The Celery application. A message only says that a job waits; the database holds the rest."""
 
 import sqlite3
 from contextlib import closing
+from urllib.parse import unquote
 
 from celery import Celery
 from django.conf import settings
@@ -31,7 +32,7 @@ def prune_messages() -> None:
     """Kombu's SQL transport only hides the messages that it has delivered. Deleting them frees their room."""
     if settings.CELERY_BROKER_URL.startswith(SQLITE):
         waiting_messages()  # makes the tables
-        path = settings.CELERY_BROKER_URL.removeprefix(SQLITE)
+        path = unquote(settings.CELERY_BROKER_URL.removeprefix(SQLITE))
         with closing(sqlite3.connect(path, timeout=30, isolation_level=None)) as queue:
             if queue.execute("DELETE FROM kombu_message WHERE NOT visible").rowcount:
                 queue.execute("VACUUM")

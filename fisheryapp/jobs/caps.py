@@ -10,16 +10,24 @@ from typing import Any
 
 from django.conf import settings
 
+WARM_BYTES = 2**29  # a process with the engine loaded stays below this
+
 
 class OutOfTime(Exception):
     pass
 
 
-def cap_memory(**details: Any) -> None:
+def cap_memory() -> None:
     """Past the cap an allocation raises MemoryError, which fails the one job and spares the machine."""
     _, hard = resource.getrlimit(resource.RLIMIT_DATA)
     if sys.platform == "linux" and (hard == resource.RLIM_INFINITY or hard > settings.MAX_JOB_BYTES):
         resource.setrlimit(resource.RLIMIT_DATA, (settings.MAX_JOB_BYTES, hard))
+
+
+def has_grown() -> bool:
+    """Whether this process has had a quarter of the cap. It may keep that from the next job."""
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return bool(peak > max(settings.MAX_JOB_BYTES // 4, WARM_BYTES))
 
 
 @contextmanager

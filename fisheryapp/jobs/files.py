@@ -14,6 +14,7 @@ from django.core.files.storage import default_storage
 from django.db import connection, transaction
 from django.db.migrations.recorder import MigrationRecorder
 from django.db.models import FileField, Model
+from django.dispatch import Signal
 from django.utils import timezone
 
 # A younger file may be about to get its row.
@@ -22,6 +23,9 @@ ORPHAN_AGE = timedelta(days=1)
 DATABASES_FOLDER = "databases"
 _OUR_NAME = re.compile(r"[0-9a-f]{32}(\.\w+)?")
 
+# Sent with `name`. A deleted file keeps its room until whoever has it open closes it.
+file_deleted = Signal()
+
 logger = logging.getLogger(__name__)
 
 
@@ -29,7 +33,15 @@ def delete_files(sender: Any, instance: Any, **details: Any) -> None:
     """A `post_delete` receiver. The files go only once the row's deletion is certain."""
     for field in instance._meta.fields:
         if isinstance(field, FileField) and (name := getattr(instance, field.name).name):
-            transaction.on_commit(partial(field.storage.delete, name), robust=True)
+            transaction.on_commit(partial(_delete, name))
+
+
+def _delete(name: str) -> None:
+    try:
+        default_storage.delete(name)
+    except OSError as error:
+        logger.warning("%s is left for the tidying: %s", name, error)
+    file_deleted.send(None, name=name)
 
 
 def named_files(models: Iterable[type[Model]]) -> set[str]:

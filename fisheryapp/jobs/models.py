@@ -1,18 +1,23 @@
 """What every kind of job has. A subclass adds its inputs and outputs, and defines `work`."""
 
 import logging
+from datetime import timedelta
 from typing import Any, Self
 
+from django.apps import apps
 from django.conf import settings
 from django.contrib.auth.models import User
 from django.db import IntegrityError, models, transaction
 from django.utils import timezone
 
+from fisheryapp import disk
+from fisheryapp.deleting import DeletedWhole
 from fisheryapp.errors import Conflict, TooManyJobs
 from fisheryapp.fields import ExactJSONField
 from fisheryapp.jobs.attempt import Attempt
 from fisheryapp.jobs.broker import send
 from fisheryapp.jobs.states import Failure, Status
+from fisheryapp.storage import DiskFull
 
 logger = logging.getLogger(__name__)
 
@@ -20,7 +25,7 @@ logger = logging.getLogger(__name__)
 ACTIVE = (Status.QUEUED, Status.RUNNING)
 
 
-class Job(models.Model):
+class Job(DeletedWhole):
     owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     status = models.CharField(max_length=10, choices=Status, default=Status.QUEUED, db_index=True)
     progress = models.FloatField(default=0.0, help_text="The share of the work done, from 0 to 1.")
@@ -78,11 +83,14 @@ class Job(models.Model):
 
     def enqueue(self) -> Self:
         """Store the job, and tell the workers on commit. A repeated request gives the first job back."""
+        if not disk.has_room(settings.HALIEUS_HOME):
+            raise DiskFull
         try:
             with transaction.atomic():
                 self._check_room()
                 self.save()
         except (IntegrityError, TooManyJobs):
+            self.pk = None  # it has one if only the commit failed
             if first := self.earlier():
                 return first
             raise
@@ -113,3 +121,13 @@ class Job(models.Model):
         self.refresh_from_db()
         if self.status != Status.CANCELLED:
             raise Conflict(f"It is too late to cancel: the status is '{self.status}'.")
+
+
+def job_kinds() -> list[type[Job]]:
+    return [model for model in apps.get_models() if issubclass(model, Job)]
+
+
+def worked_on(kind: type[Job]) -> models.QuerySet[Job]:
+    """The jobs whose heartbeat is a worker's. One that others do, as an experiment, has it far ahead."""
+    started = kind._default_manager.filter(started__isnull=False).exclude(status=Status.QUEUED)
+    return started.filter(heartbeat__lt=timezone.now() + timedelta(days=365))

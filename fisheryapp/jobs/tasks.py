@@ -1,13 +1,42 @@
-"""The one Celery task, which workers import."""
+"""The one Celery task, which workers import, and the turn that a process takes for each message."""
 
-from django.apps import apps
+import logging
+import os
+from collections.abc import Callable
 
+from fisheryapp.jobs.attempt import OUTAGE
 from fisheryapp.jobs.attempts import perform
 from fisheryapp.jobs.broker import TASK, app
-from fisheryapp.jobs.caps import time_cap
+from fisheryapp.jobs.caps import has_grown, time_cap
+from fisheryapp.jobs.seats import Seat
+from fisheryapp.jobs.turns import Waiting, next_job, note_served
+
+logger = logging.getLogger(__name__)
+
+seat = Seat()  # this process's; a worker puts a shared one here
 
 
 @app.task(name=TASK)
 def perform_task(kind: str, job_id: int) -> None:
-    with time_cap():
-        perform(apps.get_model(kind), job_id)
+    """Each queued job sends one message, and each message starts one job: not always the one it names."""
+    take_turn(next_job)
+
+
+def take_turn(choose: Callable[[], Waiting | None]) -> None:
+    """Do the job that `choose` gives, or its next if another process is quicker."""
+    try:
+        while not seat.closing and (job := choose()):
+            with time_cap():
+                claimed = perform(job.kind, job.job_id, seat.hold)
+            seat.clear()
+            if claimed:
+                note_served(job.owner_id)
+                if has_grown():
+                    os._exit(0)  # the worker starts a fresh process
+                return
+    except OUTAGE as error:
+        logger.warning(
+            "Jobs wait for the sweep: the database does not answer (%s)", " ".join(str(error).split())
+        )
+    finally:
+        seat.clear()

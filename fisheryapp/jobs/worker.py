@@ -1,96 +1,159 @@
-"""Running a Celery worker, alone or as a child of `halieus serve`."""
+"""A worker: the process that keeps those that do jobs alive. It runs alone, or under `halieus serve`."""
 
+import gc
 import logging
+import math
+import multiprocessing
 import os
 import signal
 import subprocess
 import sys
 import threading
 import time
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
+from importlib import import_module
+from multiprocessing.process import BaseProcess
 from pathlib import Path
 from typing import Any
 
-from celery import bootsteps, signals
 from django.conf import settings
+from django.db import Error as DatabaseFailure
+from django.db import connections
 
-from fisheryapp.jobs.broker import SQLITE, app
-from fisheryapp.jobs.caps import cap_memory
+from fisheryapp.jobs.broker import SQLITE, app, waiting_messages
+from fisheryapp.jobs.processes import POLL_SECONDS, listen, stand_by
+from fisheryapp.jobs.seats import Seat
+from fisheryapp.jobs.sweep import hand_back, remind
 
-POLL_SECONDS = 0.1
 PULSE_SECONDS = 5
+RESTART_SECONDS = 1  # at least, between two starts in one seat
+HAND_BACK_SECONDS = 20
+# Loaded once, before the processes are forked, so that no job waits for them.
+ENGINE = ("simengine.mixed.simulate", "simengine.formats.netcdf", "h5netcdf")
 
 logger = logging.getLogger(__name__)
+_forking = multiprocessing.get_context("fork")
 
 
-class Pulse(bootsteps.StartStopStep):
-    """Touches a file for as long as the worker listens to the queue, for a container's health check."""
+class _Member:
+    """A seat, and the process that sits in it now."""
 
-    requires = ("celery.worker.consumer.tasks:Tasks",)
-    file: Path | None = None
-    _timer: Any = None
+    def __init__(self, role: Callable[[Seat, int], None]) -> None:
+        self.seat, self._role = Seat.shared(), role
+        self._process: BaseProcess | None = None
+        self._started = -math.inf
 
-    def start(self, consumer: Any) -> None:
-        logger.info("The worker listens to the queue")
-        if self.file:
-            self.file.touch()
-            self._timer = consumer.timer.call_repeatedly(PULSE_SECONDS, self.file.touch)
+    @property
+    def busy(self) -> bool:
+        return bool(self.seat.job_id and self._process and self._process.is_alive())
 
-    def stop(self, consumer: Any) -> None:
-        if self._timer:
-            self._timer.cancel()
+    def keep_alive(self) -> None:
+        if self._process and self._process.is_alive():
+            return
+        self.seat.listens = False
+        if time.monotonic() - self._started < RESTART_SECONDS:
+            return
+        if self._process and (status := self._process.exitcode):
+            logger.warning("Process %s ended with status %s; starting another", self._process.pid, status)
+        self._process = _forking.Process(target=self._role, args=(self.seat, os.getpid()))
+        self._process.start()
+        self._started = time.monotonic()
+
+    def kill(self) -> None:
+        if self._process:
+            self._process.kill()
+            self._process.join()
 
 
-def _poll_briskly() -> None:
-    from kombu.transport import sqlalchemy
+def work(
+    processes: int, parent: int | None = None, pulse: Path | None = None, spares: int = 0, grace: float = 0
+) -> int:
+    """Until Ctrl-C, the end of `parent`, or SIGTERM, which leaves the jobs in hand `grace` seconds to end."""
+    _warm_up()
+    listeners = [_Member(listen) for _ in range(processes)]
+    seats = [each.seat for each in listeners]
+    members = listeners + [_Member(partial(stand_by, listeners=seats)) for _ in range(spares)]
+    deadline, pulsed = math.inf, -math.inf
 
-    transport: Any = sqlalchemy.Transport
-    # As a transport option this would reach SQLAlchemy, which refuses it.
-    transport.polling_interval = POLL_SECONDS
-    # Celery acknowledges only between its waits of 2 s, and until then takes no further message.
-    drain = transport.drain_events
-    transport.drain_events = lambda self, connection, timeout=None: drain(self, connection, POLL_SECONDS)
+    def stop_within(seconds: float, *details: Any) -> None:
+        nonlocal deadline
+        deadline = min(deadline, time.monotonic() + seconds)
+
+    signal.signal(signal.SIGTERM, partial(stop_within, grace))
+    signal.signal(signal.SIGINT, partial(stop_within, 0))
+    try:
+        while deadline == math.inf and parent in (None, os.getppid()):
+            for member in members:
+                member.keep_alive()
+            if pulse and time.monotonic() - pulsed >= PULSE_SECONDS and any(seat.listens for seat in seats):
+                pulsed = time.monotonic()
+                with suppress(OSError):  # its age then shows that something is wrong
+                    pulse.touch()
+            time.sleep(POLL_SECONDS)
+        for member in members:
+            member.seat.closing = True
+        while time.monotonic() < deadline < math.inf and any(member.busy for member in members):
+            for member in members:
+                if not member.busy:  # or it would go on taking messages
+                    member.kill()
+            time.sleep(POLL_SECONDS)
+    finally:
+        _close(members)
+    return 0
 
 
-def work(processes: int, parent: int | None = None, pulse: Path | None = None) -> int:
-    signals.worker_process_init.connect(cap_memory)
-    Pulse.file = pulse
-    app.steps["consumer"].add(Pulse)
-    if parent is not None:
-        threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+def _warm_up() -> None:
+    app.loader.init_worker()
+    for module in ENGINE:
+        import_module(module)
     if settings.CELERY_BROKER_URL.startswith(SQLITE):
-        _poll_briskly()
-    worker = app.Worker(
-        concurrency=processes, quiet=True, without_mingle=True, without_gossip=True, without_heartbeat=True
-    )
-    worker.start()
-    return int(worker.exitcode or 0)
+        # Or the listeners would race to make its tables. Apart, as no connection may cross a fork.
+        making_tables = _forking.Process(target=waiting_messages)
+        making_tables.start()
+        making_tables.join()
+    connections.close_all()
+    gc.freeze()  # so that the processes go on sharing this memory
 
 
-def _end_with(parent: int) -> None:
-    """Even a parent that is killed outright leaves no worker behind."""
-    while os.getppid() == parent:
-        time.sleep(POLL_SECONDS)
-    os.killpg(os.getpid(), signal.SIGKILL)
+def _close(members: Sequence[_Member]) -> None:
+    for member in members:
+        member.kill()
+    try:
+        for member in members:
+            if claim := member.seat.claim():
+                hand_back(claim)
+            else:
+                remind()  # it may have taken a message just now
+    except DatabaseFailure as error:
+        logger.warning("The jobs in hand wait for the sweep: %s", " ".join(str(error).split()))
 
 
 class ChildWorker:
-    """A worker in a process group of its own. Jobs that it leaves unfinished are found by the sweep."""
+    """A worker in a process group of its own. It hands its jobs back when the server ends, however that is."""
 
-    def __init__(self, processes: int) -> None:
-        arguments = ["worker", f"--processes={processes}", f"--parent={os.getpid()}"]
-        self._command = [sys.executable, "-P", "-m", "fisheryapp.cli", *arguments]
+    def __init__(self, processes: int, spares: int = 0) -> None:
+        options = [f"--processes={processes}", f"--spares={spares}", "--grace=0", f"--parent={os.getpid()}"]
+        self._command = [sys.executable, "-P", "-m", "fisheryapp.cli", "worker", *options]
         self._process: subprocess.Popen[bytes] | None = None
+        self._lock, self._stopped = threading.Lock(), False
 
     def keep_alive(self) -> None:
-        if self._process is None or self._process.poll() is not None:
-            if self._process is not None:
+        with self._lock:
+            if self._stopped or (self._process and self._process.poll() is None):
+                return
+            if self._process:
                 logger.warning("The worker ended with status %s; starting another", self._process.returncode)
-            self.stop()
             self._process = subprocess.Popen(self._command, stdin=subprocess.DEVNULL, start_new_session=True)
 
     def stop(self) -> None:
-        if self._process is not None:
-            with suppress(ProcessLookupError):
+        with self._lock:
+            self._stopped = True
+        if self._process:
+            self._process.terminate()
+            try:
+                self._process.wait(HAND_BACK_SECONDS)
+            except subprocess.TimeoutExpired:
                 os.killpg(self._process.pid, signal.SIGKILL)
-            self._process.wait()
+                self._process.wait()

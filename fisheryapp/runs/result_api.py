@@ -16,6 +16,7 @@ from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from fisheryapp.runs.exporting import file_of, records_of
 from simengine.errors import InputError, did_you_mean
 
 if TYPE_CHECKING:
@@ -105,7 +106,7 @@ class ResultActions(viewsets.GenericViewSet):
                 "units": extract.attributes["units"],
                 "by": ["scenario"] * extract.named + list(extract.values[0].dims),
             }
-            return Response(heading | {"results": extract.records()})
+            return Response(heading | {"results": records_of(extract)})
 
     @extend_schema(
         responses=FILE,
@@ -124,7 +125,8 @@ class ResultActions(viewsets.GenericViewSet):
 
         format = self._format(list(FORMATS), "csv")
         with self._cases(request.query_params.getlist("scenario")) as cases:
-            return self._table_file(self._extract(cases).write(format), request.query_params["name"], format)
+            content = file_of(self._extract(cases), format)
+        return self._table_file(content, request.query_params["name"], format)
 
     @extend_schema(
         responses=OpenApiTypes.OBJECT,

@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from fisheryapp.accounts import forms
 from fisheryapp.accounts.models import FailedSignIn
-from fisheryapp.environment import database, positive, redis_url, switch, time_zone
+from fisheryapp.environment import database, networks, positive, redis_url, switch, time_zone
 from fisheryapp.home import secret_key
 from simengine.errors import InputError
 from tests.service.installations import installation
@@ -104,7 +104,7 @@ def test_an_unknown_host_name_is_told_what_to_set(db, client):
 @pytest.mark.parametrize("text", ["ture", "-1", "nan", "1e99", "2 GB"])
 def test_a_mistyped_setting_is_refused_by_name(monkeypatch, text):
     monkeypatch.setenv("HALIEUS_X", text)
-    for read in (switch, time_zone, database, redis_url, lambda name: positive(name, 1)):
+    for read in (networks, switch, time_zone, database, redis_url, lambda name: positive(name, 1)):
         with pytest.raises(InputError, match="HALIEUS_X must be"):
             read("HALIEUS_X")
 

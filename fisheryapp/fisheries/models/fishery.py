@@ -9,6 +9,7 @@ from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone
 
+from fisheryapp.deleting import DeletedWhole
 from fisheryapp.fields import ExactJSONField
 from fisheryapp.fisheries.models.snapshot import Snapshot, document_of, warnings_of
 from simengine.errors import Problem
@@ -46,7 +47,7 @@ class FisheryQuerySet(models.QuerySet["Fishery"]):
         return self.filter(Q(owner=user) | Q(pk__in=memberships.values("fishery")))
 
 
-class Fishery(models.Model):
+class Fishery(DeletedWhole):
     name = models.CharField(max_length=200)
     description = models.TextField(null=True, blank=True)
     model = models.CharField(max_length=50, editable=False)

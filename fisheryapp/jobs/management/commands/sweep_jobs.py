@@ -2,11 +2,11 @@ from typing import Any
 
 from django.core.management import BaseCommand
 
-from fisheryapp.jobs.sweep import sweep
+from fisheryapp.jobs.sweep import patient_sweep
 
 
 class Command(BaseCommand):
     help = "Queue again the jobs whose worker or message was lost. `halieus serve` does this by itself."
 
     def handle(self, *args: Any, **options: Any) -> None:
-        sweep()
+        patient_sweep()
