@@ -69,6 +69,12 @@ def check_room(user_id: int) -> None:
         )
 
 
+def check_start(job: Any) -> None:
+    """Or a long queue, accepted while there was room, could fill the disk."""
+    if _file_fields(type(job)):
+        check_room(job.owner_id)
+
+
 def refuse_new_work(sender: Any, instance: Any, **details: Any) -> None:
     """A `pre_save` receiver."""
     if instance._state.adding:

@@ -8,6 +8,7 @@ from django.conf import settings
 from django.utils import timezone
 
 from fisheryapp import disk
+from fisheryapp.accounts import quota
 from fisheryapp.jobs.attempt import OUTAGE, Attempt, Withdrawn
 from fisheryapp.jobs.caps import OutOfTime
 from fisheryapp.jobs.models import Failure, Job, Status
@@ -70,6 +71,7 @@ def _carry_out(job: Job, label: str) -> None:
     began = time.monotonic()
     with attempt.beating():
         try:
+            quota.check_start(job)
             job.work(attempt)
         except Exception as error:
             if isinstance(error, OUTAGE) and not is_disk_full(error):
