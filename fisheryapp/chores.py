@@ -8,7 +8,6 @@ from django.conf import settings
 from django.core.management import call_command
 from django.db import connections
 
-from fisheryapp.disk import reserve_room
 from fisheryapp.fisheries.models import Snapshot
 from fisheryapp.jobs.broker import prune_messages
 from fisheryapp.jobs.files import prune_orphans
@@ -25,13 +24,7 @@ def prune_sessions() -> None:
     call_command("clearsessions")
 
 
-TIDYING: Sequence[Chore] = (
-    reserve_room,
-    prune_orphans,
-    prune_messages,
-    prune_sessions,
-    Snapshot.objects.prune,
-)
+TIDYING: Sequence[Chore] = (prune_orphans, prune_messages, prune_sessions, Snapshot.objects.prune)
 
 
 def repeat(chores: Sequence[Chore], seconds: float, stopping: threading.Event) -> None:

@@ -80,7 +80,7 @@ def redis_url(variable: str) -> str:
 
 
 def _verified(url: str, variable: str) -> str:
-    """Kombu checks no certificate unless it is told to, nor if it is told so in words that it does not know."""
+    """Kombu checks no certificate unless it is told to, in words that it knows."""
     address, _, query = url.partition("?")
     options = {"ssl_cert_reqs": "required", "ssl_check_hostname": "true"} | dict(parse_qsl(query))
     level = options["ssl_cert_reqs"].lower().removeprefix("cert_")

@@ -59,7 +59,7 @@ def health(request: HttpRequest) -> JsonResponse:
 
 
 def by_any_name(get_response: View) -> View:
-    """Probes ask by address, so this answers them before the host's name is checked. It never uses the name."""
+    """Probes ask by address, so this answers them before the host's name is checked."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
         return health(request) if request.path_info == "/health/" else get_response(request)

@@ -69,9 +69,7 @@ class Mishaps(MiddlewareMixin):
             advice = "Delete runs that you no longer need, or tell the administrator."
             return refusal(request, 507, "disk_full", f"The server's disk is full. {advice}")
         if is_race(error):
-            detail = (
-                "Something that this needs was deleted or changed at the same moment. Nothing was stored."
-            )
+            detail = "Something that this needs was deleted or changed at the same moment. Try again."
             return refusal(request, 409, "conflict", detail)
         if isinstance(error, ObjectDoesNotExist | StoredFileMissing):
             logger.warning("%r needs something that is gone: %s", request.path[:300], reason)

@@ -21,7 +21,7 @@ def client_address(get_response: View) -> View:
 
     def middleware(request: HttpRequest) -> HttpResponse:
         if _comes_from_proxy(request):
-            # Each proxy adds its peer on the right. Whatever lies left of the client is the client's own claim.
+            # Each proxy adds its peer on the right. What lies left of the client is its own claim.
             for hop in reversed(request.META.get(FORWARDED_FOR, "").split(",")):
                 if (address := _address(hop)) is None:
                     break

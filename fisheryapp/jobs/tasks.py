@@ -2,6 +2,7 @@
 
 import logging
 import os
+import time
 from collections.abc import Callable
 
 from fisheryapp.jobs.attempt import OUTAGE
@@ -10,6 +11,8 @@ from fisheryapp.jobs.broker import TASK, app
 from fisheryapp.jobs.caps import has_grown, time_cap
 from fisheryapp.jobs.seats import Seat
 from fisheryapp.jobs.turns import Waiting, next_job, note_served
+
+OUTAGE_SECONDS = 2  # a pause, or a short outage would use up every waiting message
 
 logger = logging.getLogger(__name__)
 
@@ -35,8 +38,8 @@ def take_turn(choose: Callable[[], Waiting | None]) -> None:
                     os._exit(0)  # the worker starts a fresh process
                 return
     except OUTAGE as error:
-        logger.warning(
-            "Jobs wait for the sweep: the database does not answer (%s)", " ".join(str(error).split())
-        )
+        reason = " ".join(str(error).split())
+        logger.warning("Jobs wait for the sweep: the database does not answer (%s)", reason)
+        time.sleep(OUTAGE_SECONDS)
     finally:
         seat.clear()

@@ -131,7 +131,7 @@ def _close(members: Sequence[_Member]) -> None:
 
 
 class ChildWorker:
-    """A worker in a process group of its own. It hands its jobs back when the server ends, however that is."""
+    """A worker in a process group of its own. However the server ends, it hands its jobs back."""
 
     def __init__(self, processes: int, spares: int = 0) -> None:
         options = [f"--processes={processes}", f"--spares={spares}", "--grace=0", f"--parent={os.getpid()}"]

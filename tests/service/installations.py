@@ -1,6 +1,7 @@
 """Installations and workers that owe nothing to the environment in which the tests run."""
 
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -60,12 +61,22 @@ def wait_for(server, run, status):
     eventually(lambda: server.api(run)["status"] == status)
 
 
+def logs(server):
+    return "".join(path.read_text() for path in server.folder.glob("*.log"))
+
+
+def process_of(server, run):
+    starts = rf"\[(\d+)\] \S+ Run {server.api(run)['id']} starts"
+    return int(eventually(lambda: re.findall(starts, logs(server)))[-1])
+
+
 class Worker:
     """`halieus worker` with one process, whose runs wait for as long as the server's file `hold` exists."""
 
-    def __init__(self, server, name="worker", **variables):
+    def __init__(self, server, name="worker", *options, **variables):
         self.log, self.pulse = server.folder / f"{name}.log", server.folder / f"{name}.pulse"
         self._command = [sys.executable, "-m", "tests.service.held_worker", server.folder / "hold"]
+        self._options = options
         self._environment = server.environment | variables
 
     def __enter__(self):
@@ -78,6 +89,7 @@ class Worker:
                     "--processes=1",
                     f"--pulse={self.pulse}",
                     f"--parent={os.getpid()}",
+                    *self._options,
                 ],
                 env=self._environment,
                 cwd=ROOT,

@@ -3,6 +3,8 @@
 import json
 import stat
 import zipfile
+from urllib.error import HTTPError
+from urllib.request import Request
 
 import pytest
 
@@ -84,6 +86,15 @@ def test_a_move_to_postgresql_and_s3_and_back(original, postgres, redis, tmp_pat
             s3.stop()
             job = moved.ended(queue_run(moved))
             assert job["status"] == "failed" and "could not be read or stored" in job["error"]
+            for route in (f"api/v1/{run}result/", "health/"):
+                with pytest.raises(HTTPError) as refused:
+                    DIRECT.open(
+                        Request(f"{moved.url}/{route}", None, {"Authorization": f"Token {moved.token}"})
+                    )
+                assert refused.value.code == 503
+            assert json.load(refused.value)["storage"] == "down"
+        ((status, errors),) = attempts(moved, ["backup", tmp_path / "never.zip"])
+        assert status == 2 and "S3 cannot be used" in errors and not (tmp_path / "never.zip").exists()
 
     succeed(installation(tmp_path / "back"), ["restore", again], ["backup", third := tmp_path / "third.zip"])
     assert members(third) | {"manifest.json": None} == members(backup) | {"manifest.json": None}

@@ -154,7 +154,7 @@ def test_kernels_load_from_a_read_only_installation_with_no_home(tmp_path, has_d
     environment = {"PATH": os.environ["PATH"], "HOME": str(tmp_path / "file/home"), "TMPDIR": str(scratch)}
     environment |= {"HALIEUS_HOME": str(tmp_path / "data")} if has_data_folder else {}
     first = "" if has_data_folder else "import numba; "
-    code = f"{first}from simengine.mixed.runtime import native; import numpy; print(native.of_run(numpy.arange(3), 2))"
+    code = f"{first}from simengine.mixed.runtime.native import np, of_run; print(of_run(np.arange(3), 2))"
     done = subprocess.run(
         [sys.executable, "-c", code], env=environment, cwd=package.parent, capture_output=True, text=True
     )

@@ -2,19 +2,23 @@
 
 import json
 import os
-import re
 import signal
 import time
+from concurrent.futures import ThreadPoolExecutor
 from urllib.error import HTTPError
+from urllib.request import Request
 
 import pytest
 
+from tests.service.held_worker import QUICK_SEED
 from tests.service.installations import (
     SILENCE_SECONDS,
     Worker,
     catches,
     holding,
     installation,
+    logs,
+    process_of,
     queue_run,
     serving,
     wait_for,
@@ -68,10 +72,6 @@ def result_files(server):
     return list(server.folder.glob("home/files/results/*"))
 
 
-def logs(server):
-    return "".join(path.read_text() for path in server.folder.glob("*.log"))
-
-
 def count(server, status):
     return server.api(f"runs/?status={status}")["count"]
 
@@ -80,11 +80,6 @@ def refusal(ask, *arguments):
     with pytest.raises(HTTPError) as caught:
         ask(*arguments)
     return caught.value.code, json.load(caught.value)
-
-
-def process_of(server, run):
-    starts = rf"\[(\d+)\] \S+ Run {server.api(run)['id']} starts"
-    return int(eventually(lambda: re.findall(starts, logs(server)))[-1])
 
 
 def test_the_process_of_a_run_is_killed(server, done_once):
@@ -103,7 +98,10 @@ def test_redis_restarts_empty_with_runs_queued(server, redis, done_once):
         redis.stop()
         try:
             runs.append(small_run(server))
-            assert refusal(DIRECT.open, f"{server.url}/health/") == (503, {"database": "ok", "queue": "down"})
+            assert refusal(DIRECT.open, f"{server.url}/health/") == (
+                503,
+                {"database": "ok", "queue": "down", "storage": "ok"},
+            )
         finally:
             redis.start()
     assert [done_once(run) for run in runs] == [1] * 5
@@ -118,7 +116,10 @@ def test_postgresql_crashes_under_a_run_which_ends_meanwhile(server, postgres, d
     try:
         status, body = refusal(server.api, runs[0])
         assert (status, body["code"]) == (503, "unavailable")
-        assert refusal(DIRECT.open, f"{server.url}/health/") == (503, {"database": "down", "queue": "ok"})
+        assert refusal(DIRECT.open, f"{server.url}/health/") == (
+            503,
+            {"database": "down", "queue": "ok", "storage": "ok"},
+        )
         eventually(lambda: len(result_files(server)) > stored)
     finally:
         postgres.start()
@@ -153,6 +154,43 @@ def test_a_whole_worker_is_killed_with_a_message_in_hand(server, done_once):
             runs += [small_run(server) for _ in range(2)]
             eventually(lambda: count(server, "running") == 2)
     assert sorted(done_once(run) for run in runs) == [1, 1, 1, 2]
+
+
+def test_a_busy_worker_reserves_nothing_and_a_stopped_one_hands_its_run_back(server, redis, done_once):
+    with holding(server):
+        wait_for(server, first := small_run(server), "running")
+        quick = [queue_run(server, "two-patch", seed=QUICK_SEED) for _ in range(3)]
+        assert redis.client().llen(QUEUE) >= len(quick)
+        with Worker(server, "free", "--grace=0.5") as free:
+            for run in quick:
+                server.finished(run)
+            assert len({process_of(server, run) for run in quick}) == 1, "one process, which stays warm"
+            wait_for(server, second := small_run(server), "running")
+            free.process.terminate()
+            assert free.process.wait(120) == 0
+            assert server.api(second)["status"] == "queued"
+        assert server.api(first)["status"] == "running"
+    assert (done_once(first), done_once(second)) == (1, 2)
+    assert f"Run {server.api(second)['id']} starts, attempt 2" not in logs(server)
+
+
+def test_a_fishery_is_deleted_while_runs_are_queued(server, done_once):
+    def status(route, data=None, method=None):
+        headers = {"Authorization": f"Token {server.token}", "Content-Type": "application/json"}
+        body = data and json.dumps(data).encode()
+        try:
+            return DIRECT.open(Request(f"{server.url}/api/v1/{route}", body, headers, method=method)).status
+        except HTTPError as error:
+            return error.code
+
+    (example,) = server.api("fisheries/?example=two-patch")["results"]
+    with ThreadPoolExecutor(4) as pool:
+        for _ in range(12):
+            fishery = server.api(f"fisheries/{example['id']}/copy/", {})["id"]
+            queued = [pool.submit(status, "runs/", {"fishery": fishery, "years": 1}) for _ in range(3)]
+            assert status(f"fisheries/{fishery}/", method="DELETE") == 204
+            assert {each.result() for each in queued} <= {201, 400, 404, 409}
+            assert server.api(f"runs/?fishery={fishery}")["count"] == 0
 
 
 def test_the_result_store_fails(server, done_once):

@@ -1,7 +1,9 @@
 import os
+from types import SimpleNamespace
 from uuid import uuid4
 
 import pytest
+from django.contrib.auth.models import User
 from django.core.files.base import ContentFile
 from django.core.files.storage import FileSystemStorage, default_storage
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -13,9 +15,11 @@ from kombu import Connection
 from fisheryapp.fisheries import editing
 from fisheryapp.fisheries.models import Fishery
 from fisheryapp.imports.models import queue_import
-from fisheryapp.jobs import attempts, broker, sweep
+from fisheryapp.jobs import attempts, broker, sweep, turns
+from fisheryapp.jobs.attempt import HEARTBEAT_SECONDS
 from fisheryapp.jobs.files import prune_orphans
 from fisheryapp.jobs.models import Job
+from fisheryapp.jobs.seats import Claim
 from fisheryapp.runs.models import Run
 from fisheryapp.runs.queueing import queue_run
 from simengine import documents, registry
@@ -155,16 +159,62 @@ def test_a_lost_message_is_sent_again_once_the_queue_is_empty(run, sent, monkeyp
     assert sent == [run.pk]
 
 
-def test_a_lost_message_is_sent_again_once_a_later_one_is_taken(run, fishery, ann, sent, monkeypatch):
-    monkeypatch.setattr(sweep, "waiting_messages", lambda: 1000)
-    taken, behind = (queue_run(fishery, ann, RunRequest()) for _ in range(2))
-    for job, age in ((run, 4), (taken, 3), (behind, 2)):
-        then = timezone.now() - age * sweep.SILENCE
-        job.stored().update(created=then, heartbeat=then)
-    attempts.claim(Run, taken.pk)
-    sweep.sweep()
-    sweep.sweep()
-    assert sent == [run.pk]
+def test_a_worker_that_slept_with_its_laptop_is_not_lost(run, sent, monkeypatch):
+    attempt = attempts.claim(Run, run.pk).attempt()
+    fall_silent(run)
+    monkeypatch.setattr(sweep, "time", SimpleNamespace(sleep=lambda seconds: attempt.progress(0.5)))
+    sweep.patient_sweep()
+    assert (run.stored().get().status, sent) == ("running", [])
+    fall_silent(run)
+    monkeypatch.setattr(sweep, "time", SimpleNamespace(sleep=(waits := []).append))
+    sweep.patient_sweep()
+    assert sent == [run.pk] and waits[0] > 2 * HEARTBEAT_SECONDS
+
+
+def test_orderly_stops_never_use_up_a_jobs_attempts(run, sent, work):
+    for _ in range(sweep.MAX_ATTEMPTS + 1):
+        sweep.hand_back(Claim(Run, run.pk, attempts.claim(Run, run.pk).attempts))
+    sweep.recover(Claim(Run, run.pk, attempts.claim(Run, run.pk).attempts))
+    assert (work(run).status, run.attempts) == ("done", 2)
+    sweep.hand_back(Claim(Run, run.pk, 2))
+    assert run.stored().get().status == "done"
+
+
+def test_health_sees_a_queue_that_nobody_serves_but_not_a_long_one(run, fishery, ann, client):
+    def queue():
+        return client.get("/health/").json()["queue"]
+
+    assert queue() == "ok"
+    run.stored().update(created=timezone.now() - 2 * sweep.SILENCE)
+    assert (queue(), client.get("/health/").status_code) == ("stalled", 503)
+    assert client.get("/health/?only=database,storage").status_code == 200
+    assert client.get("/health/?only=databse").status_code == 400
+    other = attempts.claim(Run, queue_run(fishery, ann, RunRequest()).pk)
+    assert queue() == "ok"
+    fall_silent(other)
+    assert queue() == "stalled"
+
+
+def test_users_take_turns_and_each_ones_jobs_keep_their_order(fishery, ann, bob, monkeypatch):
+    monkeypatch.setattr(turns, "_last_served", {})
+    cy = User.objects.create_user("cy")
+    anns, bobs, cys = (
+        [queue_run(fishery, user, RunRequest()).pk for _ in range(3)] for user in (ann, bob, cy)
+    )
+
+    def start_next():
+        job = turns.next_job()
+        turns.note_served(job.owner_id)
+        return attempts.claim(job.kind, job.job_id)
+
+    long_run = start_next()
+    assert long_run.pk == anns[0]
+    assert turns.next_newcomer([]).job_id == bobs[0] and turns.next_newcomer([bob.pk, cy.pk]) is None
+    order = []
+    while turns.next_job():
+        (job := start_next()).attempt().finish()
+        order.append(job.pk)
+    assert order == [bobs[0], cys[0], bobs[1], cys[1], bobs[2], cys[2], *anns[1:]]
 
 
 @pytest.mark.django_db(transaction=True)

@@ -59,7 +59,11 @@ def test_the_first_start_gives_a_password_and_a_comparison(server):
         "Larger mesh",
         "MSY quotas",
     ]
-    assert json.load(DIRECT.open(f"{server.url}/health/")) == {"database": "ok", "queue": "ok"}
+    assert json.load(DIRECT.open(f"{server.url}/health/")) == {
+        "database": "ok",
+        "queue": "ok",
+        "storage": "ok",
+    }
     assert DIRECT.open(f"{server.url}/static/plotly/plotly.min.js").status == 200
 
 
