@@ -254,6 +254,7 @@ def faults_of(client, who, name, method, address, fishery, before):
     """Make one request, undo it, and say what was wrong with the answer."""
     writes = method == "post" or (method != "get" and name.startswith("api:"))
     least = OWNER if method == "delete" and name in DELETED_BY_OWNERS else access_to(name)[0][writes]
+    connection.queries_log.clear()  # once it is full, nothing more is captured
     with transaction.atomic(), CaptureQueriesContext(connection) as queries:
         response = getattr(client, method)(address, **arguments_for(name, method, fishery))
         text = response.getvalue().decode(errors="replace")
@@ -265,7 +266,7 @@ def faults_of(client, who, name, method, address, fishery, before):
     turned_away = refused(response) or status == 405 or (name == "admin:" and status == 302)
     welcome = who >= max(least, USER) and method == "get" and name not in ("api:", "admin:login", *BY_LINK)
     verdicts = {
-        "crashed": status >= 500,
+        "crashed": status >= 500 and (name, status) != ("health", 503),  # no worker takes the jobs here
         "showed Ann's things": who < VIEWER and SECRET in text,
         f"wrote {written[:1]}": written and (not writes or who < least or (who < EDITOR and changed)),
         "let them in": who < least and not turned_away,
