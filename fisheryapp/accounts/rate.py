@@ -20,7 +20,7 @@ class PageRateLimit(MiddlewareMixin):
         if limit.allow_request(request, view):  # type: ignore[arg-type]
             return None
         seconds = math.ceil(limit.wait() or 1)
-        detail = f"You have made {limit.num_requests:,} requests in a minute. Try again in {seconds} seconds."
+        detail = f"You have made too many requests in a minute. Try again in {seconds} seconds."
         response = refusal(request, 429, "throttled", detail)
         response["Retry-After"] = str(seconds)
         return response
