@@ -170,7 +170,7 @@ def _of_what_holds(conclusions: Sequence[Conclusion]) -> Iterator[str]:
     for group, nothing in nouns.items():
         own = [each for each in conclusions if each.group == group]
         if own and all(each.holds and _size(effects_of(each)[-1]) < LITTLE for each in own):
-            parts.append(f"{nothing} changes by as much as {LITTLE:.0%}")
+            parts.append(f"{nothing} changes by more than {LITTLE:.0%}")
             continue
         firm = [each for each in own if each.holds and each.effect.direction and not _wavers(each)]
         for each in sorted(firm, key=lambda each: -_size(each.effect)):
