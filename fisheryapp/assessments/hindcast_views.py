@@ -113,13 +113,16 @@ def _drawn(fishery: Fishery, scenario: str | None, population: str) -> dict[str,
         held = [each for each in document.observations if each.population == population]
         return {"failure": str(error), "held": [(OBSERVABLES[each.table].title, each) for each in held]}
     shown = [(index, each) for index, each in enumerate(found.series) if each.population == population]
+    groups = tunables(document, scenario, population)
+    known = sum(error is not None for _, each in shown if not each.is_input for error in each.errors)
     return {
         "notes": found.notes,
         "series": shown,
         "plots": [asdict(each) for _, each in shown],
         "has_outside": any(any(each.outside) for _, each in shown),
         "can_calibrate": any(each.misfit and not each.is_input for _, each in shown),
-        "tunables": tunables(document, scenario, population),
+        "tunables": groups,
+        "usual_fit": next((name for name, group in groups.items() if len(group.paths) < known), None),
     }
 
 

@@ -1,6 +1,7 @@
 """A stored fishery's hindcast and observations, for its page and the API alike."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -14,6 +15,8 @@ from fisheryapp.fisheries.models.snapshot import CACHED_DOCUMENTS
 from simengine.conditioning.hindcast import LAST_RUN_YEAR, Hindcast, HindcastSeries, hindcast, usual_scenario
 from simengine.conditioning.observed_tables import Meaning, joined, read_observations
 from simengine.errors import InputError, did_you_mean
+from simengine.plausibility import harmful_warnings
+from simengine.request import RunRequest
 
 TYPED = "typed in"
 
@@ -31,8 +34,11 @@ def hindcast_of(fishery: Fishery, scenario: str | None) -> Hindcast:
 
 @lru_cache(CACHED_DOCUMENTS)
 def _hindcast(digest: str, scenario: str | None) -> Hindcast:
+    document = mixed_document(digest)
     with short_run() as progress:
-        return hindcast(mixed_document(digest), scenario, progress)
+        found = hindcast(document, scenario, progress)
+    doubts = map(str, harmful_warnings(document, RunRequest(scenario)))
+    return replace(found, notes=[*doubts, *found.notes])
 
 
 def chosen(found: Hindcast, populations: list[str] | None, tables: list[str] | None) -> list[HindcastSeries]:

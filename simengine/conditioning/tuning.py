@@ -11,7 +11,7 @@ from simengine.years import Calendar
 
 # What is usually fitted, the likeliest first, as patterns below a population's own path.
 _USUAL = {
-    "catchability": ("Catchability, by class", "catchability/*"),
+    "catchability": ("Catchability, by class and alike in all seasons", "catchability/*"),
     "initial_numbers": ("Numbers at the start, by class", "initial_numbers/*/*"),
     "natural_mortality": ("Natural mortality, by class", "natural_mortality/*"),
     "other_fishing_mortality": ("F from outside the model, by class", "other_fishing_mortality/*"),
@@ -31,7 +31,7 @@ def tunables(fishery: Fishery, scenario: str | None, population: str) -> dict[st
     free = [
         each.path
         for each in registry.model_named(fishery.model).parameters(fishery)
-        if each.value and not each.forced and not {each.path, each.path.rpartition("/")[0]} & forced
+        if _is_fittable(each) and not {each.path, each.path.rpartition("/")[0]} & forced
     ]
     own = paths.join("populations", population)
     return {
@@ -39,6 +39,13 @@ def tunables(fishery: Fishery, scenario: str | None, population: str) -> dict[st
         for name, (title, pattern) in _USUAL.items()
         if (found := paths.matching(f"{own}/{pattern}", free))
     }
+
+
+def _is_fittable(parameter: paths.Parameter) -> bool:
+    """A catchability that differs by season has no one value. A fit gives it one for all seasons."""
+    if parameter.value is None:
+        return not parameter.forced and paths.split(parameter.path)[-2:-1] == ["catchability"]
+    return not parameter.forced and parameter.value != 0
 
 
 def calibration_of(

@@ -1,5 +1,6 @@
 """From an assessment's files to a hindcast, a calibration, advice and the risk of harvest rules."""
 
+import csv
 import re
 
 import pytest
@@ -145,3 +146,29 @@ def test_the_north_sea_is_built_from_its_landings_and_takes_a_closure(page, look
     assert answered(page)
     expect(page.locator("#answer")).to_contain_text(re.compile("plaice", re.IGNORECASE))
     look(page, "north-sea-closure")
+
+
+def test_biscay_takes_observations_and_has_advice(page, look, server, shared):
+    files = {
+        "file": shared / "biscay/whole/simulation.zip",
+        "forcing_file": shared / "biscay/forcing-2015.csv",
+    }
+    fishery = server.finished(f"imports/{server.api('imports/', files=files)['id']}/")["fishery"]
+    page.set_default_timeout(LONG_MS)
+    page.goto(f"/fisheries/{fishery}/hindcast/")
+    page.get_by_label("Type or paste a table").fill("year\tSolea_solea\n2015\t2900\n2016\t3000\n2017\t3100")
+    page.get_by_label("What was observed").select_option("Catch")
+    page.get_by_label("Weights are in").select_option("tonnes")
+    page.get_by_label("Calendar year in which runs start").fill("2015")
+    page.get_by_role("button", name="Add the observations").click()
+    expect(page.get_by_label("Catchability, by class")).to_be_visible(timeout=LONG_MS)
+    look(page, "hindcast-biscay")
+    with (shared / "biscay/whole/catch_weight.csv").open() as file:
+        recorded = [
+            float(row["value"]) / 1000 for row in csv.DictReader(file) if row["population"] == "Solea_solea"
+        ]
+    assert lines(page, '[data-table="catch_weight"]')["Run"] == pytest.approx(recorded[:3], rel=1e-6)
+
+    page.goto(f"/fisheries/{fishery}/advice/?population=Solea_solea")
+    expect(page.get_by_role("row", name="F = status quo")).to_contain_text(f"{recorded[1]:,.0f}")
+    look(page, "advice-biscay")
