@@ -170,5 +170,5 @@ def test_biscay_takes_observations_and_has_advice(page, look, server, shared):
     assert lines(page, '[data-table="catch_weight"]')["Run"] == pytest.approx(recorded[:3], rel=1e-6)
 
     page.goto(f"/fisheries/{fishery}/advice/?population=Solea_solea")
-    expect(page.get_by_role("row", name="F = status quo")).to_contain_text(f"{recorded[1]:,.0f}")
+    expect(page.locator("#options")).to_contain_text(f"and the catch {recorded[0]:,.0f} t")
     look(page, "advice-biscay")
