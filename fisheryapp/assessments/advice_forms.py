@@ -17,13 +17,9 @@ RULES = ("first", "second")
 
 class PointsForm(BootstrapForm, forms.Form):
     def __init__(self, points: Mapping[str, Point], *args: Any) -> None:
-        self.base_fields = {
-            name: forms.FloatField(
-                label=title + " (t)" * name.endswith("_tonnes"), required=False, min_value=0
-            )
-            for name, title in POINTS.items()
-        }
         super().__init__(*args, initial={name: _short(point.value) for name, point in points.items()})
+        for name, title in POINTS.items():
+            self.fields[name] = _amount(title + " (t)" * name.endswith("_tonnes"), required=False)
 
 
 class RulesForm(BootstrapForm, forms.Form):
@@ -42,16 +38,11 @@ class RulesForm(BootstrapForm, forms.Form):
             points[name].value if name in points else None for name in ("fmsy", "msy_btrigger_tonnes")
         )
         targets = fmsy, fmsy and float(f"{CAUTIOUS_SHARE * fmsy:.3g}")
-        self.base_fields = dict(self.base_fields)
-        for rule, target in zip(RULES, targets, strict=True):
-            self.base_fields |= {
-                f"{rule}_f": forms.FloatField(label="Target F", initial=target, min_value=0),
-                f"{rule}_trigger": forms.FloatField(
-                    label="Trigger (t)", initial=_short(trigger), min_value=0
-                ),
-                f"{rule}_cap": forms.FloatField(label="Cap on change (%)", required=False, min_value=0),
-            }
         super().__init__(*args)
+        for rule, target in zip(RULES, targets, strict=True):
+            self.fields[f"{rule}_f"] = _amount("Target F", initial=target)
+            self.fields[f"{rule}_trigger"] = _amount("Trigger (t)", initial=_short(trigger))
+            self.fields[f"{rule}_cap"] = _amount("Cap on change (%)", required=False)
 
     def rule_fields(self) -> dict[str, list[forms.BoundField]]:
         return {rule: [field for field in self if field.name.startswith(rule)] for rule in RULES}
@@ -67,6 +58,12 @@ class RulesForm(BootstrapForm, forms.Form):
             )
             for rule in RULES
         ]
+
+
+def _amount(label: str, **options: Any) -> forms.FloatField:
+    return forms.FloatField(
+        label=label, min_value=0, widget=forms.NumberInput({"class": "form-control"}), **options
+    )
 
 
 def _short(value: float | None) -> float | None:

@@ -57,7 +57,7 @@ def add_observations(fishery: Fishery, given: Mapping[str, Any], author: User) -
     upload, text = given.get("file"), given.get("text")
     if bool(upload) == bool(text):
         raise InputError("Give the observations as text or as a file, but not both.")
-    content, source = (upload.read(), upload.name) if upload else (text, TYPED)
+    content, source = (upload.read(), upload.name) if upload else (str(text), TYPED)
     meaning = Meaning(
         *(given.get(key) or None for key in ("population", "table", "weight_units", "count_units"))
     )

@@ -56,7 +56,9 @@ def calibration_of(
     The result tables of catch hold the modelled fleets' alone, so what outside fishing took in the hindcast
     is first taken off the observations.
     """
-    observed = [{"table": each.table, "rows": rows} for each in series if (rows := _rows(fishery, each))]
+    observed: list[dict[str, Any]] = [
+        {"table": each.table, "rows": rows} for each in series if (rows := _rows(fishery, each))
+    ]
     if not observed:
         raise InputError("Choose at least one series that has an observation within the run.")
     if not fit:

@@ -61,9 +61,16 @@ def test_cods_files_become_a_hindcast_and_two_rules_with_their_risk(page, look, 
 
 
 def test_the_tutorial_with_a_correction_and_a_calibration(page, look, tmp_path):
-    files = write_silverling(tmp_path)
-    files = [path.rename(path.with_name("deaths.csv")) if path.stem == "natmort" else path for path in files]
-    drop(page, files)
+    folder = write_silverling(tmp_path)[0].parent
+    (folder / "natmort.csv").rename(folder / "deaths.csv")
+    page.get_by_role("link", name="Start from an assessment").click()
+    look(page, "assessment-start")
+    x, y = spot(page, 0.9, 0.1, "#drop")
+    dragged = {"x": x, "y": y, "data": {"items": [], "files": [str(folder)], "dragOperationsMask": 1}}
+    browser = page.context.new_cdp_session(page)  # Playwright itself cannot drop a folder
+    for step in ("dragEnter", "dragOver", "drop"):
+        browser.send("Input.dispatchDragEvent", dragged | {"type": step})
+    expect(page.get_by_role("heading", name="Check silverling")).to_be_visible()
     expect(page.get_by_text("No file gives the natural mortality")).to_be_visible()
     expect(page.get_by_role("button", name="Build the fishery")).to_be_disabled()
     look(page, "assessment-at-fault")

@@ -1,6 +1,5 @@
 """What the routes below one fishery share."""
 
-from collections.abc import Mapping
 from typing import Any
 
 from django.shortcuts import get_object_or_404
@@ -22,7 +21,7 @@ class FisheryView(APIView):
         return fishery
 
 
-def validated(serializer: type[Serializer], data: Mapping[str, Any]) -> dict[str, Any]:
+def validated(serializer: type[Serializer], data: Any) -> dict[str, Any]:
     form = serializer(data=data)
     form.is_valid(raise_exception=True)
     return dict(form.validated_data)

@@ -109,10 +109,9 @@ def _order(request: Request) -> Order:
         raise InputError(
             f"Send from 1 to {MAX_STOCKS} stocks, each one's files in a field such as stock.COD."
         )
-    options = request.data.keys() - {STOCK + key for key in keys} - {"csrfmiddlewaretoken"}
-    given = validated(
-        AssessmentFilesSerializer, {key: request.data[key] for key in options if request.data[key]}
-    )
+    body: Any = request.data
+    options = body.keys() - {STOCK + key for key in keys} - {"csrfmiddlewaretoken"}
+    given = validated(AssessmentFilesSerializer, {key: body[key] for key in options if body[key]})
     for name in ("corrections", "names"):
         if stray := next((key for key in given[name] if key not in keys), None):
             raise InputError(Problem(f"/{name}", f"There is no stock '{stray}'.{did_you_mean(stray, keys)}"))
