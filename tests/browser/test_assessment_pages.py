@@ -1,5 +1,6 @@
 """From an assessment's files to a hindcast, a calibration, advice and the risk of harvest rules."""
 
+import csv
 import re
 
 import pytest
@@ -60,9 +61,16 @@ def test_cods_files_become_a_hindcast_and_two_rules_with_their_risk(page, look, 
 
 
 def test_the_tutorial_with_a_correction_and_a_calibration(page, look, tmp_path):
-    files = write_silverling(tmp_path)
-    files = [path.rename(path.with_name("deaths.csv")) if path.stem == "natmort" else path for path in files]
-    drop(page, files)
+    folder = write_silverling(tmp_path)[0].parent
+    (folder / "natmort.csv").rename(folder / "deaths.csv")
+    page.get_by_role("link", name="Start from an assessment").click()
+    look(page, "assessment-start")
+    x, y = spot(page, 0.9, 0.1, "#drop")
+    dragged = {"x": x, "y": y, "data": {"items": [], "files": [str(folder)], "dragOperationsMask": 1}}
+    browser = page.context.new_cdp_session(page)  # Playwright itself cannot drop a folder
+    for step in ("dragEnter", "dragOver", "drop"):
+        browser.send("Input.dispatchDragEvent", dragged | {"type": step})
+    expect(page.get_by_role("heading", name="Check silverling")).to_be_visible()
     expect(page.get_by_text("No file gives the natural mortality")).to_be_visible()
     expect(page.get_by_role("button", name="Build the fishery")).to_be_disabled()
     look(page, "assessment-at-fault")
@@ -145,3 +153,29 @@ def test_the_north_sea_is_built_from_its_landings_and_takes_a_closure(page, look
     assert answered(page)
     expect(page.locator("#answer")).to_contain_text(re.compile("plaice", re.IGNORECASE))
     look(page, "north-sea-closure")
+
+
+def test_biscay_takes_observations_and_has_advice(page, look, server, shared):
+    files = {
+        "file": shared / "biscay/whole/simulation.zip",
+        "forcing_file": shared / "biscay/forcing-2015.csv",
+    }
+    fishery = server.finished(f"imports/{server.api('imports/', files=files)['id']}/")["fishery"]
+    page.set_default_timeout(LONG_MS)
+    page.goto(f"/fisheries/{fishery}/hindcast/")
+    page.get_by_label("Type or paste a table").fill("year\tSolea_solea\n2015\t2900\n2016\t3000\n2017\t3100")
+    page.get_by_label("What was observed").select_option("Catch")
+    page.get_by_label("Weights are in").select_option("tonnes")
+    page.get_by_label("Calendar year in which runs start").fill("2015")
+    page.get_by_role("button", name="Add the observations").click()
+    expect(page.get_by_label("Catchability, by class")).to_be_visible(timeout=LONG_MS)
+    look(page, "hindcast-biscay")
+    with (shared / "biscay/whole/catch_weight.csv").open() as file:
+        recorded = [
+            float(row["value"]) / 1000 for row in csv.DictReader(file) if row["population"] == "Solea_solea"
+        ]
+    assert lines(page, '[data-table="catch_weight"]')["Run"] == pytest.approx(recorded[:3], rel=1e-6)
+
+    page.goto(f"/fisheries/{fishery}/advice/?population=Solea_solea")
+    expect(page.locator("#options")).to_contain_text(f"and the catch {recorded[0]:,.0f} t")
+    look(page, "advice-biscay")
