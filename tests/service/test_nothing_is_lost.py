@@ -186,7 +186,7 @@ def test_a_fishery_is_deleted_while_runs_are_queued(server, done_once):
     (example,) = server.api("fisheries/?example=two-patch")["results"]
     with ThreadPoolExecutor(4) as pool:
         for _ in range(12):
-            fishery = server.api(f"fisheries/{example['id']}/copy/", {})["id"]
+            fishery = server.api("fisheries/", {"copy_of": example["id"]})["id"]
             queued = [pool.submit(status, "runs/", {"fishery": fishery, "years": 1}) for _ in range(3)]
             assert status(f"fisheries/{fishery}/", method="DELETE") == 204
             assert {each.result() for each in queued} <= {201, 400, 404, 409}
