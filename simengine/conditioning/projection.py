@@ -1,6 +1,5 @@
 """A few years of one population through the monthly engine, with no noise and its fishing scaled."""
 
-import ast
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,6 +10,7 @@ from simengine.errors import InputError, did_you_mean
 from simengine.formula import parse
 from simengine.mixed.checks.plausibility import ABSURD_F
 from simengine.mixed.spec import Fishery, Population
+from simengine.mixed.spec.references import all_fields, leaves
 from simengine.request import Array, Design, Margin, RunRequest
 from simengine.schema import Document
 
@@ -49,11 +49,7 @@ class Projection:
 
     def __init__(self, fishery: Fishery, population: Population) -> None:
         self._name = population.name
-        scaled = population.given()
-        fields = ["catchability", "other_fishing_mortality"]
-        # A rule sets one value for all zones, so a formula that tells them apart is scaled in its own text.
-        if isinstance(other := population.other_fishing_mortality, str) and "zone" in parse(other).names:
-            scaled[fields.pop()] = _multiplied(other)
+        fields = ("catchability", "other_fishing_mortality")
         rule = {
             "name": _SCALING,
             "kind": "custom",
@@ -61,7 +57,11 @@ class Projection:
             "before": "\n".join(f'scale("/populations/*/{field}", {_MULTIPLIER})' for field in fields),
         }
         data = fishery.given()
-        populations = [scaled if each["name"] == population.name else each for each in data["populations"]]
+        # Stocks meet only through formulas that read past results. Without one, the others need not be run.
+        others = {} if _reads_results(fishery) else {"simulated": False}
+        populations = [
+            each if each["name"] == population.name else each | others for each in data["populations"]
+        ]
         self._fishery = Fishery.model_validate(
             data
             | {
@@ -87,6 +87,15 @@ class Projection:
         }
 
 
+def _reads_results(fishery: Fishery) -> bool:
+    return any(
+        isinstance(leaf, str) and "past" in parse(leaf).names
+        for place, value, hint in all_fields(fishery)
+        if hint.formula
+        for _, leaf in leaves(place, value)
+    )
+
+
 def _sets_noise(path: str) -> bool:
     return path.casefold().endswith(("/recruitment_sd", "/residual_noise"))
 
@@ -97,11 +106,3 @@ def _without_noise(population: dict[str, Any]) -> dict[str, Any]:
         rule = {"rule": "mean"} if past.get("rule") == "resampled" else {}
         quiet["stock_recruitment"] = past | rule | {"residual_noise": False}
     return quiet
-
-
-def _multiplied(formula: str) -> str:
-    tree, multiplier = ast.parse(formula.strip()), ast.parse(_MULTIPLIER, mode="eval").body
-    for node in list(ast.walk(tree)):
-        if isinstance(node, ast.Expr | ast.Return) and node.value:
-            node.value = ast.BinOp(node.value, ast.Mult(), multiplier)
-    return ast.unparse(tree)
