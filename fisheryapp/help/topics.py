@@ -30,8 +30,10 @@ BY_ROUTE = {
     "compare:brief": "results.html#the-brief",
     "compare:links": "sharing.html#sharing-a-comparison-by-link",
     "experiments": "experiments.html",
-    "token": "api.html#a-first-run",
-    "password": "deployment.html#security",
+    "token": "accounts.html#api-tokens",
+    "invitation": "accounts.html#inviting-a-colleague",
+    "remove-user": "accounts.html#removing-a-user",
+    **dict.fromkeys(("account", "password", "reset", "new-password"), "accounts.html#passwords"),
 }
 # By a value in the address: the collection that is edited, or the kind of a new experiment.
 BY_SUBJECT = {
