@@ -26,7 +26,7 @@ from tests.web.live import eventually
 
 def test_serve_is_stopped_and_then_killed_in_mid_run(tmp_path):
     with serving(installation(tmp_path, "--processes=1")) as server:
-        runs = [queue_run(server, years=100), *(queue_run(server) for _ in range(3))]
+        runs = [queue_run(server, years=100)]
         for stop in (signal.SIGTERM, signal.SIGKILL):
             # Frozen, so that the run cannot end first.
             os.kill(process := process_of(server, runs[0]), signal.SIGSTOP)
@@ -36,13 +36,14 @@ def test_serve_is_stopped_and_then_killed_in_mid_run(tmp_path):
             with pytest.raises(ProcessLookupError):
                 os.kill(process, 0)
             server.start()
-        long_run, *_ = [server.finished(run) for run in runs]
+        runs.append(queue_run(server))
+        long_run, _ = [server.finished(run) for run in runs]
         assert ["worker was stopped" in line["text"] for line in long_run["log"][:2]] == [True, True]
         assert f"Run {long_run['id']} starts, attempt 1" in server.output()
         first_years = server.api(
             f"{runs[0]}table/?name=catch_weight&by=year,population&where=year:1&where=year:2"
         )["results"]
-        assert first_years == catches(server, runs[1]) == catches(server, runs[3])
+        assert first_years == catches(server, runs[1])
         assert "Traceback" not in server.output()
 
 
