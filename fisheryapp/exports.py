@@ -1,6 +1,5 @@
 """Large tables for download. They take turns, and are written outside the web process, which stays free."""
 
-import os
 import pickle
 import subprocess
 import sys
@@ -56,7 +55,6 @@ def _write(header: Sequence[str], columns: Sequence[Sequence[Any]], format: str,
 
 
 if __name__ == "__main__":
-    os.nice(5)
     try:
         sys.stdout.buffer.write(_write(*pickle.load(sys.stdin.buffer)))
     except InputError as error:
