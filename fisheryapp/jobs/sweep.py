@@ -57,7 +57,9 @@ def hand_back(claim: Claim) -> None:
 def remind() -> None:
     """Send one more message if any job waits, in place of one that a process may have taken with it."""
     if waiting := next_job():
-        waiting.kind(pk=waiting.job_id).send()
+        job = waiting.kind()
+        job.pk = waiting.job_id
+        job.send()
 
 
 def is_stalled() -> bool:
