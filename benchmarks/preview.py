@@ -98,7 +98,10 @@ def _measure(log: Path) -> None:
         return response
 
     bare, plain, mapped = [], [], []
-    with released_job(BARE_RUN.format(years=YEARS, log=str(log))) as bare_run, ThreadPoolExecutor(1) as thread:
+    with (
+        released_job(BARE_RUN.format(years=YEARS, log=str(log))) as bare_run,
+        ThreadPoolExecutor(1) as thread,
+    ):
         first = thread.submit(_timed, ask, gironde(0)).result()
         for step in range(1, REPEATS + 1):
             bare_run()

@@ -2,10 +2,11 @@
 
 import json
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import cache
 from typing import Any, TypeVar, get_args
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
 from simengine import paths
@@ -38,6 +39,37 @@ def validate(data: Any) -> Document:
         if (alike := with_one_spelling(data)) == data:
             raise
     return _validated(alike)
+
+
+def with_entity(document: Document, collection: str, name: str | None, data: Any) -> Document | None:
+    """A valid document with one entity added, or in the place of the one called `name`. It shares the others.
+
+    None says that this short way cannot vouch for the result, which must then go through `validate`.
+    """
+    entities = list(getattr(document, collection))
+    place = next((index for index, each in enumerate(entities) if each.name == name), len(entities))
+    try:
+        (new,) = _list_adapter(type(document), collection).validate_python([data])
+    except ValidationError:
+        return None
+    old = entities[place] if place < len(entities) else None
+    entities[place : place + 1] = [new]
+    revised = document.model_copy(update={collection: entities})
+    return revised if model_named(document.model).stays_valid(revised, collection, old, new) else None
+
+
+@cache
+def _list_adapter(spec: type[Document], collection: str) -> TypeAdapter[Any]:
+    return TypeAdapter(spec.model_fields[collection].annotation)
+
+
+def reopen(content: bytes) -> Document:
+    """A document from JSON that was valid when it was stored, and so is not checked again."""
+    with suppress(ValidationError):
+        data = json.loads(content)
+        if data.get("format_version") == FORMAT_VERSION:
+            return model_named(data["model"]).spec.model_validate(data)
+    return loads(content)
 
 
 def spelled_as_in(document: Document, spec: AnySpec) -> AnySpec:

@@ -68,6 +68,8 @@ class Model:
     continues: bool = False
     # None for a model in which a collapse is the very thing studied.
     judge: Judge | None = None
+    # Of (document, collection, old entity or None, new entity). True spares a revision the whole `errors`.
+    stays_valid: Callable[[Any, str, Any, Any], bool] = lambda *revision: False
 
 
 ADDED: dict[str, Model] = {}  # by plug-ins

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from fisheryapp.maps.coastline import land
 from simengine.comparison import figures, maps, places, words
 from simengine.comparison.cases import Case
+from simengine.geometry.coastline import land
 from simengine.mixed.spec import Fishery, Grid
 from simengine.request import Array, Indices
 

@@ -1,6 +1,6 @@
 """The one way to change a fishery, for pages, admin, API and imports alike.
 
-Each function locks the fishery, validates the whole changed document, writes the rows that differ and
+Each function locks the fishery, validates the changed document, writes the rows that differ and
 records a revision, or raises InputError and stores nothing. `version` is the version that the author
 last saw: if the same thing has changed since, that is a Conflict. Callers check who may edit.
 """
@@ -19,7 +19,7 @@ from fisheryapp.errors import Conflict
 from fisheryapp.fisheries.incoming import check_counts
 from fisheryapp.fisheries.models import ROWS, EntityRow, Fishery, Revision, Snapshot
 from fisheryapp.fisheries.models.snapshot import document_of
-from fisheryapp.fisheries.rows import Data, Rows
+from fisheryapp.fisheries.rows import Data, Rows, collections_of, write_row
 from simengine import documents, paths
 from simengine.errors import InputError, Problem
 from simengine.mixed import spec as mixed
@@ -74,7 +74,7 @@ def edit(fishery: Fishery, author: User, summary: str, version: int | None = Non
             raise InputError(
                 Problem("/model", f"This fishery's model is '{fishery.model}', and cannot change.")
             )
-        digest = Snapshot.objects.freeze(document)
+        digest = Snapshot.objects.freeze(document, revises=rows.fishery.snapshot_id)
         if digest != rows.fishery.snapshot_id:
             draft.data = document.given()
             _commit(draft, digest, author)
@@ -116,6 +116,8 @@ def save_entity(
 
     With `partial`, fields that `data` leaves out stay as they are. None restores a default.
     """
+    if row := _save_alone(fishery, collection, data, author, name, version, partial):
+        return row
     with edit(fishery, author, "") as draft:
         if collection not in draft.rows.named:
             raise InputError(f"A fishery of the model '{fishery.model}' has no {collection}.")
@@ -134,6 +136,53 @@ def save_entity(
                 _rename(draft, collection, index, name, new_name)
                 draft.summary = f"Renamed the {what} '{name}' to '{new_name}'"
     return draft.rows.named[collection][entity["name"]]
+
+
+def _save_alone(
+    fishery: Fishery,
+    collection: str,
+    data: Mapping[str, Any],
+    author: User,
+    name: str | None,
+    version: int | None,
+    partial: bool,
+) -> EntityRow | None:
+    """`save_entity` in a time that does not grow with the fishery, for the changes that touch nothing else.
+    None leaves the change, with any fault in it, to the whole check."""
+    if collection not in collections_of(fishery.model):
+        return None
+    with transaction.atomic():
+        locked = Fishery.objects.select_for_update().get(pk=fishery.pk)
+        old = (
+            None
+            if name is None
+            else ROWS[collection].with_references().filter(fishery=locked, name=name).first()
+        )
+        before = locked.document()
+        if name is None:
+            is_first = not (count := len(getattr(before, collection)))
+            check_counts({collection: [None] * (count + 1)}, {collection: count})
+            if is_first and collection in locked.settings:  # an empty list, which the settings must let go of
+                return None
+        elif old is None or (version is not None and old.version > version):
+            return None
+        entity = _without_nulls({**old.given(), **data} if old and partial else data)
+        if (document := documents.with_entity(before, collection, name, entity)) is None:
+            return None
+        digest = Snapshot.objects.freeze(document, revises=locked.snapshot_id)
+        row = old
+        if digest != locked.snapshot_id:
+            given = next(
+                each for each in getattr(document, collection) if each.name == entity["name"]
+            ).given()
+            summary = (
+                f"{'Changed' if old else 'Added'} the {ROWS[collection]._meta.verbose_name} '{given['name']}'"
+            )
+            _next_version(locked, digest, author, summary)
+            row = write_row(locked, collection, given, old)
+            locked.save(update_fields=["version", "snapshot", "modified"])
+    fishery.refresh_from_db()
+    return row
 
 
 def as_new(collection: str, data: Mapping[str, Any]) -> Data:
@@ -243,11 +292,14 @@ def _rename(draft: Draft, collection: str, index: int, old: str, new: str) -> No
 
 
 def _commit(draft: Draft, digest: str, author: User) -> None:
-    fishery = draft.rows.fishery
+    _next_version(draft.rows.fishery, digest, author, draft.summary)
+    draft.rows.write(draft.data, draft.renames)
+
+
+def _next_version(fishery: Fishery, digest: str, author: User, summary: str) -> None:
     fishery.version += 1
     fishery.snapshot_id = digest
     fishery.modified = timezone.now()
-    draft.rows.write(draft.data, draft.renames)
     Revision.objects.create(
-        fishery=fishery, version=fishery.version, author=author, summary=draft.summary, snapshot_id=digest
+        fishery=fishery, version=fishery.version, author=author, summary=summary, snapshot_id=digest
     )

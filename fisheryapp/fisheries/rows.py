@@ -1,10 +1,10 @@
 """A document's data to rows, and back. Callers hold the fishery's lock; see `editing`."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
-from django.db.models import BigIntegerField
+from django.db.models import BigIntegerField, Max
 
 from fisheryapp.fisheries.models import ROWS, EntityRow, Fishery
 from fisheryapp.fisheries.models.snapshot import stored_json
@@ -86,7 +86,7 @@ class Rows:
             old = before.get(renames.get((collection, entity["name"]), entity["name"]))
             # Keeping a position that is still in order spares the rows after a deleted one.
             position = max(position + 1, old.position if old else 0)
-            row = self._row(row_type, entity, position)
+            row = _row(self.fishery, row_type, entity, position, lambda kind, name: self.named[kind][name])
             if old is None:
                 added.append(row)
             else:
@@ -101,16 +101,39 @@ class Rows:
         manager.bulk_create(changed, update_conflicts=True, unique_fields=["pk"], update_fields=fields)
         manager.bulk_create(added)
 
-    def _row(self, row_type: type[EntityRow], entity: Data, position: int) -> EntityRow:
-        columns = row_type.columns()
-        row = row_type(fishery=self.fishery, position=position, version=self.fishery.version)
-        row.details = {key: value for key, value in entity.items() if key not in columns} or None
-        for name, column in columns.items():
-            value = entity.get(name)
-            if value is not None and column.is_relation:
-                value = self.named[column.related_model.collection][value]
-            elif isinstance(column, BigIntegerField) and value and abs(value) > column.MAX_BIGINT:
-                place = paths.join(row_type.collection, entity["name"], name)
-                raise InputError(Problem(place, "This number is too large."))
-            setattr(row, name, value)
-        return row
+
+def _row(
+    fishery: Fishery,
+    row_type: type[EntityRow],
+    entity: Data,
+    position: int,
+    named: Callable[[str, str], EntityRow],
+) -> EntityRow:
+    """`named` gives the row of another entity, by collection and name."""
+    columns = row_type.columns()
+    row = row_type(fishery=fishery, position=position, version=fishery.version)
+    row.details = {key: value for key, value in entity.items() if key not in columns} or None
+    for name, column in columns.items():
+        value = entity.get(name)
+        if value is not None and column.is_relation:
+            value = named(column.related_model.collection, value)
+        elif isinstance(column, BigIntegerField) and value and abs(value) > column.MAX_BIGINT:
+            place = paths.join(row_type.collection, entity["name"], name)
+            raise InputError(Problem(place, "This number is too large."))
+        setattr(row, name, value)
+    return row
+
+
+def write_row(fishery: Fishery, collection: str, entity: Data, old: EntityRow | None) -> EntityRow:
+    """Store one entity, in the place of `old` or else after the others."""
+
+    def rows_of(kind: str) -> Any:
+        return ROWS[kind]._default_manager.filter(fishery=fishery)
+
+    last = (
+        old.position - 1 if old else rows_of(collection).aggregate(last=Max("position", default=-1))["last"]
+    )
+    row = _row(fishery, ROWS[collection], entity, last + 1, lambda kind, name: rows_of(kind).get(name=name))
+    row.pk = old.pk if old else None
+    row.save(force_update=old is not None)
+    return row

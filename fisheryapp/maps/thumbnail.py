@@ -10,9 +10,9 @@ import numpy as np
 import shapely
 
 from fisheryapp.fisheries.models.snapshot import document_of
-from fisheryapp.maps.coastline import land
 from fisheryapp.maps.fishing import ALL_YEAR, footprint_of
 from simengine.errors import InputError
+from simengine.geometry.coastline import land
 from simengine.mixed import spec as mixed
 from simengine.request import Array
 

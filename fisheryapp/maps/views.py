@@ -9,7 +9,7 @@ def coastline(request: HttpRequest) -> HttpResponse:
     """The land in `?box=WEST,SOUTH,EAST,NORTH`, as a GeoJSON geometry."""
     import shapely
 
-    from fisheryapp.maps.coastline import land
+    from simengine.geometry.coastline import land
 
     try:
         west, south, east, north = map(float, request.GET.get("box", "").split(","))

@@ -6,6 +6,7 @@ from simengine.mixed.checks.errors import structural_errors
 from simengine.mixed.checks.limits import size_errors
 from simengine.mixed.checks.notes import missing_plugins
 from simengine.mixed.checks.plausibility import JUDGED_MARGINS, causes, signs
+from simengine.mixed.checks.revisions import stays_valid
 from simengine.mixed.checks.warnings import fishery_warnings, warnings_of_run
 from simengine.mixed.compiling import compiled
 from simengine.mixed.editing import with_values
@@ -68,4 +69,5 @@ MODEL = Model(
     simulate=simulate,
     with_values=with_values,
     judge=Judge(warnings_of_run, JUDGED_MARGINS, signs, causes),
+    stays_valid=stays_valid,
 )

@@ -7,8 +7,7 @@ from django.core.files.base import ContentFile
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from fisheryapp.fisheries import editing, history, incoming
-from fisheryapp.fisheries.models import Fishery
-from fisheryapp.fisheries.models.snapshot import document_of
+from fisheryapp.fisheries.models import Fishery, snapshot
 from fisheryapp.imports.models import queue_import
 from fisheryapp.runs.queueing import queue_run
 from simengine import documents
@@ -100,7 +99,7 @@ def test_a_fishery_stored_with_more_stays_whole_but_cannot_grow(api, ann, work, 
     document = documents.validate(with_zones(12))
     fishery = editing.create(document, ann)
     monkeypatch.setattr(incoming, "MAX_ZONES", 10)
-    document_of.cache_clear()
+    snapshot._recent.clear()
     assert api.get(f"{V1}fisheries/{fishery.pk}/document/").json() == document.given()
     assert work(queue_run(fishery, ann, RunRequest())).status == "done"
     assert editing.copy(fishery.document(), ann).zone_set.count() == 12

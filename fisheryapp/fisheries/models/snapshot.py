@@ -1,14 +1,15 @@
 """Frozen documents, shared by the history and by runs."""
 
-import hashlib
-import json
+import threading
 import zlib
+from collections import OrderedDict
 from datetime import timedelta
 from functools import lru_cache
 
 from django.db import models
 from django.utils import timezone
 
+from fisheryapp.fisheries.models.packing import Packed, pack
 from simengine import documents
 from simengine.errors import Problem
 from simengine.schema import Document
@@ -16,15 +17,32 @@ from simengine.schema import Document
 CACHED_DOCUMENTS = 8
 
 
+# The last few documents that this process has frozen or read, by digest. It cannot go stale, as a digest
+# names one content.
+_recent: OrderedDict[str, tuple[Document, Packed | None]] = OrderedDict()
+_recent_lock = threading.Lock()
+
+
+def _remember(digest: str, document: Document, packed: Packed | None) -> None:
+    with _recent_lock:
+        _recent[digest] = document, packed
+        _recent.move_to_end(digest)
+        while len(_recent) > CACHED_DOCUMENTS:
+            _recent.popitem(last=False)
+
+
 class SnapshotManager(models.Manager["Snapshot"]):
-    def freeze(self, document: Document) -> str:
-        """Store a document unless it is there already, and give its digest."""
-        content = json.dumps(document.given(), separators=(",", ":")).encode()
-        snapshot = Snapshot(digest=hashlib.sha256(content).hexdigest(), content=zlib.compress(content))
+    def freeze(self, document: Document, revises: str = "") -> str:
+        """Store a document unless it is there already, and give its digest. It may share parts with the one
+        that it `revises`."""
+        packed = pack(document, _recent.get(revises, (None, None))[1])
+        snapshot = Snapshot(digest=packed.digest, content=packed.content)
         self.bulk_create(
             [snapshot], update_conflicts=True, unique_fields=["digest"], update_fields=["frozen"]
         )
-        return snapshot.digest
+        if revises:
+            _remember(packed.digest, document, packed)
+        return packed.digest
 
     def prune(self) -> None:
         """Delete those that nothing refers to. Recent ones may be about to be referred to."""
@@ -49,10 +67,11 @@ def stored_json(digest: str) -> bytes:
     return zlib.decompress(Snapshot.objects.get(pk=digest).content)
 
 
-@lru_cache(CACHED_DOCUMENTS)
 def document_of(digest: str) -> Document:
-    """The cache cannot go stale, as a digest names one content. Change only what `given()` returns."""
-    return documents.loads(stored_json(digest))
+    """It is shared: change only what `given()` returns."""
+    document, packed = _recent.get(digest) or (documents.reopen(stored_json(digest)), None)
+    _remember(digest, document, packed)
+    return document
 
 
 @lru_cache(CACHED_DOCUMENTS)

@@ -18,12 +18,13 @@ from simengine.mixed.spec import COLLECTIONS, Fishery, Measure, Population, Popu
 from simengine.mixed.spec.biology import MAX_CLASSES
 from simengine.mixed.spec.measures import Closure, CustomRule, GearChange, HarvestRule, IcesRule, Quota
 from simengine.mixed.spec.recruits import CURVES
-from simengine.mixed.spec.references import Place, all_fields, leaves, references
+from simengine.mixed.spec.references import Place, all_fields, fields, leaves, references_in
 from simengine.mixed.spec.vocabulary import LOGGED_TABLES, PAST_TABLES, VOCABULARIES
-from simengine.schema import Hints
+from simengine.schema import Entity, Hints
 from simengine.years import Calendar
 
 Findings = Iterator[tuple[Place, str]]
+Fields = list[tuple[Place, Any, Hints]]
 
 FEWEST_PAIRS = 3  # of SSB and recruits, for a curve of two parameters
 
@@ -41,10 +42,11 @@ _READS_A_POPULATION = (
 def structural_errors(fishery: Fishery) -> list[Problem]:
     findings = chain(
         _names(fishery),
+        _references(fishery, given := list(all_fields(fishery))),
         display_name_errors(fishery),
         _cells(fishery),
         map_errors(fishery),
-        _values(fishery),
+        _values(fishery, given),
         *map(_population, fishery.populations),
         *map(_measure, fishery.measures),
         _years(fishery),
@@ -54,6 +56,24 @@ def structural_errors(fishery: Fishery) -> list[Problem]:
     return [Problem(paths.join(*place), message) for place, message in islice(findings, MAX_PROBLEMS)]
 
 
+def entity_errors(fishery: Fishery, collection: str, entity: Entity) -> list[tuple[Place, str]]:
+    """Those of the structural errors that lie in one entity, but for a name that is taken."""
+    others: dict[str, list[Entity]] = {
+        name: [] for name in COLLECTIONS if name != "zones" or collection == "zones"
+    }
+    alone = fishery.model_copy(update=others | {collection: [entity]})
+    own_fields = list(fields(entity, (collection, entity.name)))
+    return [
+        *_references(fishery, own_fields),
+        *_values(fishery, own_fields),
+        *(_cells(alone) if collection in ("zones", "ports") else ()),
+        *map_errors(alone),
+        *chain(*map(_population, alone.populations), *map(_measure, alone.measures)),
+        *_years(alone),
+        *_ices_rules(fishery),
+    ]
+
+
 def _repeated(place: Place, names: Iterable[Any], what: str) -> Findings:
     for name, count in Counter(names).items():
         if count > 1:
@@ -61,14 +81,18 @@ def _repeated(place: Place, names: Iterable[Any], what: str) -> Findings:
 
 
 def _names(fishery: Fishery) -> Findings:
-    known = {}
     for collection, singular in COLLECTIONS.items():
         names = [entity.name for entity in getattr(fishery, collection)]
-        known[collection] = set(names)
         for name, count in Counter(names).items():
             if count > 1:
                 yield (collection, name, "name"), f"There is already a {singular} called '{name}'."
-    for reference in (each for each in references(fishery) if each.name not in known[each.collection]):
+
+
+def _references(fishery: Fishery, given: Fields) -> Findings:
+    known = {
+        collection: {entity.name for entity in getattr(fishery, collection)} for collection in COLLECTIONS
+    }
+    for reference in (each for each in references_in(given) if each.name not in known[each.collection]):
         hint = did_you_mean(reference.name, known[reference.collection])
         yield (
             reference.place,
@@ -94,10 +118,10 @@ def _cells(fishery: Fishery) -> Findings:
             )
 
 
-def _values(fishery: Fishery) -> Findings:
+def _values(fishery: Fishery, given: Fields) -> Findings:
     classes = {population.name: population.class_count for population in fishery.populations}
     memory = {rule.name: tuple(rule.memory) for rule in fishery.measures if isinstance(rule, CustomRule)}
-    for field_place, value, hint in all_fields(fishery):
+    for field_place, value, hint in given:
         if field_place[-1] == "seasons":
             yield from _repeated(field_place, (season.name for season in value), "season")
         if hint.refers_to and isinstance(value, list) and field_place[-1] != "rotation":

@@ -1,6 +1,6 @@
 """Who names whom in a mixed fishery: found from the fields' hints, so a new field needs no new code."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -73,7 +73,11 @@ def leaves(place: Place, value: Any) -> Iterator[tuple[Place, Any]]:
 
 def references(fishery: Fishery) -> Iterator[Reference]:
     """Names in fields and in the keys of mappings. Paths and formulas can name entities too."""
-    for place, value, hint in all_fields(fishery):
+    return references_in(all_fields(fishery))
+
+
+def references_in(given: Iterable[tuple[Place, Any, Hints]]) -> Iterator[Reference]:
+    for place, value, hint in given:
         if hint.refers_to:
             for name in [value] if isinstance(value, str) else value:
                 yield Reference(place, hint.refers_to, name)
