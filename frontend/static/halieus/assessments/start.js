@@ -40,6 +40,12 @@ function add(groups) {
   check();
 }
 
+function takeChosen() {
+  const chooser = byId("files");
+  if (chooser.files.length) add([{ files: [...chooser.files] }]);
+  chooser.value = "";
+}
+
 function body(year = chosenYear) {
   if (stocks.flatMap(({ files }) => files).length > MAX_FILES)
     throw new Error(`There are over ${MAX_FILES} files. Remove a stock, and give its files as one zip.`);
@@ -166,10 +172,8 @@ function changeTables({ target }) {
 for (const id of ["landings", "effort"]) byId(id).addEventListener("change", changeTables);
 byId("remove-tables").addEventListener("click", changeTables);
 takeDrops(byId("drop"), add);
-byId("files").addEventListener("change", ({ target }) => {
-  if (target.files.length) add([{ files: [...target.files] }]);
-  target.value = "";
-});
+byId("files").addEventListener("change", takeChosen);
+takeChosen(); // those that were chosen while this script was loading
 byId("year").addEventListener("change", ({ target }) => {
   chosenYear = target.value;
   check();
