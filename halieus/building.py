@@ -5,13 +5,15 @@ from typing import Any
 
 import pandas as pd
 
-from halieus.arguments import checks_keywords, file_name, hint, mapping, several, text, whole_number
+from halieus.arguments import FilePath, checks_keywords, file_name, hint, mapping, several, text, whole_number
 from halieus.fishery import Fishery
+from halieus.inputs import Reading
 from halieus.notices import warn_of_first
-from simengine.conditioning.build import build_fishery
+from halieus.places import named_content
+from simengine.conditioning.build import Built, build_fishery
+from simengine.conditioning.landings import build_from_landings, read_tables
 from simengine.conditioning.reading import read_stock
 from simengine.errors import InputError, Problem
-from simengine.files import read_file
 from simengine.formats.assessments import files_at
 from simengine.formats.assessments.files import Files
 from simengine.sources import Source
@@ -26,11 +28,14 @@ def build(
     corrections: Mapping[str, Any] | None = None,
     recruitment: str | None = None,
     name: str | None = None,
-    landings: Any = None,
-    effort: Any = None,
+    landings: FilePath | pd.DataFrame | None = None,
+    effort: FilePath | pd.DataFrame | None = None,
     choices: Mapping[str, Any] | None = None,
+    reading: Mapping[str, Any] | None = None,
 ) -> Fishery:
-    """A fishery from stock assessments. Its `import_notes` say what was assumed.
+    """A fishery from stock assessments. Its `import_notes` say what was assumed or left out.
+
+    With `landings` it has fleets, métiers and maps. Without, one fleet takes each stock's whole catch.
 
     Args:
         stocks: By each population's name, its assessment: the path of a file, folder or zip, a list of
@@ -41,10 +46,11 @@ def build(
         recruitment: `"mean"`, `"series"`, `"resampled"`, `"beverton_holt"`, `"ricker"` or `"hockey_stick"`.
             By default it depends on what the files hold.
         name: The fishery's name.
-        landings: Landings by species and place, as a file or a DataFrame, for a mixed fishery on a map.
-            Without them, one fleet takes each stock's whole catch.
-        effort: Effort by place, to go with the landings.
-        choices: How those two tables become fleets and métiers. docs/landings.md has the keys.
+        landings: A table of landings by species and place, such as ICES rectangle.
+        effort: A table or GIS file of the effort behind them.
+        choices: Columns and matches of names, such as `{"fleet_columns": ["country"]}`. docs/landings.md has
+            the keys.
+        reading: Settles what those two tables leave ambiguous, such as `{"decimal": ","}`.
 
     Example:
         >>> import pandas as pd
@@ -65,18 +71,17 @@ def build(
         assessments[text(code, "stocks")] = read_stock(code, _files(source), year, own, ages.get(code))
     name = None if name is None else text(name, "name")
     recruitment = None if recruitment is None else text(recruitment, "recruitment")
-    if landings is None:
-        if effort is not None or choices is not None:
-            raise InputError("'effort' and 'choices' go with 'landings', which is not given.")
-        built = build_fishery(assessments, year, name=name, recruitment=recruitment)
-    else:
-        from simengine.conditioning.landings import build_from_landings, read_tables
-
-        tables = read_tables(
-            _table(landings, "landings"), None if effort is None else _table(effort, "effort")
+    if landings is not None:
+        efforts = None if effort is None else named_content(effort, "effort")
+        tables = read_tables(named_content(landings, "landings"), efforts, Reading.of(reading).of_tables)
+        chosen = mapping(choices, "choices", '{"fleet_columns": ["country"]}')
+        built: Built = build_from_landings(
+            assessments, year, tables, chosen, name=name, recruitment=recruitment
         )
-        chosen = mapping(choices, "choices", '{"pool_below": 0.02}')
-        built = build_from_landings(assessments, year, tables, chosen, name=name, recruitment=recruitment)
+    elif effort is not None or choices or reading:
+        raise InputError("'effort', 'choices' and 'reading' go with 'landings', which is not given.")
+    else:
+        built = build_fishery(assessments, year, name=name, recruitment=recruitment)
     warn_of_first(built.notes, "the fishery's import_notes")
     return Fishery(Source(built.document, notes=[Problem("", note) for note in built.notes]))
 
@@ -94,13 +99,6 @@ def _files(source: Any) -> Files:
     if isinstance(source, Mapping):
         return {text(name, "stocks"): _content(name, each) for name, each in source.items()}
     return files_at(*(file_name(each, "stocks") for each in several(source)))
-
-
-def _table(source: Any, argument: str) -> tuple[str, bytes]:
-    if isinstance(source, pd.DataFrame):
-        return f"{argument}.csv", _as_csv(source).encode()
-    name = file_name(source, argument)
-    return name, read_file(name)
 
 
 def _as_csv(table: pd.DataFrame) -> str:

@@ -1,11 +1,11 @@
-"""The commands that need Django: serve, worker, token and manage. Each loads it only when called."""
+"""The commands that need Django: serve, worker and manage. Each loads it only when called."""
 
 import argparse
 import os
 from pathlib import Path
 from typing import Any
 
-from simengine.errors import InputError, did_you_mean
+from simengine.errors import InputError
 
 DEFAULT_PORT = 8000
 
@@ -24,18 +24,25 @@ def register(subparsers: Any) -> None:
     worker.add_argument(
         "--pulse", type=Path, metavar="FILE", help="touch this file every 5 s while the queue is reachable"
     )
+    worker.add_argument(
+        "--grace",
+        type=float,
+        default=60,
+        metavar="SECONDS",
+        help="on SIGTERM, how long jobs may go on before they are handed back (default: %(default)s)",
+    )
     worker.set_defaults(handler=_worker)
     for command in (serve, worker):
         command.add_argument(
             "--processes", type=int, default=2, metavar="N", help="jobs at a time (default: %(default)s)"
         )
-
-    token = subparsers.add_parser("token", help="print a user's API token")
-    token.add_argument("user", metavar="USER")
-    change = token.add_mutually_exclusive_group()
-    change.add_argument("--renew", action="store_true", help="revoke the present token and print a new one")
-    change.add_argument("--revoke", action="store_true", help="revoke the present token and print nothing")
-    token.set_defaults(handler=_token)
+        command.add_argument(
+            "--spares",
+            type=int,
+            default=2,
+            metavar="N",
+            help="further jobs at a time, for users who have none running (default: %(default)s)",
+        )
 
     manage = subparsers.add_parser("manage", help="run a Django command, such as changepassword")
     manage.add_argument("arguments", nargs=argparse.REMAINDER)
@@ -56,6 +63,9 @@ def start_with_database() -> None:
     from django.db import OperationalError, connection
 
     _start_django()
+    from fisheryapp.disk import make_room
+
+    make_room()
     try:
         connection.ensure_connection()
     except OperationalError as error:
@@ -65,6 +75,8 @@ def start_with_database() -> None:
 def _processes(options: argparse.Namespace) -> int:
     if options.processes < 1:
         raise InputError(f"--processes must be 1 or more, not {options.processes}.")
+    if options.spares < 0:
+        raise InputError(f"--spares must be 0 or more, not {options.spares}.")
     return int(options.processes)
 
 
@@ -73,12 +85,14 @@ def _serve(options: argparse.Namespace) -> int:
     start_with_database()
     from fisheryapp.server import serve
 
-    serve(options.host, options.port, processes)
+    serve(options.host, options.port, processes, options.spares)
     return 0
 
 
 def _worker(options: argparse.Namespace) -> int:
     processes = _processes(options)
+    if not 0 <= options.grace <= 1_000_000:
+        raise InputError(f"--grace must be from 0 to 1000000 seconds, not {options.grace:g}.")
     if options.pulse and not os.access(options.pulse.parent, os.W_OK):
         raise InputError(f"--pulse: the folder {options.pulse.parent} cannot be written to.")
     # Jobs run side by side already, and each thread's buffers would count against a job's memory.
@@ -86,28 +100,7 @@ def _worker(options: argparse.Namespace) -> int:
     _start_django()
     from fisheryapp.jobs.worker import work
 
-    return work(processes, options.parent, options.pulse)
-
-
-def _token(options: argparse.Namespace) -> int:
-    start_with_database()
-    from django.contrib.auth.models import User
-    from django.db import connection
-    from rest_framework.authtoken.models import Token
-
-    from fisheryapp.accounts.tokens import revoke
-
-    if Token._meta.db_table not in connection.introspection.table_names():
-        raise InputError("There are no users yet. Run `halieus serve` once, with the same HALIEUS_HOME.")
-    user = User.objects.filter(username=options.user).first()
-    if user is None:
-        hint = did_you_mean(options.user, User.objects.values_list("username", flat=True))
-        raise InputError(f"There is no user '{options.user}'.{hint}")
-    if options.renew or options.revoke:
-        revoke(user)
-    if not options.revoke:
-        print(Token.objects.get_or_create(user=user)[0].key)
-    return 0
+    return work(processes, options.parent, options.pulse, options.spares, options.grace)
 
 
 def _manage(options: argparse.Namespace) -> int:

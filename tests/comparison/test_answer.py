@@ -18,6 +18,7 @@ from simengine.comparison.relevance import inputs_fingerprint
 from simengine.comparison.status import judged, statuses
 from simengine.comparison.summary import summarise
 from simengine.comparison.words import NO_FINDING
+from simengine.conditioning.advice_rules import OURS
 from tests.comparison.known import neighbours, pair, restocked_pond, slow_pond
 from tests.engine.fisheries import bay, under
 
@@ -125,7 +126,7 @@ def test_it_needs_only_its_margins_and_uses_display_names(monkeypatch):
     json.dumps(asdict(said), allow_nan=False)
 
 
-def test_every_built_in_measure_reads_as_a_sentence():
+def test_measures_read_as_sentences():
     sole = {"populations": ["sole"]}
     expected = {
         "Limit the catch of sole to 40 tonnes a year, starting in 2016.": {
@@ -154,7 +155,7 @@ def test_every_built_in_measure_reads_as_a_sentence():
             "zone": "box",
             "compliance": 0.8,
         },
-        "On trawl, change the mesh or other parameter to 100.": {
+        "On trawl, change the parameter to 100.": {
             "kind": "gear_change",
             "gears": ["trawl"],
             "value": 100,
@@ -162,6 +163,12 @@ def test_every_built_in_measure_reads_as_a_sentence():
         "Forbid the discarding of every population.": {"kind": "landing_obligation"},
     }
     assert what_is_tried(*pair(under(bay() | {"start_year": 2015}, *expected.values()))) == [*expected]
+
+
+def test_one_draw_of_recruitment_does_not_pass_for_a_trend():
+    data = under(restocked_pond(recruitment_sd=0.3, initial_numbers={"all": [1e6, 1e7]}), HALF_EFFORT)
+    assert answer(data).sentences[-1].endswith("in this one run of good and bad years.")
+    assert "one run" not in answer(data, replicates=3).sentences[-1]
 
 
 @pytest.mark.parametrize(
@@ -200,6 +207,12 @@ def test_a_stock_without_points_is_judged_by_ours_and_says_so():
     (stock,) = statuses(pair(under(restocked_pond(), HALF_EFFORT)))
     assert card.points_are_ours and "our Blim" in card.status
     assert stock.points.sizes["Blim"] == pytest.approx(0.2 * 2000 / (1 - math.exp(-0.24)), rel=1e-3)
+
+
+def test_points_that_a_build_filled_in_are_ours_too():
+    built = slow_pond(reference_points=POINTS, description=f"These reference points are {OURS}.")
+    (card,) = answer(under(built, HALF_EFFORT)).stocks
+    assert card.points_are_ours and card.status == "SSB above our MSY Btrigger, F within our Fmsy"
 
 
 def test_risk_is_the_share_of_replicates_below_each_stocks_own_blim():

@@ -124,7 +124,12 @@ def sentences(conclusions: Sequence[Conclusion], anything_varied: bool) -> list[
 
 
 def _verdict(conclusions: Sequence[Conclusion]) -> str:
-    shaky = {each.group for each in conclusions if not each.holds}
+    # A group stands or falls by the changes that the answer reports or, with none, by "little changes".
+    reported = {each.group for each in conclusions if _size(each.effect) >= LITTLE}
+    chief = [each for each in conclusions if _size(each.effect) >= LITTLE or each.group not in reported]
+    shaky = {each.group for each in chief if not each.holds}
+    if not shaky and not all(each.holds for each in conclusions):
+        return "The changes in the answer hold under everything that was tried, but further ones can appear."
     if not shaky:
         but = f", though some changes of under {LITTLE:.0%} come and go" * any(map(_wavers, conclusions))
         return f"The answer holds under everything that was tried{but}."
@@ -165,7 +170,7 @@ def _of_what_holds(conclusions: Sequence[Conclusion]) -> Iterator[str]:
     for group, nothing in nouns.items():
         own = [each for each in conclusions if each.group == group]
         if own and all(each.holds and _size(effects_of(each)[-1]) < LITTLE for each in own):
-            parts.append(f"{nothing} changes by as much as {LITTLE:.0%}")
+            parts.append(f"{nothing} changes by more than {LITTLE:.0%}")
             continue
         firm = [each for each in own if each.holds and each.effect.direction and not _wavers(each)]
         for each in sorted(firm, key=lambda each: -_size(each.effect)):

@@ -6,6 +6,7 @@ import numpy as np
 
 from simengine.conditioning.landings.maps import Maps, fitted_maps, ratio
 from simengine.conditioning.landings.stocks import Cohorts, StockFit, fitted_stock
+from simengine.errors import in_file
 from simengine.request import Array
 
 
@@ -22,14 +23,14 @@ class Fitted:
     kg: Array
 
 
-def fitted(kg: Array, days: Array, cohorts: list[Cohorts]) -> Fitted:
+def fitted(kg: Array, days: Array, cohorts: dict[str, Cohorts]) -> Fitted:
     """For landings [season, métier, stock, cell] and days at sea [season, métier, cell]."""
     maps = fitted_maps(kg, days)
-    pressure, is_fished = maps.pressure, maps.days.any(axis=1)
-    stocks = [
-        fitted_stock(each, kg[:, :, number].sum(axis=1), pressure[:, number], is_fished)
-        for number, each in enumerate(cohorts)
-    ]
+    pressure, is_fished = maps.pressure, maps.days.sum(axis=1) > 0
+    stocks = []
+    for number, (code, own) in enumerate(cohorts.items()):
+        with in_file(code):
+            stocks.append(fitted_stock(own, kg[:, :, number].sum(axis=1), pressure[:, number], is_fished))
     per_pressure = ratio(np.stack([stock.kg for stock in stocks], axis=1), pressure)
     landed = maps.days[:, :, None] * maps.target[:, :, :, None] * per_pressure[:, None]
 

@@ -58,7 +58,7 @@ def report_of(
     beyond = {
         each.name: each.observed_tonnes - each.fitted_tonnes
         for each in stocks
-        if each.fitted_tonnes < each.observed_tonnes * (1 - 1e-6)
+        if each.fitted_tonnes < each.observed_tonnes * (1 - 1e-5)
     }
     left_out = [*landings.omissions, *([Omission.of("beyond_assessment", beyond)] if beyond else [])]
     metiers = [

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from simengine.conditioning.landings.maps import ratio
-from simengine.request import Array
+from simengine.errors import InputError
+from simengine.request import Array, Mask
 
-MAX_ROUNDS = 300
-TOLERANCE = 1e-8
+MAX_ROUNDS = 2000
+TOLERANCE = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,34 +50,37 @@ class StockFit:
     kg: Array
 
 
-def fitted_stock(cohorts: Cohorts, kg: Array, pressure: Array, is_fished: Array) -> StockFit:
+def fitted_stock(cohorts: Cohorts, kg: Array, pressure: Array, is_fished: Mask) -> StockFit:
     """For landings, pressure and whether any métier fishes, all [season, cell].
 
     Landings that the assessment's F cannot give are scaled down, by one factor.
     """
-    wanted = kg * min(1.0, float(ratio(np.array(cohorts.landings_kg), kg.sum())))
     habitat = _filled(ratio(kg, pressure), is_fished)
-    share = ratio(wanted.sum(axis=1), np.array(cohorts.landings_kg))
+    if not kg.any():
+        return StockFit(np.zeros(len(kg)), habitat, np.ones(len(cohorts.numbers)), kg)
+    share = kg.sum(axis=1) / max(cohorts.landings_kg, kg.sum())
     intensity = ratio(share, (habitat * pressure).sum(axis=1))
-    outside = np.full(len(cohorts.numbers), 1 - share.sum())
+    outside = np.full(len(cohorts.numbers), max(1 - share.sum(), 0))
     for _ in range(MAX_ROUNDS):
         kg_if_all_there, fleets_f = _year(cohorts, habitat, intensity[:, None] * pressure, outside)
         landed = habitat * kg_if_all_there
         inside = ratio(fleets_f, cohorts.fishing_mortality, 1 - float(outside.min()))
-        excess = max(float(inside.max()), float(ratio(wanted.sum(), kg.sum(), 1.0)))
-        is_settled = np.allclose(inside + outside, 1, rtol=0, atol=TOLERANCE)
-        if is_settled and np.allclose(landed, wanted, rtol=TOLERANCE, atol=0):
-            break
-        outside = np.maximum(1 - inside, 0)
-        wanted = wanted / excess if kg.any() else wanted
+        # Fishing grows until it lands the table's total, or until it is all of the F at some age.
+        growth = min(kg.sum() / landed.sum(), 1 / inside.max())
+        wanted = kg * landed.sum() / kg.sum()
+        errors = (growth - 1, *(inside + outside - 1), *(ratio(landed, wanted, 1.0).ravel() - 1))
+        if np.abs(errors).max() < TOLERANCE:
+            return StockFit(intensity, habitat, outside, landed)
         needed = ratio(wanted, kg_if_all_there)
         habitat = _filled(needed, is_fished)
-        # Where the fleets need more fish than there are, they must fish harder.
-        intensity = intensity * ratio(needed.sum(axis=1), (habitat * (kg > 0)).sum(axis=1), 1.0)
-    return StockFit(intensity, habitat, outside, landed)
+        # A season that needs more fish than there are must be fished harder. Half steps do not overshoot.
+        shortfall = ratio(needed.sum(axis=1), (habitat * (kg > 0)).sum(axis=1), 1.0)
+        intensity = intensity * np.sqrt(growth * shortfall)
+        outside = (outside + np.maximum(1 - inside, 0)) / 2
+    raise InputError("No pattern of fishing gives both the table's landings and the assessment's F at age.")
 
 
-def _filled(density: Array, is_fished: Array) -> Array:
+def _filled(density: Array, is_fished: Mask) -> Array:
     """Shares [season, cell]. Where nobody fishes in a season, the stock is as in the seasons that tell."""
     shares = ratio(density, density.sum(axis=1, keepdims=True))
     tells = is_fished & shares.any(axis=1, keepdims=True)
