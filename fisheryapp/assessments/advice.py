@@ -88,6 +88,11 @@ def _suggested(digest: str, population: str | None) -> dict[str, Point]:
     document = mixed_document(digest)
     stock = population_named(document, population)
     held = {name: point.value for name, point in held_points(stock).items()}
+    steady = _equilibrium(digest, stock.name)
+    if steady["unfished_ssb_tonnes"] is None and not any(name.endswith("_tonnes") for name in held):
+        # With recruitment unknown no level of SSB can be worked out, but a rate per recruit can.
+        f01 = steady["f01"] if "fmsy" not in held else None
+        return {"fmsy": Point(float(f"{f01:.3g}"), "F0.1, as a stand-in")} if f01 else {}
     completed = dict(held)
     with short_run():
         reasons = advice_rules._complete(completed, document, stock)
@@ -109,7 +114,7 @@ def _equilibrium(digest: str, population: str | None) -> dict[str, Any]:
 def adopt_points(fishery: Fishery, population: str | None, author: User, version: int | None = None) -> None:
     """Give the population the suggested points. Those that it has stay."""
     if not (suggested := suggested_points(fishery, population)):
-        raise InputError("The population has every reference point that a harvest rule needs.")
+        raise InputError("Halieus has no further reference point to suggest for this population.")
     stock = population_named(mixed_document(fishery.snapshot_id), population)
     _store(fishery, stock, held_points(stock) | suggested, author, version)
 

@@ -249,6 +249,15 @@ def test_points_are_ours_until_agreed_ones_replace_them(api, ann, client, built)
     assert adopted["held"]["blim_tonnes"]["ours"] is None
 
 
+def test_without_a_recruitment_series_only_f01_is_suggested(api, ann, built):
+    editing.save_settings(built, {"measures": [], "scenarios": []}, ann)
+    cleared = {"stock_recruitment": None, "reference_points": None}
+    editing.save_entity(built, "populations", cleared, ann, "SIL", partial=True)
+    found = api.post(at(built, "reference-points"), {}).json()
+    f01 = pytest.approx(found["equilibrium"]["f01"], rel=5e-3)
+    assert found["held"] == {"fmsy": {"value": f01, "ours": "F0.1, as a stand-in"}} and not found["suggested"]
+
+
 def test_rules_are_kept_once_and_one_that_differs_gets_its_own_name(api, built):
     rules = [
         {"target_f": 0.2, "trigger_tonnes": 4e4},
