@@ -79,7 +79,8 @@ def test_a_move_to_postgresql_and_s3_and_back(original, postgres, redis, tmp_pat
             assert seen_by_users(moved) == seen
             last = seen["runs/"][-1]["id"]
             assert moved.finished(run := queue_run(moved))["id"] > last
-            assert catches(moved, run)[:2] == catches(moved, f"runs/{last}/")[:2]
+            twin = max(each["id"] for each in seen["runs/"] if each["scenario"] == "none")
+            assert catches(moved, run)[:2] == catches(moved, f"runs/{twin}/")[:2]
             assert not list(tmp_path.glob("**/files")), "web and worker share no disk"
             keys = s3.client().list_objects_v2(Bucket=s3.bucket, Prefix="halieus/results/")
             assert keys["KeyCount"] == moved.api("runs/?status=done")["count"]
