@@ -20,7 +20,7 @@ from django.test import Client
 from kombu import Connection
 from kombu.exceptions import OperationalError
 
-from fisheryapp.accounts import forms
+from fisheryapp.accounts import lockout
 from fisheryapp.environment import networks, redis_url
 from fisheryapp.proxies import client_address
 from simengine.errors import InputError
@@ -57,7 +57,7 @@ def test_behind_a_plain_proxy_one_clients_failures_lock_out_no_other(db, setting
 
     settings.TRUSTED_PROXIES = [ip_network(LOOPBACK)]
     User.objects.create_user("ann", password="right")
-    for number in range(forms.FAILURES_PER_NAME):
+    for number in range(lockout.FAILURES_PER_NAME):
         assert not signs_in("wrong", f"198.51.100.{number}, 192.0.2.1")
     assert not signs_in("right", "192.0.2.1") and signs_in("right", "192.0.2.2")
 
