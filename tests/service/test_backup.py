@@ -54,12 +54,12 @@ def original(tmp_path_factory):
     with serving(installation(folder)) as server:
         imported = server.api("imports/", {"name": "Baie d'Écosse 鱈 100%s"}, {"file": upload})
         fishery = server.finished(f"imports/{imported['id']}/")["fishery"]
-        forcing = [{"year": 2, "path": "/fleets/fleet1/vessels", "value": 1 / 3}]
-        server.finished(queue_run(server, fishery=fishery, forcing=forcing))
-        finished_experiment(server, fishery)
         asked = {"fishery": fishery, "scenarios": ["none", "zg3-4"], "years": 1}
         server.finished(comparison := f"comparisons/{server.api('comparisons/', asked)['id']}/")
         server.api(f"{comparison}links/", {"label": "Comité"})
+        forcing = [{"year": 2, "path": "/fleets/fleet1/vessels", "value": 1 / 3}]
+        server.finished(queue_run(server, fishery=fishery, forcing=forcing))
+        finished_experiment(server, fishery)
         seen = seen_by_users(server)
         server.halieus("backup", folder / "backup.zip")
     return server, seen, folder / "backup.zip"
