@@ -60,7 +60,8 @@ def save_to_summary(server: Server) -> Callable[[], None]:
             "measures/", own | {"kind": "closure", "zone": name, "gears": ["M", "O", "T"], "last_month": 3}
         )
         server.api("scenarios/", own | {"measures": [name], "forcing": forcing})
-        route = f"comparisons/{server.api('comparisons/', {'fishery': fishery, 'scenarios': ['usual', name]})['id']}/"
+        comparison = server.api("comparisons/", {"fishery": fishery, "scenarios": ["usual", name]})
+        route = f"comparisons/{comparison['id']}/"
         while (status := server.api(route)["status"]) in ("queued", "running"):
             time.sleep(0.1)
         assert status == "done" and server.api(f"{route}summary/")["rows"]

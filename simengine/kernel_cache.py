@@ -1,11 +1,14 @@
 """A place for compiled kernels when Numba has none. It would then refuse even to define them."""
 
 import atexit
+import logging
 import os
 import shutil
 import sys
 import tempfile
 from pathlib import Path
+
+logger = logging.getLogger(__name__)  # it is told of each kernel that is compiled
 
 
 def provide() -> None:

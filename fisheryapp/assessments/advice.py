@@ -95,7 +95,7 @@ def _suggested(digest: str, population: str | None) -> dict[str, Point]:
         return {"fmsy": Point(float(f"{f01:.3g}"), "F0.1, as a stand-in")} if f01 else {}
     completed = dict(held)
     with short_run():
-        reasons = advice_rules._complete(completed, document, stock)
+        reasons = advice_rules.complete_points(completed, document, stock)
     return _with_origins({k: value for k, value in completed.items() if k not in held}, "; ".join(reasons))
 
 

@@ -17,7 +17,6 @@ from simengine.conditioning.landings import BuiltFromLandings, build_from_landin
 from simengine.errors import InputError, Problem
 
 HINDCAST_YEARS = 10
-STATUS_QUO = {"name": "Status quo", "description": "Fishing goes on as in the first year."}
 
 
 @dataclass(frozen=True)
@@ -101,8 +100,5 @@ def described(built: Built) -> dict[str, Any]:
 def store(built: Built, owner: User) -> Fishery:
     """What the build assumed stays with the fishery, in its description."""
     description = "\n\n".join([built.document.description or "", *built.notes]).strip()
-    data, scenarios = built.document.given() | {"description": description}, built.document.scenarios
-    # Without one that changes nothing, the scenario `hindcast` would be taken for the baseline.
-    if all(each.measures or each.forcing or each.overrides for each in scenarios):
-        data["scenarios"] = [STATUS_QUO, *data.get("scenarios", [])]
+    data = built.document.given() | {"description": description}
     return editing.create(documents.validate(data), owner, "Built from an assessment")

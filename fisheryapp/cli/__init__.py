@@ -7,6 +7,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
+from fisheryapp.cli.console import announce_compiling
 from simengine import __version__
 from simengine.errors import InputError
 
@@ -32,6 +33,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    announce_compiling()
     try:
         arguments = _parser().parse_args(argv)
         status = arguments.handler(arguments)

@@ -1,9 +1,12 @@
 """What commands say on standard error, which leaves standard output to their results."""
 
+import logging
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+
+from simengine import kernel_cache
 
 DIGEST_LINES = 5
 # Seconds between two reports of progress: a terminal rewrites one line, a log gains one.
@@ -12,6 +15,23 @@ TERMINAL_INTERVAL, LOG_INTERVAL = 0.2, 10.0
 
 def say(text: str) -> None:
     print(text, file=sys.stderr, flush=True)
+
+
+class _SayOnce(logging.Handler):
+    said = False
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if not self.said:
+            self.said = True
+            say(record.getMessage())
+
+
+def announce_compiling() -> None:
+    """On a terminal, say why the first run after installing is slow."""
+    if sys.stderr.isatty() and not kernel_cache.logger.handlers:
+        kernel_cache.logger.addHandler(_SayOnce())
+        kernel_cache.logger.setLevel(logging.INFO)
+        kernel_cache.logger.propagate = False
 
 
 def digest(kind: str, items: Sequence[object], source: str = "", shown: int | None = DIGEST_LINES) -> None:

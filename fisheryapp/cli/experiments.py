@@ -1,7 +1,6 @@
 """`halieus calibrate` and `halieus experiment`."""
 
 import argparse
-import gc
 import json
 import math
 import sys
@@ -190,7 +189,6 @@ def _run(study: "Study[Experiment]", arguments: argparse.Namespace, label: str) 
     from simengine.formats.tables import to_csv
 
     saved = _SavedChunks(Path(arguments.output, "chunks")) if arguments.output is not None else None
-    gc.freeze()  # or Python searches the libraries and the fishery for garbage every few chunks
     with progress(label) as report:
         outcome = run(study, arguments.workers, arguments.chunk_runs, report, saved, processes=True)
     if outcome.implausible:

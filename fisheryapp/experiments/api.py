@@ -92,6 +92,14 @@ class ExperimentViewSet(JobViewSet):
 
         return Response(judged_outcome(self.get_object()))
 
+    @extend_schema(responses=serializers.SoFarSerializer)
+    @action(detail=True, url_path="so-far")
+    def so_far(self, request: Request, pk: str) -> Response:
+        """A closure search's front while it works. The chart is null until its first round is done."""
+        from fisheryapp.experiments.presenting import front_so_far
+
+        return Response({"chart": front_so_far(self.get_object())})
+
     def _table(self) -> _Table:
         from simengine.experiments.outcome import TIDY_RUNS
 

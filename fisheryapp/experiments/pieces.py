@@ -5,13 +5,11 @@ again if its worker or its message is lost. A piece ends, is counted and makes i
 transaction that holds the experiment's lock, so none of these happens twice, or without the others.
 """
 
-import gc
 import logging
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
-from functools import cache
 from uuid import uuid4
 
 from django.core.exceptions import ObjectDoesNotExist
@@ -150,14 +148,6 @@ def _run_chunk(piece: Piece, attempt: Attempt) -> None:
         experiment.chunk_runs = chunk_runs_after(answers, timing, experiment.chunk_runs)
         experiment.save(update_fields=["runs_done", "runs_failed", "progress", "chunk_runs"])
         _feed(experiment)
-    _spare_libraries_from_collection()
-
-
-@cache
-def _spare_libraries_from_collection() -> None:
-    """Once in a process, when the engine is loaded. Python would search it for garbage every few chunks."""
-    gc.collect()
-    gc.freeze()
 
 
 def _rounds(experiment: Experiment) -> Iterator[tuple[Members, Answers]]:
@@ -169,13 +159,16 @@ def _rounds(experiment: Experiment) -> Iterator[tuple[Members, Answers]]:
 
 def _plan(piece: Piece, attempt: Attempt) -> None:
     piece.experiment.check_version()
-    step = advance(piece.experiment.study(), _rounds(piece.experiment))
+    found: list[Outcome] = []
+    step = advance(piece.experiment.study(), _rounds(piece.experiment), found.append)
     if isinstance(step, Outcome):
         _conclude(piece, attempt, step)
         return
     content = step.to_bytes()
     with _locked(piece) as experiment:
         attempt.finish()
+        for so_far in found:
+            experiment.stored().update(summary=so_far.summary())
         width = len(content) // len(step)
         Round.objects.create(experiment=experiment, runs=len(step), row_bytes=width, members=content)
         _feed(experiment)

@@ -70,6 +70,13 @@ def shown_outcome(experiment: Experiment) -> dict[str, Any]:
     return readable.summary(outcome, paths) | verdict | {"grid": grid, "headline": said}
 
 
+def front_so_far(experiment: Experiment) -> dict[str, Any] | None:
+    """A closure search's chart of trade-offs, as of its last whole round."""
+    if experiment.kind != Kind.CLOSURE_SEARCH or not experiment.summary:
+        return None
+    return dict(_readable(experiment).summary(experiment.summary, ())["charts"][0])
+
+
 def shown_table(experiment: Experiment, name: str) -> dict[str, Any]:
     if name == TIDY_RUNS:
         raise InputError("This table is only for download.")

@@ -93,6 +93,10 @@ class EstimateSerializer(serializers.Serializer):
     seconds = serializers.FloatField(allow_null=True, help_text="For one worker as quick as this server.")
 
 
+class SoFarSerializer(serializers.Serializer):
+    chart = serializers.DictField(allow_null=True, help_text="As the first chart of the result.")
+
+
 class OutcomeSerializer(serializers.Serializer):
     implausible = ImplausibilitySerializer(required=False, allow_null=True, help_text="Of the baseline.")
     cautions = RankedProblemSerializer(many=True, required=False)

@@ -1,6 +1,5 @@
 """Result tables as files to take away: tidy rows, in the engine's units and at full precision."""
 
-import io
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,6 +12,7 @@ import xarray as xr
 from simengine import results
 from simengine.comparison.cases import Case, Where, known
 from simengine.errors import InputError
+from simengine.formats import netcdf
 from simengine.formats.tables.write import Rows, to_csv, to_xlsx
 from simengine.mixed.spec import Fishery
 
@@ -81,11 +81,9 @@ class Extract:
             values = xr.concat(self.values, names, join="outer", coords="minimal", compat="override")
         origin = self.cases[0].result.attrs
         dataset = values.drop_encoding().to_dataset()
-        buffer = io.BytesIO()
         versions = ", ".join(dict.fromkeys(case.engine_version for case in self.cases))
         attributes = {"title": origin["title"], "model": origin["model"], "engine_version": versions}
-        dataset.assign_attrs(attributes).to_netcdf(buffer, engine="h5netcdf")
-        return buffer.getvalue()
+        return netcdf.to_bytes(dataset.assign_attrs(attributes))
 
     def _geojson(self) -> bytes:
         grids = {case.name: case.document.grid for case in self.cases if isinstance(case.document, Fishery)}

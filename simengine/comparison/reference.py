@@ -1,12 +1,15 @@
 """The reference points that a population is judged by: its own, or else those that we work out."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 from simengine.comparison.cases import Case
+from simengine.comparison.relevance import inputs_fingerprint
 from simengine.conditioning.advice_rules import OURS
 from simengine.conditioning.equilibrium import own_reference_points
 from simengine.errors import InputError
 from simengine.mixed.spec.evidence import ReferencePoints
+from simengine.schema import Document
 
 SPAWNING_STOCK, MORTALITY = "ssb_at_spawning", "fishing_mortality"
 # For each table, the points that bound it, the gravest first.
@@ -41,7 +44,7 @@ class Points:
     @classmethod
     def of(cls, points: ReferencePoints | None) -> "Points | None":
         sizes, rates = (
-            {name: value for name, field in fields.items() if (value := getattr(points, field, None))}
+            {name: value for name, key in fields.items() if (value := getattr(points, key, None))}
             for fields in FIELDS.values()
         )
         return cls(sizes, rates) if sizes or rates else None
@@ -67,8 +70,21 @@ def points_of(baseline: Case, population: str) -> Points | None:
 
 
 def _our_points(case: Case, population: str) -> Points | None:
+    """They take a run of their own, and are the same after any edit of measures or scenarios."""
+    status_quo = case.remembered("status quo", lambda: inputs_fingerprint(case.document.given(), ()))
+    return _worked_out(_Keyed(status_quo, case.document), population)
+
+
+@dataclass(frozen=True)
+class _Keyed:
+    fingerprint: str
+    document: Document = field(compare=False)
+
+
+@lru_cache(64)
+def _worked_out(status_quo: _Keyed, population: str) -> Points | None:
     try:
-        own = own_reference_points(case.document, population)
+        own = own_reference_points(status_quo.document, population)
     except InputError:  # as for a population by length, or one that nobody fishes
         return None
     blim = own.unfished_ssb_tonnes and BLIM_SHARE * own.unfished_ssb_tonnes

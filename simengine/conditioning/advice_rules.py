@@ -27,7 +27,7 @@ def with_advice_rules(fishery: Fishery) -> tuple[Fishery, list[str]]:
     for population, given in zip(fishery.populations, data["populations"], strict=True):
         points = population.reference_points.given() if population.reference_points else {}
         try:
-            reasons = _complete(points, fishery, population)
+            reasons = complete_points(points, fishery, population)
         except InputError as error:
             notes.append(f"{population.name}: There is no ready harvest rule. {error}")
             continue
@@ -71,7 +71,7 @@ def _rules(fmsy: float) -> list[tuple[str, str, dict[str, Any]]]:
     ]
 
 
-def _complete(points: dict[str, float], fishery: Fishery, population: Population) -> list[str]:
+def complete_points(points: dict[str, float], fishery: Fishery, population: Population) -> list[str]:
     """Adds what the rule and its risk need to `points`, and says how each was found."""
     reasons = []
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from simengine import documents
 from simengine.conditioning.advice_rules import with_advice_rules
-from simengine.conditioning.history import forecast_forcing, hindcast_scenario
+from simengine.conditioning.history import STATUS_QUO, forecast_forcing, hindcast_scenario
 from simengine.conditioning.populations import assessed_stock
 from simengine.errors import InputError
 from simengine.formats.assessments import Assessment
@@ -60,8 +60,8 @@ def build_fishery(
     for code in stocks:
         for collection, entity in _fishing_of(code, year).items():
             data.setdefault(collection, []).append(entity)
-    if hindcast := hindcast_scenario(stocks, year, per_unit_f):
-        data["scenarios"] = [hindcast]
+    hindcast = hindcast_scenario(stocks, year, per_unit_f)
+    data["scenarios"] = [STATUS_QUO, hindcast] if hindcast else [STATUS_QUO]
     if forcing := forecast_forcing(stocks, year, per_unit_f):
         data["forcing"] = forcing
         notes.append(f"The files assume other values after {year}. The fishery's forcing holds those.")

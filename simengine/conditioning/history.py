@@ -11,6 +11,8 @@ from simengine.formats.assessments import Assessment
 from simengine.request import Array
 
 HINDCAST = "hindcast"
+# Without a scenario that changes nothing, the hindcast would be taken for the baseline.
+STATUS_QUO = {"name": "Status quo", "description": "Fishing goes on as in the first year."}
 
 # What each of a population's fields of fishing must be, as one number or by age, for a yearly F of 1. With
 # outside fishing: {"catchability": ..., "other_fishing_mortality": the share of F that is outside}.

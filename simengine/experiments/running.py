@@ -1,7 +1,7 @@
 """Carrying out a study: here, or a round at a time for workers elsewhere."""
 
 import os
-from collections.abc import Iterable, MutableMapping
+from collections.abc import Callable, Iterable, MutableMapping
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from hashlib import sha256
 from itertools import count
@@ -14,7 +14,7 @@ from simengine.experiments.members import Answers, Members, merged
 from simengine.experiments.outcome import Outcome
 from simengine.experiments.pacing import FIRST_CHUNK_RUNS, Timing, chunk_runs_after
 from simengine.experiments.spec import Experiment
-from simengine.experiments.study import Study
+from simengine.experiments.study import Study, Unanswered
 from simengine.experiments.workers import Workers
 from simengine.request import Progress
 
@@ -22,19 +22,19 @@ from simengine.request import Progress
 LEAST_SHARE = 0.2
 
 
-class _Unanswered(BaseException):
-    def __init__(self, members: Members) -> None:
-        self.members = members
-
-
-def advance(study: Study[Experiment], rounds: Iterable[tuple[Members, Answers]]) -> Members | Outcome:
-    """Given the rounds so far, the members of the next, or the outcome if there is none."""
+def advance(
+    study: Study[Experiment],
+    rounds: Iterable[tuple[Members, Answers]],
+    so_far: Callable[[Outcome], None] | None = None,
+) -> Members | Outcome:
+    """Given the rounds so far, the members of the next, or the outcome if there is none. `so_far` is told
+    what a search has found meanwhile."""
     earlier = iter(rounds)
 
     def recall(members: Members) -> Answers:
         asked, answers = next(earlier, (None, None))
         if asked is None or answers is None:
-            raise _Unanswered(members)
+            raise Unanswered(members)
         # Another machine's linear algebra may differ in the last digits.
         if asked.rows.shape != members.rows.shape or not np.allclose(asked.rows, members.rows, 1e-4, 0):
             raise InputError("The runs so far came from other software than this. Queue the experiment anew.")
@@ -42,7 +42,9 @@ def advance(study: Study[Experiment], rounds: Iterable[tuple[Members, Answers]])
 
     try:
         return study.concluded(recall)
-    except _Unanswered as unanswered:
+    except Unanswered as unanswered:
+        if so_far and unanswered.so_far:
+            so_far(unanswered.so_far)
         return unanswered.members
 
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from itertools import islice
 
 import numpy as np
@@ -14,7 +15,7 @@ from simengine.experiments.closures import Pieces, named, with_cells
 from simengine.experiments.members import Answers, Column, Evaluate, Members, merged
 from simengine.experiments.outcome import Outcome
 from simengine.experiments.spec import ClosureSearch
-from simengine.experiments.study import MAX_NUMBERS, Size, Study
+from simengine.experiments.study import MAX_NUMBERS, Size, Study, Unanswered
 from simengine.mixed.spec import Fishery
 from simengine.request import Array, Indices, RunRequest
 from simengine.schema import Document
@@ -113,7 +114,12 @@ class SearchStudy(Study[ClosureSearch]):
             )
             if not proposals:
                 break
-            answers = merged([answers, evaluate(self._members(proposals))])
+            try:
+                answers = merged([answers, evaluate(self._members(proposals))])
+            except Unanswered as waiting:
+                with suppress(InputError):  # there is no front yet
+                    waiting.so_far = self._outcome(designs, answers)
+                raise
             designs += proposals
         return self._outcome(designs, answers)
 

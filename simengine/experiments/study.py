@@ -37,6 +37,14 @@ class Size:
     rounds: int = 1
 
 
+class Unanswered(BaseException):
+    """Stops a study at the first round that has not been run. A search adds what it has found `so_far`."""
+
+    def __init__(self, members: Members) -> None:
+        self.members = members
+        self.so_far: Outcome | None = None
+
+
 class Study(Generic[Kind]):
     """A spec, checked against a document. It never changes, so threads can share it.
 

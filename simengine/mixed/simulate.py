@@ -18,7 +18,14 @@ from simengine.mixed.compiling import measures_of as measures_of  # where 0.1.0 
 from simengine.mixed.month import simulate_month
 from simengine.mixed.outputs.margins import coordinates, empty_margins
 from simengine.mixed.outputs.record import Recorder, traces_catch
-from simengine.mixed.outputs.tables import MONEY, OUTSIDE_MARGINS, QUOTA_MARGINS, TABLES, USUAL_MARGINS
+from simengine.mixed.outputs.tables import (
+    MONEY,
+    OUTSIDE_MARGINS,
+    PARTLY_PRICED_MARGINS,
+    QUOTA_MARGINS,
+    TABLES,
+    USUAL_MARGINS,
+)
 from simengine.mixed.rehearsal import plan_year
 from simengine.mixed.rules import Policy, quota_names
 from simengine.mixed.runtime.garbage import collector_paused, free_garbage, keep_freed_memory
@@ -68,9 +75,11 @@ def _steps(fishery: Fishery, request: RunRequest) -> int:
 def usual_margins(fishery: Fishery) -> Sequence[Margin]:
     """What a run records unless it is asked for other margins."""
     has_outside_fishing = any(each.other_fishing_mortality for each in fishery.populations)
+    is_partly_priced = len({each.price is None for each in fishery.populations if each.simulated}) > 1
     return (
         *USUAL_MARGINS,
         *OUTSIDE_MARGINS * has_outside_fishing,
+        *PARTLY_PRICED_MARGINS * is_partly_priced,
         *QUOTA_MARGINS * bool(quota_names(fishery)),
     )
 

@@ -95,7 +95,7 @@ ACCESS = {
         *each("api:run-{}", "bundle document result"),
         *each("api:run-{}", RESULT_VIEWS),
         *each("api:comparison-{}", RESULT_VIEWS),
-        *each("api:experiment-{}", "csv result spec table"),
+        *each("api:experiment-{}", "csv result so-far spec table"),
         *each("admin:fisheries_{}_history", [*ENTITIES, "fishery"]),
         *each("admin:{}_history", "runs_run experiments_experiment"),
     ],

@@ -378,3 +378,16 @@ def test_a_spec_as_r_writes_it_keeps_its_forcing_beside_a_file(api, fishery, que
     stored = api.get(f"{URL}{api.post(URL, body, format='multipart').json()['id']}/spec/").json()
     assert [row["value"] for row in stored["forcing"]] == [5, 7]
     assert stored["outputs"] == [{"table": "ssb"}]
+
+
+def test_a_search_shows_its_front_while_it_works(api, client, start, queue):
+    experiment = start(SEARCH)
+    route = f"{URL}{experiment.pk}/"
+    assert api.get(f"{route}so-far/").json() == {"chart": None}
+    while not (chart := api.get(f"{route}so-far/").json()["chart"]):
+        queue.deliver(1)
+    assert api.get(route).json()["status"] == "running" and api.get(f"{route}result/").status_code == 409
+    assert 'id="so-far"' in client.get(experiment.get_absolute_url()).text
+    queue.deliver()
+    (*_, early), (*_, last) = (each["series"] for each in (chart, api.get(f"{route}so-far/").json()["chart"]))
+    assert early["name"] == "The front" and max(early["x"]) <= max(last["x"])

@@ -7,7 +7,7 @@ from typing import Any
 from simengine import documents
 from simengine.conditioning.advice_rules import with_advice_rules
 from simengine.conditioning.build import Built
-from simengine.conditioning.history import forecast_forcing, hindcast_scenario
+from simengine.conditioning.history import STATUS_QUO, forecast_forcing, hindcast_scenario
 from simengine.conditioning.landings.choices import Choices, choices_from
 from simengine.conditioning.landings.columns import Tables, settled
 from simengine.conditioning.landings.effort import days_at_sea
@@ -97,8 +97,8 @@ def build_from_landings(
     report = report_of(chosen, landings, groups, days, cohorts, kg, fit, prices, data["fleets"])
     notes = [*notes_on(report, year), *landings.notes, *days.notes]
     notes += [note for each in assessed for note in each.notes]
-    if hindcast := hindcast_scenario(stocks, year, per_unit_f):
-        data["scenarios"] = [hindcast]
+    hindcast = hindcast_scenario(stocks, year, per_unit_f)
+    data["scenarios"] = [STATUS_QUO, hindcast] if hindcast else [STATUS_QUO]
     if forcing := forecast_forcing(stocks, year, per_unit_f):
         data["forcing"] = forcing
         notes.append(f"The files assume other values after {year}. The fishery's forcing holds those.")

@@ -199,6 +199,8 @@ OUTSIDE_MARGINS = tuple(
         "fleets_fishing_mortality",
     )
 )
+# Where only some populations have a price, pages show the revenue from those.
+PARTLY_PRICED_MARGINS = (Margin("revenue", ("population", "fleet")),)
 # And where the fishery has a quota.
 QUOTA_MARGINS = (
     *(

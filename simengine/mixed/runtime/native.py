@@ -8,8 +8,10 @@ from typing import Annotated, Any, ParamSpec, TypeVar
 
 import numba
 import numpy as np
+from numba.core import event
 from numpy.typing import NDArray
 
+from simengine import kernel_cache
 from simengine.request import Array, Indices
 
 # Indices that need no test for counting from the end, and take half the cache.
@@ -30,6 +32,18 @@ Result = TypeVar("Result")
 # For the functions that only kernels call.
 helper = numba.njit(**_OPTIONS)
 inlined = numba.njit(inline="always")
+
+
+class _Announcer(event.Listener):
+    """Numba tells it of a kernel that is really compiled, and not of one that is read from the cache."""
+
+    def on_start(self, happening: Any) -> None:
+        kernel_cache.logger.info(
+            "Compiling the engine for this machine. This is done once, and can take a minute."
+        )
+
+    def on_end(self, happening: Any) -> None:
+        pass
 
 
 def kernel(function: Callable[Arguments, Result], **options: Any) -> Callable[Arguments, Result]:
@@ -53,7 +67,8 @@ def kernel(function: Callable[Arguments, Result], **options: Any) -> Callable[Ar
         if not ready:
             with first_call:
                 if not ready:
-                    dispatcher.compile(tuple(map(_type_of, fitted(arguments), annotations)))
+                    with event.install_listener("numba:compile", _Announcer()):
+                        dispatcher.compile(tuple(map(_type_of, fitted(arguments), annotations)))
                     dispatcher.disable_compile()
                     ready = True
         try:
