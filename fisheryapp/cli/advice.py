@@ -6,7 +6,7 @@ import sys
 from collections.abc import Collection
 from typing import TYPE_CHECKING, Any
 
-from fisheryapp.cli.console import digest, say
+from fisheryapp.cli.console import digest, say, working
 from fisheryapp.cli.files import read_file, write_file
 from fisheryapp.cli.inputs import add_source, load_document
 from fisheryapp.cli.landings import add_landings_options, build_with_landings, check_build_options
@@ -82,10 +82,13 @@ def build(arguments: argparse.Namespace) -> None:
         arguments, [each.partition("=")[2] for each in arguments.stock + arguments.corrections]
     )
     stocks = read_stocks(arguments)
-    if arguments.landings is None:
-        built = build_fishery(stocks, arguments.year, name=arguments.name, recruitment=arguments.recruitment)
-    else:
-        built = build_with_landings(arguments, stocks)
+    with working("Building"):
+        if arguments.landings is None:
+            built = build_fishery(
+                stocks, arguments.year, name=arguments.name, recruitment=arguments.recruitment
+            )
+        else:
+            built = build_with_landings(arguments, stocks)
     write_file(arguments.output, documents.dumps(built.document).encode())
     for note in built.notes:
         print(note)
@@ -162,7 +165,7 @@ def print_forecast(arguments: argparse.Namespace) -> None:
     from simengine.request import RunRequest
 
     fishery = load_document(arguments.source, skip_java_rules=True, mixing=arguments.mixing)
-    with in_file(arguments.source):
+    with in_file(arguments.source), working("Forecasting"):
         options = arguments.option or usual_options(fishery, arguments.population)
         table = forecast(fishery, arguments.interim, options, arguments.population)
     digest("warning", harmful_warnings(fishery, RunRequest(years=3)), arguments.source)

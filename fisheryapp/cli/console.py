@@ -2,6 +2,7 @@
 
 import logging
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -46,6 +47,27 @@ def digest(kind: str, items: Sequence[object], source: str = "", shown: int | No
 def say_implausible(lines: Sequence[str]) -> None:
     """Set apart, and never cut short, as no other message matters as much."""
     say("\nIMPLAUSIBLE: " + "\n  ".join(lines) + "\n")
+
+
+@contextmanager
+def working(label: str) -> Iterator[None]:
+    """On a terminal, count the seconds of work whose end cannot be foreseen."""
+    ended, started = threading.Event(), time.monotonic()
+
+    def count() -> None:
+        while not ended.wait(1):
+            print(f"{label}: {time.monotonic() - started:.0f} s", end="\r", file=sys.stderr, flush=True)
+        print(" " * (len(label) + 10), end="\r", file=sys.stderr, flush=True)
+
+    if not sys.stderr.isatty():
+        yield
+        return
+    (counter := threading.Thread(target=count, daemon=True)).start()
+    try:
+        yield
+    finally:
+        ended.set()
+        counter.join()
 
 
 @contextmanager

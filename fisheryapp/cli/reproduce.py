@@ -3,6 +3,8 @@
 import argparse
 from typing import Any
 
+from fisheryapp.cli.console import working
+
 HEADINGS = ("source", "result", "published", "ours", "tolerance", "verdict")
 
 
@@ -24,7 +26,8 @@ def reproduce(arguments: argparse.Namespace) -> int:
 
     surprises = 0
     for name in [arguments.example.removeprefix("example:")] if arguments.example else examples.FROM_PAPERS:
-        found = list(comparisons(name, arguments.full))
+        with working(f"Reproducing {name}"):
+            found = list(comparisons(name, arguments.full))
         rows = [HEADINGS, *((c.source, c.what, c.published, c.ours, c.tolerance, c.verdict) for c in found)]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         published, trial = (

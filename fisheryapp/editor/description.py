@@ -84,7 +84,7 @@ def _forced_fields(subject: Subject) -> list[Problem]:
         Problem(
             path,
             f"The fishery's forcing sets this, in {rows:,} row{'s' * (rows > 1)}. In the months that it "
-            "names, the value here is not used. The tab Status quo has the rows.",
+            "names, the value here is not used. The page Status quo has the rows.",
         )
         for path, rows in fields.items()
     ]
