@@ -1,8 +1,10 @@
 """A long run's state, kept in storage so that the next attempt resumes on any worker."""
 
+from typing import Any
 from uuid import uuid4
 
 from django.core.files.base import ContentFile
+from django.db.models import QuerySet
 from django.db.models.fields.files import FieldFile
 
 from fisheryapp.jobs.attempt import Withdrawn
@@ -11,7 +13,7 @@ from fisheryapp.jobs.models import Job, Status
 
 class StoredCheckpoints:
     def __init__(self, run: Job, checkpoint: FieldFile) -> None:
-        self._row = run.stored()
+        self._row: QuerySet[Any] = run.stored()
         self._claim = self._row.filter(status=Status.RUNNING, attempts=run.attempts)
         self._storage = checkpoint.storage
         self._name = checkpoint.name or ""
