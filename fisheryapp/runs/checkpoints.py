@@ -14,7 +14,7 @@ from fisheryapp.jobs.models import Job, Status
 class StoredCheckpoints:
     def __init__(self, run: Job, checkpoint: FieldFile) -> None:
         self._row: QuerySet[Any] = run.stored()
-        self._claim = self._row.filter(status=Status.RUNNING, attempts=run.attempts)
+        self._claim: QuerySet[Any] = self._row.filter(status=Status.RUNNING, attempts=run.attempts)
         self._storage = checkpoint.storage
         self._name = checkpoint.name or ""
 
