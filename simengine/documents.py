@@ -60,7 +60,8 @@ def with_entity(document: Document, collection: str, name: str | None, data: Any
 
 @cache
 def _list_adapter(spec: type[Document], collection: str) -> TypeAdapter[Any]:
-    return TypeAdapter(spec.model_fields[collection].annotation)
+    annotation: Any = spec.model_fields[collection].annotation
+    return TypeAdapter(annotation)
 
 
 def reopen(content: bytes) -> Document:

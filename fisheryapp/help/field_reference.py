@@ -39,7 +39,8 @@ def list_of_field_pages() -> str:
 
 
 def _measures_page() -> str:
-    headings = {Measure: "Every measure", **{spec: f"`{kind}`" for kind, spec in MEASURE_KINDS.items()}}
+    headings: dict[Any, str] = {Measure: "Every measure"}
+    headings |= {spec: f"`{kind}`" for kind, spec in MEASURE_KINDS.items()}
     return (
         "# Fields: measures\n\nA measure has the fields of [every measure](#every-measure), and those of its "
         f"`kind`. [Policies](../policies.md) says what each kind does.\n\n{_sections(headings)}"

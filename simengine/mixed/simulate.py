@@ -104,7 +104,7 @@ def _batches(world: World, policy: Policy, request: RunRequest, trace: bool) -> 
         fishing = 3 * len(habitat.patches) + 2 * world.activities.segments
         tracing = 2 * len(habitat.link_patch) + 2 * len(habitat.patches) + world.activities.segments
         per_class = 10 * habitat.compartments + own_fishing * fishing + by_patch * tracing
-        numbers += habitat.stock.traits.classes * per_class * (1 + policy.months_remembered / 10)
+        numbers += habitat.stock.traits.classes * per_class * (10 + policy.months_remembered) // 10
     runs = request.runs
     count = math.ceil(runs / min(max(BATCH_NUMBERS // numbers, 1), BATCH_RUNS))
     if own_fishing or by_patch:

@@ -7,7 +7,7 @@ from simengine.mixed.runtime import sums
 from simengine.mixed.runtime.exponential import Generator
 from simengine.mixed.runtime.lazy import lazy
 from simengine.mixed.spec.space import KM_PER_DEGREE
-from simengine.request import Array, Indices
+from simengine.request import Array, Indices, Mask
 
 # Faster fish are mixed within any zone in hours, and rounding would swamp the solution.
 FASTEST_CROSSINGS = 1e7  # of a cell, in a month
@@ -101,7 +101,7 @@ class Dispersal:
             sums.within_reach(on_grid, self._half_width).reshape(len(values), -1)[:, self._spot]
         )
 
-    def shares(self, parents: Array, is_nursery: Array) -> Array:
+    def shares(self, parents: Array, is_nursery: Mask) -> Array:
         """[run, compartment]: of each zone's recruits, given where they were born [run, compartment]. In a
         zone that no parent reaches, they follow the habitat alone. `is_nursery` is [run, zone]."""
         cells = self._cells

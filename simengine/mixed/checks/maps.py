@@ -64,7 +64,7 @@ def map_warnings(fishery: Fishery) -> Iterator[Problem]:
 
 
 def _movement(fishery: Fishery, population: Population) -> Iterator[Problem]:
-    place = ("populations", population.name)
+    place: Place = ("populations", population.name)
     if population.diffusion_km2_per_year is None:
         if population.dispersal_km is not None:
             message = "Without diffusion, each zone's fish are pooled every month, so this has no effect."

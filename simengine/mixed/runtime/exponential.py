@@ -44,7 +44,7 @@ class Generator:
                 moved[:, alike] = self._after_many_jumps(time, numbers[:, alike])
 
     def _after_many_jumps(self, time: float, numbers: Array) -> Array:
-        moved = np.empty(numbers.shape)
+        moved: Array = np.empty(numbers.shape)
         if time * self._fastest > MOST_JUMPS:
             moved = self._by_contour(time, numbers)
             lost = np.abs(np.maximum(moved, 0).sum(axis=0) - numbers.sum(axis=0))

@@ -83,7 +83,8 @@ def _chances(
         if slots.one_to_one:
             kernels.chances_by_site(*arguments, *(each[part] for each in results[:3]))
         else:
-            kernels.chances(*arguments, *slots[:5], *(each[part] for each in results))
+            arguments += [*slots[:5], *(each[part] for each in results)]
+            kernels.chances(*arguments)
 
     over_runs(work_out, runs, len(slots.site) * classes)
     return (*results[:3], results[1]) if slots.one_to_one else results

@@ -10,10 +10,10 @@ Value = TypeVar("Value")
 
 def read_only(value: Value) -> Value:
     """The same array, tuple or object, with its arrays locked, so that `array += 1` raises."""
-    if type(value) is np.ndarray:
-        value.setflags(write=False)
-        return value
     holder: Any = getattr(value, "__dict__", value)
+    if type(holder) is np.ndarray:
+        holder.setflags(write=False)
+        return value
     for part in holder.values() if type(holder) is dict else value if isinstance(value, tuple) else ():
         if type(part) is np.ndarray:
             part.setflags(write=False)

@@ -42,5 +42,5 @@ class Slots(NamedTuple):
 def summed_by(values: Array, group: Indices | Unsigned, groups: int) -> Array:
     """[run, item, class] to [run, group, class]."""
     totals = np.zeros((len(values), groups, values.shape[2]))
-    np.add.at(totals, (slice(None), group), values)
+    np.add.at(totals.swapaxes(0, 1), group, values.swapaxes(0, 1))
     return totals

@@ -58,14 +58,14 @@ class Fishing:
         dying = None
         if survival is not None:
             discarded = self._within_quota(stock, wanted).tally("discards", in_numbers=True).portion
-            dying = 1 - discarded * survival
+            dying = None if discarded is None else 1 - discarded * survival
         self._catches[stock] = fish(self._world.mortality[stock], self.effort, capture, self._trace, dying)
 
     def _sort_by_catch(self, stock: str) -> Array:
         """Sort the catch as it was last fished, and give the share of its marketable fish that is wanted."""
         _, usual, _, sorted_by_catch = self._terms[stock]
         portion = usual.grades.tally(True, usual.marketable_landed, 0.0).portion
-        assert sorted_by_catch is not None and portion is not None
+        assert sorted_by_catch is not None and portion is not None and usual.marketable_landed is not None
         landed: Array = usual.marketable_landed * sorted_by_catch(self._catches[stock], portion)
         self._wanted[stock] = usual._replace(marketable_landed=landed)
         return landed
