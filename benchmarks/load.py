@@ -5,12 +5,14 @@ It uses PostgreSQL and Redis if DATABASE_URL and REDIS_URL are set, and SQLite i
 
 import argparse
 import http.client
+import json
 import random
 import re
 import sys
 import tempfile
 import threading
 import time
+import urllib.error
 from collections import Counter, defaultdict
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -23,6 +25,7 @@ from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 import numpy as np
 from django.conf import settings
 
+from benchmarks.preview import gironde
 from tests.web.live import Server, live_server
 
 BISCAY = Path(__file__).resolve().parents[2] / "shared/biscay"
@@ -34,6 +37,7 @@ class Tally:
     def __init__(self) -> None:
         self.seconds: dict[str, list[float]] = defaultdict(list)
         self.errors: list[str] = []
+        self.gave_way = 0
 
     def timed(self, label: str, ask: Callable[..., Any], *arguments: Any) -> Any:
         began = time.perf_counter()
@@ -87,13 +91,16 @@ def routes_of(fishery: int, run: int) -> dict[str, str]:
 
 def measure(server: Server, options: argparse.Namespace) -> bool:
     server.cancel_runs()
-    upload = server.api("imports/", files={"file": options.data / "whole/simulation.zip"})
-    fishery = server.finished(f"imports/{upload['id']}/")["fishery"]
-    request = (
-        {"fishery": fishery, "years": options.years},
-        {"forcing_file": options.data / "forcing-2015.csv"},
+    upload = server.api(
+        "imports/",
+        files={
+            "file": options.data / "whole/simulation.zip",
+            "forcing_files": options.data / "forcing-2015.csv",
+        },
     )
-    first = server.finished(f"runs/{server.api('runs/', *request)['id']}/")["id"]
+    fishery = server.finished(f"imports/{upload['id']}/")["fishery"]
+    request = {"fishery": fishery, "years": options.years}
+    first = server.finished(f"runs/{server.api('runs/', request)['id']}/")["id"]
     routes, browsers = routes_of(fishery, first), [signed_in(server) for _ in range(options.clients)]
     tally, over = Tally(), threading.Event()
 
@@ -103,16 +110,31 @@ def measure(server: Server, options: argparse.Namespace) -> bool:
             label = chance.choice(list(routes))
             tally.timed(label, browsers[client], routes[label])
 
+    def preview(step: int) -> None:
+        try:
+            server.api(f"fisheries/{fishery}/preview/", gironde(step) | {"years": options.years})
+        except urllib.error.HTTPError as refusal:
+            # These are how a preview gives way to other work, as the API promises.
+            if json.load(refusal).get("code") not in ("busy", "too_slow"):
+                raise
+            tally.gave_way += 1
+
+    def draw(client: int) -> None:
+        chance = random.Random(-client)
+        while not over.wait(chance.uniform(0, 2 * options.pause)):
+            tally.timed("preview (API)", preview, chance.randrange(20))
+
     def active() -> bool:
         return any(server.api(f"runs/?status={each}&page_size=1")["count"] for each in ("queued", "running"))
 
     began = time.monotonic()
     deadline = began + 60 * options.minutes
-    with ThreadPoolExecutor(options.clients) as pool:
+    with ThreadPoolExecutor(options.clients + options.drawing) as pool:
         clients = [pool.submit(browse, client) for client in range(options.clients)]
+        clients += [pool.submit(draw, client) for client in range(options.drawing)]
         try:
             answers = [
-                tally.timed("queue a run (API)", server.api, "runs/", *request)
+                tally.timed("queue a run (API)", server.api, "runs/", request)
                 for _ in range(options.runs)
                 if time.monotonic() < deadline
             ]
@@ -135,6 +157,7 @@ def measure(server: Server, options: argparse.Namespace) -> bool:
             datetime.fromisoformat(run["finished"]) - datetime.fromisoformat(run["started"]) for run in right
         ]
         print(f"A run took {np.median([each.total_seconds() for each in work]):.1f} s (median).")
+    print(f"{tally.gave_way} previews gave way to other work.")
     lost = options.runs - len(right)
     print(f"{options.runs} runs in {seconds:.0f} s: {len(tally.errors)} errors, {lost} lost runs.")
     return not tally.errors and not lost
@@ -145,6 +168,7 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.ArgumentDefaultsHelpFormatter
     )
     parser.add_argument("--clients", type=int, default=20, help="signed-in browsers")
+    parser.add_argument("--drawing", type=int, default=2, help="further clients, who ask for previews")
     parser.add_argument("--pause", type=float, default=2, help="mean seconds between a client's requests")
     parser.add_argument("--runs", type=int, default=200, help="runs to queue")
     parser.add_argument("--years", type=int, default=1, help="the length of each")

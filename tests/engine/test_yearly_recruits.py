@@ -83,6 +83,10 @@ def test_a_year_of_given_recruits_takes_the_place_of_births():
     assert given[2] > 1000
 
 
+def test_fixed_recruits_say_that_they_have_no_noise():
+    assert any("noise" in each.message for each in warnings(validate(assessed(recruitment_sd=0.4))))
+
+
 def test_the_recruitment_spread_has_a_path():
     data = bay()
     data["populations"][0]["recruitment_spread"] = [0.5, 0.5]

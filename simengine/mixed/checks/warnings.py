@@ -154,6 +154,9 @@ def _ages(population: Population) -> Oddities:
 def _recruitment(population: Population) -> Oddities:
     place = ("populations", population.name)
     if population.stock_recruitment is not None or population.recruits is not None:
+        if population.recruits is not None and (population.stock_recruitment or population.recruitment_sd):
+            message = "This fixes every year's recruits, so their noise and any rule have no effect."
+            yield odd((*place, "recruits"), message, Harm.HIGH)
         if population.births is not None or np.any(population.fecundity or 0):
             message = "Recruits are given by the year, so births and fecundity have no effect."
             yield odd((*place, "births" if population.births is not None else "fecundity"), message)
