@@ -95,7 +95,7 @@ def measure(server: Server, options: argparse.Namespace) -> bool:
         "imports/",
         files={
             "file": options.data / "whole/simulation.zip",
-            "forcing_files": options.data / "forcing-2015.csv",
+            "forcing_file": options.data / "forcing-2015.csv",
         },
     )
     fishery = server.finished(f"imports/{upload['id']}/")["fishery"]

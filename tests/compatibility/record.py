@@ -62,7 +62,8 @@ def fill(server, folder):
 def without_secrets(home):
     with closing(sqlite3.connect(home / "halieus.sqlite3", isolation_level=None)) as database:
         database.executescript(
-            "DELETE FROM accounts_token; DELETE FROM knox_authtoken; UPDATE auth_user SET password = '!'; VACUUM;"
+            "DELETE FROM accounts_token; DELETE FROM knox_authtoken; "
+            "UPDATE auth_user SET password = '!'; VACUUM;"
         )
     for path in home.iterdir():
         if path.is_file() and path.name != "halieus.sqlite3":

@@ -1,14 +1,12 @@
 """What each release stored still opens, and what it offered is still there."""
 
 import json
-import os
 import shutil
 import sqlite3
 import subprocess
 import sys
 import zlib
 from contextlib import closing
-from uuid import uuid4
 
 import pytest
 import xarray as xr
@@ -20,9 +18,8 @@ from simengine.formats.netcdf import open_result
 from simengine.request import RunRequest
 from tests.compatibility.interfaces import INTERFACES, breaks
 from tests.compatibility.record import RELEASES
-from tests.conftest import unavailable
 from tests.service.installations import ROOT, installation, serving
-from tests.web.live import own_database
+from tests.service.servers import Postgres
 
 
 @pytest.fixture(params=sorted(RELEASES.iterdir()), ids=lambda folder: folder.name)
@@ -54,9 +51,8 @@ def test_its_database_and_its_backup_open_whole(release, source, tmp_path):
 def test_its_database_upgrades_whole_on_postgresql(tmp_path):
     """The first release's, which has the most migrations to go through."""
     release = min(RELEASES.iterdir())
-    url = os.environ.get("DATABASE_URL") or unavailable("DATABASE_URL is not set")
-    with own_database(url, f"halieus_upgraded_{uuid4().hex}") as own:
-        server = installation(tmp_path, "--no-worker", DATABASE_URL=own)
+    with Postgres() as postgres:
+        server = installation(tmp_path, "--no-worker", DATABASE_URL=postgres.new_database())
         shutil.unpack_archive(release / "home.zip", tmp_path / "home")
         old = (tmp_path / "home/halieus.sqlite3").rename(tmp_path / "released.sqlite3")
         command = [sys.executable, "-m", "tests.compatibility.onto_postgresql", old]

@@ -120,22 +120,14 @@ def forget_queue(name):
 
 
 @contextmanager
-def own_database(url, name):
-    """The address of a new database on the PostgreSQL server at `url`."""
-    _administer(url, f"CREATE DATABASE {name}")
-    try:
-        yield re.sub(r"(://[^/?]*)[^?]*", rf"\1/{name}", url, count=1)
-    finally:
-        _administer(url, f"DROP DATABASE {name} WITH (FORCE)")
-
-
-@contextmanager
 def live_server(folder, *options, **variables):
     name = f"halieus_live_{uuid4().hex}"
     environment = os.environ | {"HALIEUS_HOME": str(folder / "home"), "HALIEUS_QUEUE": name} | variables
     with ExitStack() as cleanup:
         if url := os.environ.get("DATABASE_URL"):
-            environment["DATABASE_URL"] = cleanup.enter_context(own_database(url, name))
+            _administer(url, f"CREATE DATABASE {name}")
+            cleanup.callback(_administer, url, f"DROP DATABASE {name} WITH (FORCE)")
+            environment["DATABASE_URL"] = re.sub(r"(://[^/?]*)[^?]*", rf"\1/{name}", url, count=1)
         cleanup.callback(forget_queue, name)
         server = Server(folder, environment, options)
         cleanup.callback(server.stop)
