@@ -60,7 +60,8 @@ class Projection:
         # Stocks meet only through formulas that read past results. Without one, the others need not be run.
         others = {} if _reads_results(fishery) else {"simulated": False}
         populations = [
-            each if each["name"] == population.name else each | others for each in data["populations"]
+            population.given() if each["name"] == population.name else each | others
+            for each in data["populations"]
         ]
         self._fishery = Fishery.model_validate(
             data

@@ -21,6 +21,7 @@ def settled(page):
 
 def drop(page, files):
     page.get_by_role("link", name="Start from an assessment").click()
+    page.wait_for_url("**/from-assessment/")  # and for its script
     page.get_by_label("Files of a stock").set_input_files(files)
     expect(page.get_by_role("heading", name="2. Check").first).to_be_visible()
     settled(page)

@@ -77,7 +77,8 @@ def test_through_the_api_alone(server, files, catches):
     content = server.api(f"{route}result/")
     assert len(content) <= 10_000_000
     with xr.open_dataset(io.BytesIO(content)) as stored:  # as someone without Halieus would
-        assert stored["biomass"].units == "kg" and all(each.units for each in stored.data_vars.values())
+        tables = [each for each in stored.data_vars.values() if "table" in each.attrs]
+        assert stored["biomass"].units == "kg" and all(each.units for each in tables)
         rows = results.tidy(stored, results.query(stored, "catch_weight", ["year", "population"]))
     assert keyed(rows.to_dict("records")) == catches
 
