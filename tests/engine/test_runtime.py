@@ -14,6 +14,7 @@ from simengine.mixed.outputs.tables import TABLES
 from simengine.mixed.rules.allocation import choice
 from simengine.mixed.rules.kinds import behaviour
 from simengine.mixed.runtime import fast, threads
+from simengine.mixed.runtime.links import FishedGrounds
 from simengine.mixed.world import world_of
 from simengine.registry import simulate
 from simengine.request import Design, RunRequest
@@ -98,6 +99,24 @@ def test_on_several_cores_a_run_can_be_cancelled_and_the_first_failure_is_named(
     }
     with pytest.raises(SimulationError, match="of run 2"):
         run(data, design=Design(("/parameters/m",), np.array([[9], [0.95], [0.05]])))
+
+
+@pytest.mark.parametrize("classes", [3, 21])
+@pytest.mark.parametrize("profiles", [2, 9])
+def test_sums_by_profile_agree_with_the_equations(classes, profiles):
+    rng, segments, patches = np.random.default_rng(0), 12, 5
+    shapes = rng.random((2, profiles, classes)) * (rng.random((2, profiles, classes)) > 0.2)
+    capture = shapes[:, rng.integers(profiles, size=segments)] * rng.integers(3, size=(2, segments, 1))
+    ground = np.arange(segments * patches, dtype=np.uint32)
+    grounds = FishedGrounds(np.arange(segments + 1) * patches, ground, ground % patches, patches + 1)
+    effort, density = rng.random((2, segments)).round(), rng.random((1, len(ground)))
+    met = (capture, rng.random((2, patches + 1, classes)), rng.random((1, classes)), grounds)
+    for equation, arguments in [
+        (mortality.fishing_pressure, (effort, density, capture, grounds)),
+        (catch.total_rates, (effort, density, *met)),
+        (catch.ground_rates, ([met], 2, len(ground))),
+    ]:
+        assert_allclose(equation(*arguments), equation.__wrapped__(*arguments), rtol=1e-13)
 
 
 def test_an_equation_that_is_changed_takes_effect_and_says_that_it_is_slow():

@@ -84,6 +84,8 @@ class CellsOfZones(WholeZones):
         return self._shares[key]
 
     def by_zone(self, values: Array) -> Array:
+        if self.zones == 1:
+            return np.asarray(sums.pooled(values))
         each = np.arange(len(self.zone))
         return np.asarray(sums.transfer(values, each, self.zone, np.ones(len(each)), self.zones))
 

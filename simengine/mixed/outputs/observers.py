@@ -214,6 +214,8 @@ def _caught(catch: Catch, grain: Grain, per_fish: Array, portion: Array | None) 
             [_caught(part, grain._replace(zone=False), per_fish, portion) for part in parts], axis=2
         )
     if not grain.fishers:
+        if grain.classes and portion is None and catch.habitat.is_by_patch:
+            return _scaled(catch.by_compartment, per_fish, grain)[:, None, None]
         if grain.classes:
             return _scaled(catch.by_patch(portion), per_fish, grain)[:, None, None]
         by_patch: Array = sums.weigh_product(catch.pressure_of(portion), catch.exposure, per_fish)

@@ -91,6 +91,8 @@ def _chances(
 
 
 def _exposure(numbers: Array, catchability: Array, present_in_slot: Array, slots: Slots) -> Array:
+    if slots.one_to_one:
+        return kernels.exposure_by_site(numbers, catchability, present_in_slot, slots.sites)
     return kernels.exposure(numbers, catchability, present_in_slot, *slots[1:5], slots.sites)
 
 

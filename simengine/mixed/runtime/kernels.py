@@ -259,6 +259,20 @@ def chances_by_site(
 
 
 @kernel
+def exposure_by_site(numbers: Array, catchability: Array, present: Array, sites: int) -> Array:
+    """As `exposure`, where each compartment lies wholly at the site of its own number."""
+    result = np.empty((len(numbers), sites, numbers.shape[2]))
+    for run in range(len(numbers)):
+        alive, q, fish, met = of_run(present, run), of_run(catchability, run), numbers[run], result[run]
+        met[len(fish) :] = 0
+        for place in range(len(fish)):
+            q_row = min(place, len(q) - 1)
+            for cls in range(fish.shape[1]):
+                met[place, cls] = fish[place, cls] * q[q_row, cls] * alive[place, cls]
+    return result
+
+
+@kernel
 def exposure(
     numbers: Array,
     catchability: Array,

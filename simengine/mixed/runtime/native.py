@@ -31,6 +31,7 @@ Result = TypeVar("Result")
 
 # For the functions that only kernels call.
 helper = numba.njit(**_OPTIONS)
+summing_helper = numba.njit(**_OPTIONS | {"fastmath": {"contract", "reassoc"}})
 inlined = numba.njit(inline="always")
 
 

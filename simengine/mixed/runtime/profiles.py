@@ -6,10 +6,11 @@ first leaves one number for each ground and a small matrix product, in place of 
 
 import numpy as np
 
-from simengine.mixed.runtime.native import Filled, Unsigned, helper, kernel, of_run
+from simengine.mixed.runtime.native import Filled, Unsigned, helper, kernel, of_run, summing_helper
 from simengine.request import Array, Indices
 
 _ROUNDING = 2e-15
+_LONG_ROW = 16  # classes enough to vectorise
 _BLOCK = 4  # rows and columns of a product that are worked on together
 
 
@@ -96,17 +97,50 @@ def pressure(
                 row, own = by_profile[profile[segment]], scale[segment] * working[segment]
                 for link in range(np.uint64(starts[segment]), np.uint64(starts[segment + 1])):
                     row[patch[link]] += own * spread[grounds[link]]
-        _multiply(turned, by_profile, by_class)
         local = total[run]
+        if len(profiles) == _BLOCK and classes >= _LONG_ROW:  # the product is less work than turning it
+            for place in range(patches):
+                a, b, c, d = (
+                    by_profile[0, place],
+                    by_profile[1, place],
+                    by_profile[2, place],
+                    by_profile[3, place],
+                )
+                for cls in range(classes):
+                    local[place, cls] = (
+                        a * profiles[0, cls]
+                        + b * profiles[1, cls]
+                        + c * profiles[2, cls]
+                        + d * profiles[3, cls]
+                    )
+            continue
+        _multiply(turned, by_profile, by_class)
         for place in range(patches):
             for cls in range(classes):
                 local[place, cls] = by_class[cls, place]
     return total
 
 
+@summing_helper
+def _few_products(profiles: Array, exposure: Array, per_fish: Array) -> Array:
+    """As `_met_by_profile`, for one block of profiles."""
+    met, weighed = np.empty((_BLOCK, len(exposure))), profiles[:, : len(per_fish)] * per_fish
+    for place in range(len(exposure)):
+        a = b = c = d = 0.0
+        for cls in range(exposure.shape[1]):
+            fish = exposure[place, cls]
+            a, b = a + weighed[0, cls] * fish, b + weighed[1, cls] * fish
+            c, d = c + weighed[2, cls] * fish, d + weighed[3, cls] * fish
+        met[0, place], met[1, place], met[2, place], met[3, place] = a, b, c, d
+    return met
+
+
 @helper
 def _met_by_profile(profiles: Array, exposure: Array, per_fish: Array, by_class: Array) -> Array:
     """[profile, patch]: what a unit of pressure catches. `by_class` is room to work in."""
+    if len(profiles) == _BLOCK and len(per_fish) >= _LONG_ROW:
+        return _few_products(profiles, exposure, per_fish)
+    by_class[len(per_fish) :] = 0
     for place in range(exposure.shape[0]):
         for cls in range(exposure.shape[1]):
             by_class[cls, place] = exposure[place, cls] * per_fish[cls]
@@ -127,7 +161,7 @@ def add_ground_rates(
 ) -> None:
     """Add to rates [run, ground] the catch of all classes per unit of intensity on each ground."""
     profile, scale, profiles = _profiles_of(capture[0], starts)
-    by_class = np.zeros((profiles.shape[1], exposure.shape[1]))
+    by_class = np.empty((profiles.shape[1], exposure.shape[1]))
     for run in range(len(rates)):
         if 0 < run < len(capture):
             profile, scale, profiles = _profiles_of(capture[run], starts)
@@ -153,7 +187,7 @@ def total_rates(
     """[run, segment]: the catch of all classes per unit of effort, where `working` is not 0."""
     rates = np.zeros((len(exposure), capture.shape[1]))
     profile, scale, profiles = _profiles_of(capture[0], starts)
-    by_class, one = np.zeros((profiles.shape[1], exposure.shape[1])), np.uint64(1)
+    by_class, one = np.empty((profiles.shape[1], exposure.shape[1])), np.uint64(1)
     for run in range(len(rates)):
         if 0 < run < len(capture):
             profile, scale, profiles = _profiles_of(capture[run], starts)
