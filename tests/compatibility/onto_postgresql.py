@@ -22,6 +22,8 @@ def main(file):
     state = MigrationExecutor(connection).migrate(list(dict(applied).items()))
     models = [each for each in state.apps.get_models(include_auto_created=True) if not each._meta.proxy]
     with transaction.atomic(), connection.cursor() as cursor:
+        # Some migrations add rows, which the release's file has too.
+        cursor.execute(f"TRUNCATE {', '.join(each._meta.db_table for each in models)}")
         for model in models:
             model._base_manager.using("default").bulk_create(model._base_manager.using("released").all())
         for statement in connection.ops.sequence_reset_sql(no_style(), models):

@@ -380,7 +380,8 @@ def test_a_spec_as_r_writes_it_keeps_its_forcing_beside_a_file(api, fishery, que
     assert stored["outputs"] == [{"table": "ssb"}]
 
 
-def test_a_search_shows_its_front_while_it_works(api, client, start, queue):
+def test_a_search_shows_its_front_while_it_works(api, client, ann, start, queue):
+    client.force_login(ann)
     experiment = start(SEARCH)
     route = f"{URL}{experiment.pk}/"
     assert api.get(f"{route}so-far/").json() == {"chart": None}
