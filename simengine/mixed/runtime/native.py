@@ -31,7 +31,7 @@ Result = TypeVar("Result")
 
 # For the functions that only kernels call.
 helper = numba.njit(**_OPTIONS)
-summing_helper = numba.njit(**_OPTIONS | {"fastmath": {"contract", "reassoc"}})
+summing_helper = numba.njit(cache=True, nogil=True, fastmath={"contract", "reassoc"})
 inlined = numba.njit(inline="always")
 
 
