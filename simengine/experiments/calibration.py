@@ -152,10 +152,11 @@ class CalibrationStudy(Study[Calibration]):
 
 
 def _along(labels: list[dict]) -> tuple[list[float], str]:
-    """The observations' one dimension if it counts upwards, or else their row numbers."""
-    if len(labels[0]) == 1:
+    """The observations' one varying dimension if it counts upwards, or else their row numbers."""
+    varying = [name for name, first in labels[0].items() if any(at[name] != first for at in labels)]
+    if len(dimensions := varying or list(labels[0])) == 1:
         with suppress(ValueError):
-            x = [float(label) for at in labels for label in at.values()]
+            x = [float(at[dimensions[0]]) for at in labels]
             if x == sorted(x):
-                return x, next(iter(labels[0])).capitalize()
+                return x, dimensions[0].capitalize()
     return list(map(float, range(1, len(labels) + 1))), "Observation"

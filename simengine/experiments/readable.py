@@ -1,4 +1,4 @@
-"""An outcome as pages show it: in tonnes, and in words for paths and for the names of tables."""
+"""An outcome as pages show it: in tonnes and calendar years, with paths and tables' names in words."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -16,6 +16,7 @@ from simengine.experiments.outputs import units_of
 from simengine.experiments.spec import Calibration, Experiment, Sensitivity
 from simengine.names import display_name
 from simengine.schema import Document
+from simengine.years import FIRST_CALENDAR_YEAR, Calendar
 
 KG_PER_TONNE = 1000
 COLUMN_FOR_EACH_OUTPUT = ("runs", "responses", "msy", "front", "sizes")
@@ -65,6 +66,7 @@ class Readable:
         outputs = (
             Observations(spec).outputs if isinstance(spec, Calibration) else getattr(spec, "outputs", [])
         )
+        self._calendar = Calendar.of(document)
         self._ranks_parameters = isinstance(spec, Sensitivity)
         self._document, self._names, self._units = document, {}, {}
         for output in outputs:
@@ -113,6 +115,8 @@ class Readable:
                     values = values.combine(units, _with_unit)
             elif column in ("path", "other_path", "parameter"):
                 values = values.map(parameter_words)
+            elif column == "year" and self._calendar.start_year:
+                values = values.map(self._year, na_action="ignore")
             elif (name, column) == ("fit", "error"):
                 values, unit = 100 * values, "%"
             columns.append(values.rename(_with_unit(heading, unit)))
@@ -125,7 +129,7 @@ class Readable:
         shown = [
             display_name(self._document, COLLECTION_OF[dimension], label)
             if dimension in COLLECTION_OF
-            else f"{dimension} {label}"
+            else self._dated(f"{dimension} {label}")
             for dimension, label in labels.items()
         ]
         return " of ".join(filter(None, [name, ", ".join(shown)]))
@@ -156,7 +160,15 @@ class Readable:
         labels = "|".join(map(re.escape, sorted(self._names, key=len, reverse=True)))
         # Among words, a bare "biomass" or "effort" may be the word, and reads well as it is.
         pattern = rf"^(?:{labels})(?!\w)|(?<= )(?=\w+_)(?:{labels})(?!\w)"
-        return re.sub(pattern, lambda found: self._names[found[0]], text)
+        return self._dated(re.sub(pattern, lambda found: self._names[found[0]], text))
+
+    def _year(self, year: Any) -> Any:
+        return self._calendar.shown(year) if year < FIRST_CALENDAR_YEAR else year
+
+    def _dated(self, text: str) -> str:
+        """With the calendar year for a label such as "year 3", alone or among others in brackets."""
+        label = r"(?:^|(?<=\()|(?<=, ))year (\d{1,3})(?=[,)]|$)"
+        return re.sub(label, lambda found: self._calendar.name(int(found[1])), text)
 
     def _figure(self, figure: dict[str, Any]) -> dict[str, Any]:
         label, value = figure["label"], figure["value"]
@@ -179,6 +191,8 @@ class Readable:
             for each in series if chart[axis].endswith(" (kg)") else ():
                 for field in each.keys() & fields:
                     each[field] = [None if value is None else value / KG_PER_TONNE for value in each[field]]
+        for each in series if shown["x_label"] == "Year" else ():
+            each["x"] = list(map(self._year, each["x"]))
         for each in series if self._ranks_parameters else ():
             each["names"] = [parameter_words(name) for name in each["names"]]
         return shown

@@ -92,3 +92,18 @@ def test_an_index_keeps_its_own_scale(shown):
     drawn = [(chart["y_label"], chart["series"][0]["y"]) for chart in summary["charts"]]
     assert drawn == [("Biomass (t)", [6, 6]), ("Index", [6000, 6000])]
     assert f"The data cannot identify: {WORDS}; Parameters for 'y'." in summary["notes"]
+
+
+def test_years_are_of_the_calendar_where_there_is_one(pond, conduct):
+    fishery = pond("1").model_copy(update={"start_year": 2015})
+    data = {
+        "kind": "replicates",
+        "replicates": 2,
+        "years": 2,
+        "outputs": [{"table": "biomass", "by": ["year"]}],
+    }
+    outcome, readable = conduct(fishery, **data), Readable(fishery, spec.validate(data))
+    assert readable.summary(outcome.summary())["charts"][0]["series"][0]["x"] == [2015, 2016]
+    assert readable.table("summary", outcome.tables["summary"])["Year"].tolist() == [2015, 2016]
+    assert "Biomass (2016) (t)" in readable.table("runs", outcome.tables["runs"]).columns
+    assert outcome.tables["summary"]["year"].tolist() == [1, 2]
