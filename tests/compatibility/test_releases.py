@@ -70,7 +70,7 @@ def test_its_document_opens_whole(release):
 def test_its_result_opens_and_its_bundle_runs_again(release, tmp_path, capsys):
     """The bundle has every kind of measure at once, and docs/upgrading.md says why that now differs."""
     assert main(["run", str(release / "bundle.zip"), "-o", str(tmp_path / "again.nc")]) == 0
-    assert (release.name in capsys.readouterr().err) == (release.name != __version__)
+    assert (f"from Halieus {release.name};" in capsys.readouterr().err) == (release.name != __version__)
     with open_result(release / "result.nc") as then, open_result(tmp_path / "again.nc") as now:
         assert results.events(then)
         for margin in results.margins(then):

@@ -218,7 +218,11 @@ def test_a_result_without_its_inputs_says_what_it_cannot_do(fishery, tmp_path):
         halieus.open_result(file)
 
 
-@pytest.mark.parametrize("file", sorted(RELEASES.glob("*/*.nc")), ids=lambda file: file.parent.name)
+@pytest.mark.parametrize(
+    "file",
+    sorted(file for file in RELEASES.glob("*/*.nc") if file.parent.name != halieus.__version__),
+    ids=lambda file: file.parent.name,
+)
 def test_an_earlier_releases_result_opens_and_says_whose_it_is(file):
     with pytest.warns(halieus.HalieusWarning, match="keep their numbers"):
         result = halieus.open_result(file)

@@ -78,13 +78,18 @@ def test_an_edit_writes_one_row_and_a_revision_that_can_be_restored(fishery, ann
 
 
 def test_an_edit_of_biscay_takes_as_many_queries_as_one_of_the_example(fishery, ann, biscay):
-    counts = []
-    for each in (fishery, editing.create(biscay, ann)):
+    def queries_to_save(each, changes):
         name = each.metier_set.first().name
         with CaptureQueriesContext(connection) as queries:
-            change(each, "metiers", name, {"operations_per_day": 2.5})
-        counts.append(len(queries))
+            change(each, "metiers", name, changes)
+        return len(queries)
+
+    large = editing.create(biscay, ann)
+    # New text has the whole fishery checked, and a new value for a number only its entity.
+    whole, alone = {"description": "Trawling", "operations_per_day": 2.5}, {"operations_per_day": 3.5}
+    counts = [[queries_to_save(each, changes) for changes in (whole, alone)] for each in (fishery, large)]
     assert counts[0] == counts[1]
+    assert counts[0][1] < counts[0][0]
 
 
 @pytest.mark.parametrize(
