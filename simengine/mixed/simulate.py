@@ -37,7 +37,7 @@ from simengine.tables import margin_for
 
 # Runs go through in batches, so that working memory does not grow with a design.
 BATCH_RUNS = 500
-BATCH_NUMBERS = 25_000_000
+BATCH_NUMBERS = 60_000_000
 # With less in a batch, threads would mostly wait for each other to be done with Python.
 NUMBERS_PER_THREAD = 2_000_000
 

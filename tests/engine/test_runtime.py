@@ -1,5 +1,7 @@
 """Caches and kernels change no number, and cannot hide a change to the science."""
 
+import gc
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -20,6 +22,7 @@ from simengine.registry import simulate
 from simengine.request import Design, RunRequest
 from simengine.tables import Table
 from tests.engine.fisheries import bay, pond, run, table, under
+from tests.engine.random_policies import random_policy
 
 EQUATIONS = [
     (mortality, "fishing_pressure", fast.pressure),
@@ -113,7 +116,7 @@ def test_sums_by_profile_agree_with_the_equations(classes, profiles):
     met = (capture, rng.random((2, patches + 1, classes)), rng.random((1, classes)), grounds)
     for equation, arguments in [
         (mortality.fishing_pressure, (effort, density, capture, grounds)),
-        (catch.total_rates, (effort, density, *met)),
+        (catch.total_rates, (density, *met)),
         (catch.ground_rates, ([met], 2, len(ground))),
     ]:
         assert_allclose(equation(*arguments), equation.__wrapped__(*arguments), rtol=1e-13)
@@ -164,3 +167,14 @@ def test_a_table_without_an_observer_raises(monkeypatch):
     monkeypatch.setitem(TABLES, "natural_deaths", Table("Natural deaths", "fish", "sum", ("population",)))
     with pytest.raises(TypeError, match="'natural_deaths' has no observer"):
         table(pond(), "natural_deaths")
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_months_leave_nothing_for_the_paused_collector(seed):
+    """An object that refers to itself would keep its month's arrays until the batch ends."""
+    fishery, measures = random_policy(seed)
+    freed = []
+    simulate(
+        validate(under(fishery, *measures)), RunRequest("managed", 3), lambda _: freed.append(gc.collect(0))
+    )
+    assert len(freed) >= 36 and not any(freed[12:36])

@@ -43,12 +43,11 @@ def catch_rates(
 
 @fast.total_rates
 def total_rates(
-    working: Array, density: Array, capture: Array, exposure: Array, per_fish: Array, grounds: FishedGrounds
+    density: Array, capture: Array, exposure: Array, per_fish: Array, grounds: FishedGrounds
 ) -> Array:
     """[run, segment]: `catch_rates` times an amount per fish [run, class], summed over classes."""
-    return np.asarray(
-        (catch_rates(working, density, capture, exposure, grounds) * per_fish[:, None]).sum(axis=2)
-    )
+    rates = catch_rates(np.ones((1, capture.shape[1])), density, capture, exposure, grounds)
+    return np.asarray((rates * per_fish[:, None]).sum(axis=2))
 
 
 class Encounter(NamedTuple):
@@ -78,13 +77,13 @@ def fish(
     return Catch(habitat, effort, capture, habitat.stock.numbers, chances, releases=dying is not None)
 
 
-def opening_rates(mortality: Mortality, effort: Effort, capture: Array) -> Array:
-    """The `catch_rates` of every segment before any fish has died this month."""
+def opening_rates(mortality: Mortality, effort: Effort, capture: Array, per_fish: Array) -> Array:
+    """The `total_rates` of every segment before any fish has died this month."""
     habitat = mortality.habitat
     slots = habitat.slots(rates_differ=False)
     all_present = np.ones((1, len(slots.site), habitat.stock.traits.classes))
     exposure = _exposure(habitat, habitat.stock.numbers, mortality.catchability(), all_present, slots)
-    return catch_rates(_all_working(effort), effort.density, capture, exposure, habitat.grounds)
+    return total_rates(effort.density, capture, exposure, per_fish, habitat.grounds)
 
 
 def _exposure(
@@ -96,10 +95,6 @@ def _exposure(
     return sums.transfer(
         at_sites, habitat.link_compartment, habitat.link_patch, habitat.link_area, habitat.grounds.patches
     )
-
-
-def _all_working(effort: Effort) -> Array:
-    return np.ones((1, effort.activities.segments))
 
 
 @dataclass(eq=False)
@@ -152,21 +147,29 @@ class Catch:
 
     @lazy
     def _totals(self) -> list[tuple[Array, Array]]:
-        """Amounts per fish, each with its `total_rates` for those who make some effort."""
+        """Amounts per fish, each with its `total_rates`."""
         return []
 
-    def _total_rates(self, working: Array, per_fish: Array) -> Array:
-        return total_rates(
-            working, self.effort.density, self.capture, self.exposure, per_fish, self.habitat.grounds
-        )
+    def known_rates(self, per_fish: Array) -> Array | None:
+        """The `total_rates` of this very amount, if they have been asked for."""
+        return next((rates for amount, rates in self._totals if amount is per_fish), None)
+
+    def _total_rates(self, per_fish: Array) -> Array:
+        """[run, activity]"""
+        if (rates := self.known_rates(per_fish)) is None:
+            rates = total_rates(
+                self.effort.density, self.capture, self.exposure, per_fish, self.habitat.grounds
+            )
+            self._totals.append((per_fish, rates))
+        return rates.take(self.effort.activities.segment, axis=1)
 
     def per_day(self, per_fish: Array, portion: Array | None) -> Array:
         """[run, activity]: what a day at sea catches, whether or not any is spent."""
-        segment, power, working = self.effort.activities.segment, self.effort.power, _all_working(self.effort)
+        activities, power = self.effort.activities, self.effort.power
         if portion is not None and portion.shape[2] > 1:
-            rates = self._rates_of(working)
-            return np.asarray(sums.weigh(rates.take(segment, axis=1) * portion, per_fish) * power)
-        caught = self._total_rates(working, per_fish).take(segment, axis=1) * power
+            rates = self._rates_of(np.ones((1, activities.segments)))
+            return np.asarray(sums.weigh(rates.take(activities.segment, axis=1) * portion, per_fish) * power)
+        caught = self._total_rates(per_fish) * power
         return caught if portion is None else caught * portion[:, :, 0]
 
     def within(self, zone: int) -> "Catch":
@@ -175,13 +178,9 @@ class Catch:
 
     def by_activity(self, per_fish: Array, portion: Array | None = None) -> Array:
         """[run, activity]"""
-        segment = self.effort.activities.segment
         if portion is not None and portion.shape[2] > 1:
             return np.asarray(sums.weigh(self.by_activity_and_class(portion), per_fish))
-        if (rates := next((rates for amount, rates in self._totals if amount is per_fish), None)) is None:
-            rates = self._total_rates(self.effort.by_segment, per_fish)
-            self._totals.append((per_fish, rates))
-        caught = rates.take(segment, axis=1) * self.effort.standard
+        caught = self._total_rates(per_fish) * self.effort.standard
         return caught if portion is None else caught * portion[:, :, 0]
 
     def by_activity_and_class(self, portion: Array | None = None) -> Array:
@@ -209,7 +208,7 @@ class Catch:
     def by_activity_and_patch(self, portion: Array | None = None) -> tuple[Array, Array]:
         """Two factors of [run, activity, patch, class], apart from `exposure`: [run, activity, patch] and
         [run, activity, class]."""
-        effort, (_, grounds, patch, _) = self.effort, self.habitat.grounds
+        effort, grounds, patch = self.effort, self.habitat.grounds.ground, self.habitat.grounds.patch
         density = np.zeros((len(effort.density), effort.activities.segments, len(self.habitat.patches)))
         density[:, effort.grounds.segment[grounds], patch] = effort.density[:, grounds]
         capture = self.capture[:, effort.activities.segment] * effort.standard[:, :, None]

@@ -206,6 +206,8 @@ def _caught(catch: Catch, grain: Grain, per_fish: Array, portion: Array | None) 
     if not (grain.fishers or grain.patch):
         if portion is None:
             return _by_zone(catch.habitat, grain, catch.by_compartment, per_fish)
+        if portion.shape[2] == 1 and not (grain.zone or grain.classes):
+            return _by_fishers(catch.by_activity(per_fish, portion).sum(axis=1, keepdims=True))
         caught = catch.portion_by_compartment(portion) if grain.zone else catch.by_segment_and_class(portion)
         return _by_zone(catch.habitat, grain, caught, per_fish)
     if grain.zone:

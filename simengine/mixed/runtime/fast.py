@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from simengine.mixed.runtime import choices, kernels, profiles
+from simengine.mixed.runtime import choices, deaths, kernels, profiles
 from simengine.mixed.runtime.links import FishedGrounds, Slots
 from simengine.mixed.runtime.threads import over_runs
 from simengine.request import Array, Indices
@@ -62,7 +62,9 @@ _SLOTS = Slots(
 
 
 def _pressure(effort: Array, density: Array, capture: Array, grounds: FishedGrounds) -> Array:
-    return profiles.pressure(effort, density, capture, *grounds)
+    pressures = np.empty((max(len(effort), len(density), len(capture)), grounds.patches, capture.shape[2]))
+    profiles.pressure(effort, density, *grounds.profiles(capture), *grounds.spans, pressures)
+    return pressures
 
 
 def _chances(
@@ -81,10 +83,10 @@ def _chances(
     def work_out(part: slice) -> None:
         arguments: list[Any] = [each[part] if len(each) > 1 else each for each in rates]
         if slots.one_to_one:
-            kernels.chances_by_site(*arguments, *(each[part] for each in results[:3]))
+            deaths.chances_by_site(*arguments, *(each[part] for each in results[:3]))
         else:
             arguments += [*slots[:5], *(each[part] for each in results)]
-            kernels.chances(*arguments)
+            deaths.chances(*arguments)
 
     over_runs(work_out, runs, len(slots.site) * classes)
     return (*results[:3], results[1]) if slots.one_to_one else results
@@ -92,26 +94,28 @@ def _chances(
 
 def _exposure(numbers: Array, catchability: Array, present_in_slot: Array, slots: Slots) -> Array:
     if slots.one_to_one:
-        return kernels.exposure_by_site(numbers, catchability, present_in_slot, slots.sites)
-    return kernels.exposure(numbers, catchability, present_in_slot, *slots[1:5], slots.sites)
+        return deaths.exposure_by_site(numbers, catchability, present_in_slot, slots.sites)
+    return deaths.exposure(numbers, catchability, present_in_slot, *slots[1:5], slots.sites)
 
 
 def _catch_rates(
     working: Array, density: Array, capture: Array, exposure: Array, grounds: FishedGrounds
 ) -> Array:
-    return kernels.catch_rates(working, density, capture, exposure, *grounds[:3])
+    return kernels.catch_rates(
+        working, density, capture, exposure, grounds.starts, grounds.ground, grounds.patch
+    )
 
 
 def _total_rates(
-    working: Array, density: Array, capture: Array, exposure: Array, per_fish: Array, grounds: FishedGrounds
+    density: Array, capture: Array, exposure: Array, per_fish: Array, grounds: FishedGrounds
 ) -> Array:
-    return profiles.total_rates(working, density, capture, exposure, per_fish, *grounds[:3])
+    return profiles.total_rates(density, exposure, per_fish, *grounds.profiles(capture), *grounds.spans)
 
 
 def _ground_rates(met: Sequence[tuple[Array, Array, Array, FishedGrounds]], runs: int, grounds: int) -> Array:
     rates = np.zeros((runs, grounds))
     for capture, exposure, per_fish, fished in met:
-        profiles.add_ground_rates(rates, capture, exposure, per_fish, *fished[:3])
+        profiles.add_ground_rates(rates, exposure, per_fish, *fished.profiles(capture), *fished.spans)
     return rates
 
 
@@ -128,7 +132,7 @@ catch_rates = StandIn(
     _catch_rates, lambda draw: (np.eye(2), draw(1, 5), draw(1, 2, 3), draw(2, 4, 3), _GROUNDS)
 )
 total_rates = StandIn(
-    _total_rates, lambda draw: (np.eye(2), draw(1, 5), draw(1, 2, 3), draw(2, 4, 3), draw(1, 3), _GROUNDS)
+    _total_rates, lambda draw: (draw(1, 5), draw(1, 2, 3), draw(2, 4, 3), draw(1, 3), _GROUNDS)
 )
 ground_rates = StandIn(
     _ground_rates, lambda draw: ([(draw(1, 2, 3), draw(2, 4, 3), draw(2, 3), _GROUNDS)] * 2, 2, 5)

@@ -1,16 +1,11 @@
 """The hot loops behind `fast`. Arrays and the order of arithmetic are as in `sums`."""
 
-import math
-
 import numpy as np
 
-from simengine.mixed.runtime.native import Filled, Unsigned, helper, inlined, kernel, of_run
+from simengine.mixed.runtime.native import Unsigned, inlined, kernel, of_run
 from simengine.request import Array, Indices
 
-# (1 - exp(-z)) / z = 1 - z/2! + z²/3! - ..., which with these terms is exact to rounding for z <= 1.
-_SERIES = tuple((-1.0) ** power / math.factorial(power + 1) for power in range(18))
 _LONG_ROW = 16  # classes enough to vectorise
-_PIECE = 512  # values worked on together, so that they stay in the fastest cache
 
 
 @kernel
@@ -66,7 +61,8 @@ def catch_rates(
 ) -> Array:
     """Fish caught per unit of effort, [run, segment, class], for the segments whose effort is not 0.
 
-    effort is [run, segment] and density [run, ground]. The grounds are as for `profiles.pressure`.
+    effort is [run, segment] and density [run, ground]. A segment's grounds that touch this stock
+    are grounds[starts[segment]:starts[segment + 1]], and `patch` runs beside `grounds`.
     """
     classes = capture.shape[2]
     rates = np.zeros((exposure.shape[0], capture.shape[1], classes))
@@ -144,164 +140,3 @@ def _sum_short_rows(
             tc += part * rows[place, c]
             td += part * rows[place, d]
         total[row, a], total[row, b], total[row, c], total[row, d] = ta, tb, tc, td
-
-
-@helper
-def _decay(rate: Array, mean: Array, survival: Array) -> None:
-    """For each total rate z: the share alive on average over the month, and at its end.
-
-    The series stands in for exp, which the compiler cannot vectorise. It also needs no care at z = 0.
-    """
-    steep = False
-    for index in range(len(rate)):
-        z, c = rate[index], _SERIES
-        y = z * z * z
-        # Three short chains, written out: a loop here would not be vectorised.
-        first = c[0] + y * (c[3] + y * (c[6] + y * (c[9] + y * (c[12] + y * c[15]))))
-        second = c[1] + y * (c[4] + y * (c[7] + y * (c[10] + y * (c[13] + y * c[16]))))
-        third = c[2] + y * (c[5] + y * (c[8] + y * (c[11] + y * (c[14] + y * c[17]))))
-        value = first + z * (second + z * third)
-        mean[index] = value
-        survival[index] = 1 - z * value
-        steep |= z > 1
-    if steep:
-        for index in range(len(rate)):
-            if rate[index] > 1:
-                survival[index] = math.exp(-rate[index])
-                mean[index] = (1 - survival[index]) / rate[index]
-
-
-@kernel
-def chances(
-    natural: Array,
-    catchability: Array,
-    site_pressure: Array,
-    slot_zone: Indices,
-    slot_site: Indices,
-    link_starts: Indices,
-    link_zone: Indices,
-    link_share: Array,
-    surviving: Filled,
-    present: Filled,
-    caught: Filled,
-    present_in_slot: Filled,
-) -> None:
-    """Baranov's equation, for one fish of each zone and class. It fills the last four arrays. A zone here is
-    any compartment.
-
-    A slot is a site with one set of rates, where a share of each linked zone's fish lives; its links are
-    link_starts[slot]:link_starts[slot + 1]. natural and catchability are [run, zone or 1, class], and
-    site_pressure is [run, site, class]. present_in_slot [run, slot, class] may have no slots.
-    """
-    classes, slots = surviving.shape[2], len(slot_site)
-    piece = max(_PIECE // classes, 1)
-    total, mean, survival = np.empty(piece * classes), np.empty(piece * classes), np.empty(piece * classes)
-    # Indexed in full, as a view of each row would cost more than a short row's arithmetic.
-    z, g, s = total.reshape(-1, classes), mean.reshape(-1, classes), survival.reshape(-1, classes)
-    for run in range(surviving.shape[0]):
-        m, q, pressures = of_run(natural, run), of_run(catchability, run), of_run(site_pressure, run)
-        surviving[run], present[run], caught[run] = 0, 0, 0
-        for first in range(0, slots, piece):
-            count = min(piece, slots - first)
-            for row in range(count):
-                zone, site = slot_zone[first + row], slot_site[first + row]
-                m_row, q_row = min(zone, len(m) - 1), min(zone, len(q) - 1)
-                for cls in range(classes):
-                    z[row, cls] = q[q_row, cls] * pressures[site, cls] + m[m_row, cls]
-            _decay(total[: count * classes], mean, survival)
-            for row in range(count):
-                slot = first + row
-                for link in range(link_starts[slot], link_starts[slot + 1]):
-                    zone, site, share = link_zone[link], slot_site[slot], link_share[link]
-                    for cls in range(classes):
-                        surviving[run, zone, cls] += share * s[row, cls]
-                    for cls in range(classes):
-                        present[run, zone, cls] += share * g[row, cls]
-                        caught[run, zone, cls] += share * g[row, cls] * pressures[site, cls]
-                if present_in_slot.shape[1]:
-                    for cls in range(classes):
-                        present_in_slot[run, slot, cls] = g[row, cls]
-        for zone in range(caught.shape[1]):
-            q_row = min(zone, len(q) - 1)
-            for cls in range(classes):
-                caught[run, zone, cls] *= q[q_row, cls]
-
-
-@kernel
-def chances_by_site(
-    natural: Array,
-    catchability: Array,
-    site_pressure: Array,
-    surviving: Filled,
-    present: Filled,
-    caught: Filled,
-) -> None:
-    """As `chances`, where each compartment lies wholly at the site of its own number."""
-    _, places, classes = surviving.shape
-    piece = max(_PIECE // classes, 1)
-    total = np.empty(piece * classes)
-    z = total.reshape(-1, classes)
-    for run in range(surviving.shape[0]):
-        m, q, pressures = of_run(natural, run), of_run(catchability, run), of_run(site_pressure, run)
-        fishing, mean, survival = caught[run], present[run].reshape(-1), surviving[run].reshape(-1)
-        for first in range(0, places, piece):
-            end = min(first + piece, places)
-            for place in range(first, end):
-                m_row, q_row = min(place, len(m) - 1), min(place, len(q) - 1)
-                for cls in range(classes):
-                    fishing[place, cls] = rate = q[q_row, cls] * pressures[place, cls]
-                    z[place - first, cls] = rate + m[m_row, cls]
-            own = slice(first * classes, end * classes)
-            _decay(total[: (end - first) * classes], mean[own], survival[own])
-            killed, alive = fishing.reshape(-1)[own], mean[own]
-            for index in range(len(killed)):
-                killed[index] *= alive[index]
-
-
-@kernel
-def exposure_by_site(numbers: Array, catchability: Array, present: Array, sites: int) -> Array:
-    """As `exposure`, where each compartment lies wholly at the site of its own number."""
-    result = np.empty((len(numbers), sites, numbers.shape[2]))
-    for run in range(len(numbers)):
-        alive, q, fish, met = of_run(present, run), of_run(catchability, run), numbers[run], result[run]
-        met[len(fish) :] = 0
-        for place in range(len(fish)):
-            q_row = min(place, len(q) - 1)
-            for cls in range(fish.shape[1]):
-                met[place, cls] = fish[place, cls] * q[q_row, cls] * alive[place, cls]
-    return result
-
-
-@kernel
-def exposure(
-    numbers: Array,
-    catchability: Array,
-    present_in_slot: Array,
-    slot_site: Indices,
-    link_starts: Indices,
-    link_zone: Indices,
-    link_share: Array,
-    sites: int,
-) -> Array:
-    """Fish caught per unit of pressure, [run, site, class]. The slots and links are those of `chances`."""
-    classes = numbers.shape[2]
-    result, catchable = np.empty((len(numbers), sites, classes)), np.empty(classes)
-    for run in range(len(numbers)):
-        present, q, fish, met = (
-            of_run(present_in_slot, run),
-            of_run(catchability, run),
-            numbers[run],
-            result[run],
-        )
-        met[:] = 0
-        for slot in range(len(slot_site)):
-            site = slot_site[slot]
-            catchable[:] = 0
-            for link in range(link_starts[slot], link_starts[slot + 1]):
-                zone, share = link_zone[link], link_share[link]
-                q_row = min(zone, len(q) - 1)
-                for cls in range(classes):
-                    catchable[cls] += share * fish[zone, cls] * q[q_row, cls]
-            for cls in range(classes):
-                met[site, cls] += catchable[cls] * present[slot, cls]
-    return result

@@ -12,6 +12,7 @@ from numba.core import event
 from numpy.typing import NDArray
 
 from simengine import kernel_cache
+from simengine.mixed.runtime.lanes import WIDTH
 from simengine.request import Array, Indices
 
 # Indices that need no test for counting from the end, and take half the cache.
@@ -31,8 +32,8 @@ Result = TypeVar("Result")
 
 # For the functions that only kernels call.
 helper = numba.njit(**_OPTIONS)
-summing_helper = numba.njit(cache=True, nogil=True, fastmath={"contract", "reassoc"})
-inlined = numba.njit(inline="always")
+# These make no array, so they need not count references, which would cost more than their work.
+inlined = numba.njit(**_OPTIONS, forceinline=True, _nrt=False)
 
 
 class _Announcer(event.Listener):
@@ -95,3 +96,17 @@ def _type_of(value: Any, annotation: Any) -> Any:
 def of_run(array: Array, run: int) -> Array:
     """One run's part of an array whose run axis has length 1 where the runs do not differ."""
     return array[run if array.shape[0] > 1 else 0]
+
+
+@helper
+def padded(count: int) -> int:
+    """Rounded up to whole lanes."""
+    return count + -count % WIDTH
+
+
+@helper
+def room(rows: int, columns: int) -> Array:
+    """An unfilled array that starts where a line of the processor's cache does, as lanes are read best."""
+    spare = np.empty(rows * columns + WIDTH)
+    start = -np.int64(spare.ctypes.data // 8) % WIDTH
+    return spare[start : start + rows * columns].reshape(rows, columns)

@@ -14,7 +14,13 @@ from simengine.request import Array, Indices
 def sum_into(values: Array, group: Indices, groups: int) -> Array:
     """[run, item] to [run, group]."""
     totals = np.zeros((values.shape[0], groups))
-    for run in range(values.shape[0]):
+    runs = values.shape[0]
+    for run in range(0, runs - 3, 4):  # four at a time, as each sum waits for its last term
+        for item in range(values.shape[1]):
+            at = np.uint64(group[item])
+            for other in range(4):
+                totals[run + other, at] += values[run + other, item]
+    for run in range(runs - runs % 4, runs):
         for item in range(values.shape[1]):
             totals[run, group[item]] += values[run, item]
     return totals

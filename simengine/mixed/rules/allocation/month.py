@@ -1,11 +1,12 @@
 """A month's fishing with every limit holding at once."""
 
 from collections.abc import Mapping, Sequence
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
 from simengine.mixed.fishing.catch import opening_rates
+from simengine.mixed.fishing.effort import Effort
 from simengine.mixed.rules.allocation.fishing import Fishing
 from simengine.mixed.rules.allocation.plan import Plan
 from simengine.mixed.rules.allocation.settling import settle
@@ -20,6 +21,15 @@ from simengine.mixed.rules.allocation.timeline import Timeline, Yields
 from simengine.mixed.runtime import sums
 from simengine.mixed.world import World
 from simengine.request import Array, Mask
+
+
+def _opening_rate(world: World, effort: Effort, terms: Mapping[str, CatchTerms], stock: str) -> Array:
+    """[run, activity]: the kg that a day at sea would catch as the month starts."""
+    capture, (per_fish, portion) = terms[stock].capture, terms[stock].wanted.tally("catch", in_numbers=False)
+    if portion is not None:
+        capture = capture * portion.take(effort.activities.segment_example, axis=1)
+    by_segment = opening_rates(world.mortality[stock], effort, capture, per_fish)
+    return by_segment.take(effort.activities.segment, axis=1) * effort.power
 
 
 class Allocation:
@@ -37,24 +47,14 @@ class Allocation:
         allowances: Sequence[Allowance],
         obligations: Sequence[Obligation],
     ) -> None:
-        self._world, self._terms, self._plan = world, terms, plan
+        self._world, self._terms = world, terms
         self._quotas = [each for each in allowances if isinstance(each, CatchAllowance) and each.within_month]
-        self._timeline = Timeline(
-            plan, allowances, obligations, cache(self._opening_rate), world.context.runs
-        )
+        rates = cache(partial(_opening_rate, world, plan.effort, terms))
+        self._timeline = Timeline(plan, allowances, obligations, rates, world.context.runs)
         self.unsettled: Mask = np.zeros(1, dtype=bool)
         self._fish({})
         if any(map(self._is_overdrawn, self._quotas)):
             self._settle_quotas()
-
-    def _opening_rate(self, stock: str) -> Array:
-        effort, terms = self._plan.effort, self._terms[stock]
-        rates = opening_rates(self._world.mortality[stock], effort, terms.capture)
-        per_fish, portion = terms.wanted.tally("catch", in_numbers=False)
-        if portion is not None:
-            rates = rates * portion.take(effort.activities.segment_example, axis=1)
-        by_segment: Array = sums.weigh(rates, per_fish)
-        return by_segment.take(effort.activities.segment, axis=1) * effort.power
 
     def _fish(self, yields: Yields) -> None:
         course = self._timeline.course(yields)

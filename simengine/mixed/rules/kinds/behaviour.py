@@ -22,6 +22,9 @@ class Recollection(NamedTuple):
 
     encounters: list[Encounter]
     known: Mask
+    # For each encounter, its rates by segment with that month's spread, if they were worked out anyway.
+    spread: Array
+    rates: list[Array | None]
 
 
 class Behaviour(Rule[BehaviourKind]):
@@ -35,7 +38,7 @@ class Behaviour(Rule[BehaviourKind]):
         self._memory: deque[Recollection] = deque(maxlen=self.months_remembered)
 
     def end_month(self, fishing: Fishing) -> None:
-        encounters = []
+        encounters, rates = [], []
         for name, stock in self.world.stocks.items():
             catch, grades = fishing.catch(name), fishing.wanted(name).grades
             per_fish: Array | None
@@ -48,24 +51,30 @@ class Behaviour(Rule[BehaviourKind]):
                 if portion is not None:
                     capture = capture * portion.take(self.world.activities.segment_example, axis=1)
                 encounters.append(Encounter(capture, catch.exposure, per_fish, catch.habitat.grounds))
-        self._memory.append(Recollection(encounters, self.world.grounds.reach(self.clock.month)))
+                rates.append(catch.known_rates(per_fish) if portion is None else None)
+        known = self.world.grounds.reach(self.clock.month)
+        self._memory.append(Recollection(encounters, known, fishing.effort.spread, rates))
 
     def chooses(self, among: str) -> bool:
         return self.measure.among == among and len(self._memory) == self._memory.maxlen
 
     def by_ground(self) -> tuple[Array, Array]:
         """The rates [run, ground], and the share [run, segment] that follows them."""
-        (encounters, known), area = self._memory[0], self.world.grounds.area
+        (encounters, known, *_), area = self._memory[0], self.world.grounds.area
         rates = ground_rates(encounters, self.world.context.runs, len(area))
         rates /= area
         return rates, self.obeying_by_segment() * known
 
     def by_activity(self, effort: Effort) -> tuple[Array, Array]:
         """The rates on the grounds that will be fished, and the share that follows them: [run, activity]."""
-        (encounters, known), segment = self._memory[0], effort.activities.segment
+        (encounters, known, spread, worked_out), segment = self._memory[0], effort.activities.segment
         rates = np.zeros((self.world.context.runs, len(known)))
-        for encounter in encounters:
-            rates += total_rates(np.ones((1, len(known))), effort.density, *encounter)
+        for encounter, own in zip(encounters, worked_out, strict=True):
+            rates += (
+                total_rates(effort.density, *encounter)
+                if own is None or effort.spread is not spread
+                else own
+            )
         return rates.take(segment, axis=1), self.obeying * known[segment]
 
     def doubts(self) -> Doubts:
