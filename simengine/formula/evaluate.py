@@ -36,6 +36,7 @@ _ORDERINGS: dict[type, Callable[[Any, Any], Any]] = {
     ast.Gt: operator.gt,
     ast.GtE: operator.ge,
 }
+_COMPARISONS = _ORDERINGS | {ast.Eq: operator.eq, ast.NotEq: operator.ne}
 _NUMERIC = {signature.partition("(")[0]: function for signature, (function, _) in FUNCTIONS.items()}
 
 
@@ -104,7 +105,11 @@ class Evaluation:
         return mask
 
     def _assignment(self, node: ast.Assign, mask: Mask) -> Mask:
-        self._assign(node.targets[0], self._value(node.value, mask), mask)
+        target, value = node.targets[0], self._value(node.value, mask)
+        if mask is True and type(value) is np.float64 and type(target) is ast.Name:
+            self.variables[target.id] = value
+        else:
+            self._assign(target, value, mask)
         return mask
 
     def _update(self, node: ast.AugAssign, mask: Mask) -> Mask:
@@ -181,11 +186,17 @@ class Evaluation:
             if (value := self.variables.get(node.id)) is None and (value := self._current(node.id)) is None:
                 raise FormulaError(f"'{node.id}' has no value yet.")
             return value
-        self._charge(1)
+        self._operations += 1  # as `_charge` does, without the cost of a call
+        self._work += self._elements
+        if self._operations > MAX_OPERATIONS or self._work > MAX_ELEMENTS:
+            self._charge(0)
         return _EXPRESSIONS[type(node)](self, node, mask)
 
     def _arithmetic(self, node: ast.BinOp, mask: Mask) -> Value:
-        left, right = number(self._value(node.left, mask)), number(self._value(node.right, mask))
+        if type(left := self._value(node.left, mask)) is not np.float64:
+            left = number(left)
+        if type(right := self._value(node.right, mask)) is not np.float64:
+            right = number(right)
         return _ARITHMETIC[type(node.op)](left, right)
 
     def _unary(self, node: ast.UnaryOp, mask: Mask) -> Value:
@@ -236,6 +247,8 @@ class Evaluation:
         return holds
 
     def _holds(self, kind: type, left: Value, right: Value) -> Mask:
+        if type(left) is type(right) is np.float64 and kind in _COMPARISONS:
+            return bool(_COMPARISONS[kind](left, right))
         if kind in _ORDERINGS:
             return truth(_ORDERINGS[kind](number(left), number(right)))
         is_equality = kind is ast.Eq or kind is ast.NotEq

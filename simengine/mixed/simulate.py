@@ -137,6 +137,7 @@ def _run_batch(
         progress((step + 1) / steps)
     recorder.finish()
     true_of, runs = dict(policy.remarks()), world.context.runs
+    world.parameters.release()
     return _Findings(
         policy.log, Counter({text: int(np.broadcast_to(each, runs).sum()) for text, each in true_of.items()})
     )
@@ -153,11 +154,13 @@ def _run_all(
     batches = _batches(world, policy, request, traces_catch(margins))
     if len(batches) == 1:
         return labels, arrays, [_run_batch(world, policy, arrays, steps, progress)]
+    world.parameters.release()
 
     def run(runs: slice, note: Progress) -> _Findings:
         own = {margin: array[runs] for margin, array in arrays.items()}
         findings = _run_batch(*compiled(fishery, request, runs), own, steps, note)
-        free_garbage()
+        if len(batches) > cores():  # others are waiting for the memory
+            free_garbage()
         return findings
 
     def report(done: Sequence[float]) -> None:

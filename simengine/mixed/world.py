@@ -19,7 +19,7 @@ from simengine.mixed.runtime.caches import Memo, remembered
 from simengine.mixed.runtime.parameters import Parameters, folded
 from simengine.mixed.runtime.rows import Row
 from simengine.mixed.runtime.scope import Context, Scope
-from simengine.mixed.spec import Fishery, Gear, Measure, Metier, Population
+from simengine.mixed.spec import Fishery, Gear, Measure, Metier
 from simengine.request import Array, Mask
 from simengine.schema import Hints
 from simengine.years import Calendar
@@ -44,7 +44,7 @@ class World:
         }
 
         set_paths = [*set_paths]
-        swimming = {each.name for each in fishery.populations if _diffuses(each, set_paths)}
+        swimming = _diffusing(fishery, set_paths)
         mapped = {each.name for each in fishery.populations if each.habitat or each.name in swimming}
         mapped &= {each.name for each in fishery.populations if each.simulated and each.zones}
         self.seascape = Seascape(
@@ -108,15 +108,17 @@ class World:
         )
 
 
-def _diffuses(population: Population, set_paths: Iterable[str]) -> bool:
-    """Whether it has a rate of diffusion, or the run will give it one."""
+def _diffusing(fishery: Fishery, set_paths: Iterable[str]) -> set[str]:
+    """The populations that have a rate of diffusion, or that the run will give one."""
     given = (paths.split(path) for path in set_paths if path.startswith("/") and "diffusion" in path.lower())
     named = {
         folded(each[1]) for each in given if len(each) > 2 and folded(each[2]) == "diffusion_km2_per_year"
     }
-    return population.diffusion_km2_per_year is not None or not named.isdisjoint(
-        ("*", folded(population.name))
-    )
+    return {
+        each.name
+        for each in fishery.populations
+        if each.diffusion_km2_per_year is not None or not named.isdisjoint(("*", folded(each.name)))
+    }
 
 
 def world_of(fishery: Fishery, measures: Sequence[Measure], set_paths: Iterable[str] = ()) -> World:

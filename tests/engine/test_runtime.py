@@ -16,7 +16,7 @@ from simengine.mixed.outputs.tables import TABLES
 from simengine.mixed.rules.allocation import choice
 from simengine.mixed.rules.kinds import behaviour
 from simengine.mixed.runtime import fast, threads
-from simengine.mixed.runtime.links import FishedGrounds
+from simengine.mixed.runtime.links import FishedGrounds, Slots
 from simengine.mixed.world import world_of
 from simengine.registry import simulate
 from simengine.request import Design, RunRequest
@@ -178,3 +178,54 @@ def test_months_leave_nothing_for_the_paused_collector(seed):
         validate(under(fishery, *measures)), RunRequest("managed", 3), lambda _: freed.append(gc.collect(0))
     )
     assert len(freed) >= 36 and not any(freed[12:36])
+
+
+@pytest.mark.parametrize("one_to_one", [False, True])
+def test_deaths_agree_with_the_equation_at_any_rate(one_to_one):
+    rates = np.concatenate([[0, 0.25, 1, 2, 5000, 1e300], np.geomspace(1e-12, 700, 997)])
+    own = np.zeros(1, dtype=np.int64)
+    slots = Slots(own, own, np.arange(2), own, np.ones(1), 1, 1, one_to_one)
+    for order in (rates, np.random.default_rng(0).permutation(rates)):
+        arguments = (order[None, None] / 4, np.full((1, 1, len(rates)), 0.75), order[None, None], slots, True)
+        for quick, plain in zip(
+            mortality.baranov(*arguments), mortality.baranov.__wrapped__(*arguments), strict=True
+        ):
+            assert (np.abs(quick - plain) <= 2e-15 * np.maximum(order, 1) * plain).all()
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_sums_over_scattered_grounds_agree_with_the_equations(seed):
+    """Sizes on either side of whole lanes, and grounds with gaps among both their numbers and their patches."""
+    rng = np.random.default_rng(seed)
+    runs, segments, patches, classes = (int(size) for size in rng.integers(1, [6, 30, 40, 20]))
+    ground = np.flatnonzero(rng.random(segments * patches) < rng.uniform(0.3, 1))
+    starts = np.searchsorted(ground, np.arange(segments + 1) * patches)
+    numbers = np.cumsum(rng.choice([1, 1, 1, 3], len(ground))) - 1
+    grounds = FishedGrounds(
+        starts, numbers.astype(np.uint32), (ground % patches).astype(np.uint32), patches + 1
+    )
+    count = int(numbers.max(initial=0)) + 1
+    capture = rng.random((rng.choice([1, runs]), segments, classes))
+    effort, density = rng.random((runs, segments)), rng.random((runs, count))
+    met = (capture, rng.random((runs, patches + 1, classes)), rng.random((runs, classes)), grounds)
+    for equation, arguments in [
+        (mortality.fishing_pressure, (effort, density, capture, grounds)),
+        (catch.total_rates, (density, *met)),
+        (catch.ground_rates, ([met] * 2, runs, count)),
+    ]:
+        assert_allclose(equation(*arguments), equation.__wrapped__(*arguments), rtol=1e-13)
+
+
+@pytest.mark.parametrize("rehearsing", [False, True])
+def test_a_formula_follows_a_parameter_that_a_rule_changes_late(rehearsing):
+    """Until then its value is constant, and is not worked out again."""
+    measures = [{"kind": "custom", "first_year": 2, "before": 'set("/parameters/heavier", 2)'}]
+    if rehearsing:
+        measures += [{"kind": "tac", "populations": ["sole"], "amount": 12}, {"kind": "quota_effort"}]
+    data = bay() | {"parameters": {"heavier": 1}}
+    data["populations"][0]["weight_kg"] = 'parameter("heavier")'
+    result = run(under(data, *measures), years=3).isel(population=0)
+    weight = result["biomass"].values.reshape(36, -1).sum(axis=1) / result["abundance"].values.reshape(
+        36, -1
+    ).sum(axis=1)
+    assert_allclose(weight, [1] * 12 + [2] * 24)

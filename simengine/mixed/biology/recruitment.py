@@ -111,10 +111,14 @@ class Recruitment:
         """[run]: the year's multiplier of recruits. The population's own noise has a mean of 1. Without it,
         a fit's residual noise has a median of 1, as its residuals do."""
         sd, residual_sd = self._sd.only(), self.yearly.residual_noise()[0]
-        if not (sd.any() or np.any(residual_sd)):
+        if not self._is_noisy(sd, residual_sd):
             return 1.0
         deviation = self._deviation()
         return np.asarray(np.exp(np.where(sd > 0, sd * deviation - sd**2 / 2, residual_sd * deviation)))
+
+    @remembered
+    def _is_noisy(self, sd: Array, residual_sd: Array | float) -> bool:
+        return bool(sd.any() or np.any(residual_sd))
 
     def _deviation(self) -> Array:
         """This year's, from an AR(1) series of variance 1. Nothing is drawn until it is needed."""
@@ -165,8 +169,11 @@ class Recruitment:
         if not self._births:
             return None
         due = [
-            self._births[step - delay] * share * np.exp(-self._larval_mortality.value() * delay / 12)
-            for delay, share in enumerate(self._spread.value().T[:, :, None], spec.recruitment_gap_months)
+            self._births[step - delay] * share
+            for delay, share in enumerate(
+                self._arriving(self._spread.value(), self._larval_mortality.value()),
+                spec.recruitment_gap_months,
+            )
             if step - delay in self._births
         ]
         if not due:
@@ -181,6 +188,14 @@ class Recruitment:
         in_all_classes = np.zeros((*recruits.shape[:2], self._traits.classes))
         in_all_classes[:, :, :1] = recruits
         return self._overwritten(spec.recruitment, in_all_classes, numbers())
+
+    @remembered
+    def _arriving(self, spread: Array, larval_mortality: Array) -> tuple[Array, ...]:
+        """For each month of the spread: the share of the births [run, reproduction zone] that recruits then."""
+        return tuple(
+            share * np.exp(-larval_mortality * delay / 12)
+            for delay, share in enumerate(spread.T[:, :, None], self._spec.recruitment_gap_months)
+        )
 
     @remembered
     def _link_shares(self, weights: Array) -> Array:

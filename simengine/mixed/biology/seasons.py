@@ -11,8 +11,9 @@ from simengine.mixed.runtime import fast, sums
 from simengine.mixed.runtime.caches import remembered
 from simengine.mixed.runtime.links import summed_by
 from simengine.mixed.runtime.parameters import Parameters
-from simengine.mixed.runtime.rows import NO_NAMES, Row
+from simengine.mixed.runtime.rows import Row, Rows
 from simengine.mixed.spec import PopulationSeason
+from simengine.mixed.spec.references import Place
 from simengine.request import Array, Indices
 from simengine.schema import hints
 
@@ -35,6 +36,26 @@ def migrated(numbers: Array, staying: Array, origin: Indices, destination: Indic
     return numbers * staying + arriving
 
 
+def _routes(spec: PopulationSeason, traits: Traits, place: Place) -> tuple[Indices, Indices, Rows]:
+    """The origin, destination and share of each listed route. They are in the order of the population's
+    zones, so that the order of a mapping's keys changes nothing."""
+    listed = {} if isinstance(spec.migration, str) else spec.migration
+    position, zones = traits.zone_position, traits.population.zones
+    origin = np.array([position[zone] for zone, shares in listed.items() for _ in shares], dtype=np.int64)
+    destination = np.array([position[zone] for shares in listed.values() for zone in shares], dtype=np.int64)
+    order = np.lexsort((destination, origin))
+    order = order[(origin != destination)[order]]
+    origin, destination = origin[order], destination[order]
+    as_listed = [share for shares in listed.values() for share in shares.values()]
+    given = [as_listed[route] for route in order.tolist()]
+
+    def row_at(route: int) -> Row:
+        left, reached = zones[origin[route]], zones[destination[route]]
+        return Row((*place, left, reached), given[route], {"origin": left, "destination": reached})
+
+    return origin, destination, Rows(given, row_at)
+
+
 class Season:
     def __init__(self, spec: PopulationSeason, traits: Traits, parameters: Parameters) -> None:
         self.spec = spec
@@ -51,28 +72,8 @@ class Season:
             traits.per_zone((*place, name), getattr(spec, name), hints(PopulationSeason, name))
             for name in ("emigration", "immigration")
         )
-        position = traits.zone_position
-        listed = {} if isinstance(spec.migration, str) else spec.migration
-        # In the order of the population's zones, so that the order of a mapping's keys changes nothing.
-        routes = sorted(
-            (position[origin], position[to], origin, to, share)
-            for origin, shares in listed.items()
-            for to, share in shares.items()
-            if to != origin
-        )
-        start = (*place, "migration")
-        rows = [
-            Row(
-                (*start, origin, to),
-                share,
-                {"origin": origin, "destination": to} if type(share) is str else NO_NAMES,
-            )
-            for _, _, origin, to, share in routes
-        ]
+        self._origin, self._destination, rows = _routes(spec, traits, (*place, "migration"))
         self._migration = parameters.block(rows, hints(PopulationSeason, "migration"), traits.scope, shape)
-        self._origin, self._destination = (
-            np.array([route[end] for route in routes], dtype=np.int64) for end in (0, 1)
-        )
         if isinstance(spec.migration, str):
             self._context.expect(spec.migration)
         if spec.class_change == "growth":
@@ -109,7 +110,9 @@ class Season:
         if isinstance(self.spec.migration, str):
             formula = parse(self.spec.migration)
             inputs = self._traits.scope.inputs(formula.names, formula.step_marks)
-            origin, destination, shares = self._routes_from_formula(*inputs)
+            origin, destination, shares = self._traits.memo_of[self.spec.migration](
+                self._routes_from_formula, *inputs
+            )
         else:
             origin, destination, shares = self._origin, self._destination, self._migration.compact()
         staying, excess = self._staying(origin, shares, self._emigration())
@@ -131,7 +134,6 @@ class Season:
             else moved
         )
 
-    @remembered
     def _routes_from_formula(self, *inputs: Any) -> Routes:
         zones, place = np.array(self._traits.population.zones), (*self._place, "migration")
         scope = self._traits.scope.given(origin=zones[:, None, None], destination=zones[:, None])

@@ -252,7 +252,7 @@ class Stock:
     def remember(self, numbers: Array, *tables: str) -> None:
         """Keep results for `past`, if some formula reads them."""
         history = self._context.history
-        for table in tables:
+        for table in tables if history else ():
             if table in history:
                 by_zone = self.compartments.by_zone(numbers)
                 history[table][self.name, self.clock.step] = by_zone, self.traits.per_fish(table)

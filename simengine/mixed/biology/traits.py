@@ -1,5 +1,6 @@
 """What a population's classes are like this month: age, length, weight and the rest."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -8,7 +9,7 @@ import numpy as np
 
 from simengine.formula import parse
 from simengine.mixed.runtime.blocks import Block, otherwise
-from simengine.mixed.runtime.caches import remembered
+from simengine.mixed.runtime.caches import Memo, remembered
 from simengine.mixed.runtime.lazy import read_only
 from simengine.mixed.runtime.parameters import Parameters
 from simengine.mixed.runtime.rows import Row
@@ -31,7 +32,7 @@ class FishValue(NamedTuple):
         unknown = np.isnan(price)
         return cls(
             None if unknown.all() else weight * otherwise(price, 0.0),
-            weight * unknown if unknown.any() else None,
+            weight if unknown.all() else weight * unknown if unknown.any() else None,
             if_unwanted,
         )
 
@@ -51,7 +52,10 @@ class Traits:
         self.place = ("populations", population.name)
         self.classes = count = population.class_count
         self._parameters = parameters
-        self.clock = parameters.scope.context.clock
+        self.clock = clock = parameters.scope.context.clock
+        self.memo_of: dict[str, Memo] = defaultdict(
+            lambda: Memo(clock)
+        )  # by formula, for seasons that share one
         self.zone_position = {zone: index for index, zone in enumerate(population.zones)}
         self.nobody: Array = read_only(np.zeros((1, len(population.zones), count)))
         self.one: Array = read_only(np.ones((1, count)))  # per fish, to count rather than weigh them

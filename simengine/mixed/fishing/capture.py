@@ -9,7 +9,7 @@ from simengine.mixed.fishing.activities import Activities, Grounds
 from simengine.mixed.fishing.effort import padded
 from simengine.mixed.runtime.caches import Memo, remembered
 from simengine.mixed.runtime.parameters import Parameters
-from simengine.mixed.runtime.rows import Row
+from simengine.mixed.runtime.rows import Row, Rows
 from simengine.mixed.spec import Gear, MetierSeason
 from simengine.request import Array, Indices
 from simengine.schema import hints
@@ -52,16 +52,20 @@ class Capture:
         row_of_metier[own] = np.arange(len(own))
         self._selectivity_row = row_of_metier[activities.segment_metier]
 
-        rows = [
-            Row(
-                ("metiers", metier.name, "seasons", season.name, "target_factor", stock),
-                season.target_factor.get(stock, 0.0),
-                names[position],
-            )
-            for (metier, season), position in zip(grounds.seasons, grounds.season_metier, strict=True)
-        ]
+        seasons, metier_of = grounds.seasons, grounds.season_metier
+        factors = [season.target_factor.get(stock, 0.0) for _, season in seasons]
+
+        def row_at(index: int) -> Row:
+            metier, season = seasons[index]
+            place = ("metiers", metier.name, "seasons", season.name, "target_factor", stock)
+            return Row(place, factors[index], names[metier_of[index]])
+
         self._target_factor = parameters.block(
-            rows, hints(MetierSeason, "target_factor"), traits.scope, shape, for_rows(grounds.season_metier)
+            Rows(factors, row_at),
+            hints(MetierSeason, "target_factor"),
+            traits.scope,
+            shape,
+            for_rows(metier_of),
         )
 
     def value(self) -> Array:

@@ -172,6 +172,10 @@ class Catch:
         caught = self._total_rates(per_fish) * power
         return caught if portion is None else caught * portion[:, :, 0]
 
+    def anew(self) -> "Catch":
+        """The same month, without what has been worked out."""
+        return Catch(self.habitat, self.effort, self.capture, self.numbers, self.chances, self.releases)
+
     def within(self, zone: int) -> "Catch":
         """The same month for the fish of one zone alone."""
         return replace(self, numbers=self.numbers * (self.habitat.stock.compartments.zone == zone)[:, None])

@@ -12,7 +12,7 @@ from simengine.mixed.runtime.blocks import Block, otherwise
 from simengine.mixed.runtime.caches import remembered
 from simengine.mixed.runtime.lazy import lazy
 from simengine.mixed.runtime.parameters import Parameters
-from simengine.mixed.runtime.rows import Row
+from simengine.mixed.runtime.rows import Row, Rows
 from simengine.mixed.spec import Fleet, Gear, Metier, MetierSeason, Practice, Strategy
 from simengine.request import Array, Indices
 from simengine.schema import Spec, hints
@@ -103,7 +103,24 @@ def padded(value: Array, filler: float) -> Array:
 def entity_field(
     parameters: Parameters, spec: type[Spec], collection: str, entities: list[Any], name: str
 ) -> Block:
-    return parameters.field(spec, name, [((collection, entity.name), entity) for entity in entities])
+    given = [getattr(entity, name) for entity in entities]
+    rows = Rows(given, lambda index: Row((collection, entities[index].name, name), given[index]))
+    return parameters.block(rows, hints(spec, name))
+
+
+def _efficiencies(activities: Activities) -> Rows:
+    """A row for each activity, and then an empty one for each fleet, so that an idle fleet's path is known."""
+    fleets, metier = activities.fishery.fleets, activities.of["metier"]
+    fleet_of = [*activities.of["fleet"].tolist(), *range(len(fleets))]
+    given = [fleets[fleet].technical_efficiency for fleet in fleet_of[: activities.count]] + [None] * len(
+        fleets
+    )
+
+    def row_at(index: int) -> Row:
+        place = ("fleets", fleets[fleet_of[index]].name, "technical_efficiency")
+        return Row(place, given[index], activities.names[metier[index]] if index < activities.count else {})
+
+    return Rows(given, row_at)
 
 
 class Fleets:
@@ -135,14 +152,6 @@ class Fleets:
         seasons = [
             (("metiers", metier.name, "seasons", season.name), season) for metier, season in grounds.seasons
         ]
-        # Idle fleets get a row too, so that their path is known.
-        idle = [Row(("fleets", fleet.name, "technical_efficiency"), None) for fleet in fishery.fleets]
-        efficiency = [
-            Row(idle[fleet].place, fishery.fleets[fleet].technical_efficiency, activities.names[metier])
-            for fleet, metier in zip(
-                activities.of["fleet"].tolist(), activities.of["metier"].tolist(), strict=True
-            )
-        ]
         self._blocks = {
             "vessels": of_fleets("vessels"),
             "fleet_trip_days": of_fleets("trip_days"),
@@ -154,7 +163,7 @@ class Fleets:
             "metier_share": shares("metier_share", activities.repertoire, fishery.metiers),
             "travel_hours": parameters.field(MetierSeason, "travel_hours", seasons),
             "standardisation": entity_field(parameters, Gear, "gears", fishery.gears, "standardisation"),
-            "efficiency": parameters.block(efficiency + idle, hints(Fleet, "technical_efficiency")),
+            "efficiency": parameters.block(_efficiencies(activities), hints(Fleet, "technical_efficiency")),
             "metier_operations": entity_field(
                 parameters, Metier, "metiers", fishery.metiers, "operations_per_day"
             ),

@@ -2,7 +2,6 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
 from functools import cache
 from operator import attrgetter
 from typing import Any
@@ -116,7 +115,7 @@ class Recorder:
         if landed.marketable_landed is not None:
             self._hold(landed.marketable_landed)
         if not self._is_large:  # a copy does not keep alive what the measures work out from the catch
-            catch = replace(catch)
+            catch = catch.anew()
         return StockMonth(
             catch,
             landed,

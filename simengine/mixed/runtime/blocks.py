@@ -9,7 +9,7 @@ import numpy as np
 
 from simengine.errors import SimulationError
 from simengine.mixed.runtime.caches import Memo, is_wide
-from simengine.mixed.runtime.rows import Row, RowFormulas
+from simengine.mixed.runtime.rows import Row, RowFormulas, Rows
 from simengine.mixed.runtime.scope import Scope, lifted
 from simengine.request import Array, Mask
 from simengine.schema import Hints
@@ -37,7 +37,7 @@ class Block:
         shape: tuple[int, ...] = (),
         by_row: Mapping[str, Callable[[], Array]] | None = None,
     ) -> None:
-        self.rows = rows
+        self.rows = rows = Rows.of(rows)
         self.hints = hints
         self.shape = shape
         self.columns = shape[-1] if shape else 1
@@ -47,7 +47,7 @@ class Block:
         self._formulas = RowFormulas(rows, scope, shape, hints.minimum)
         self._names = self._formulas.names
         self._by_row = {name: read for name, read in (by_row or {}).items() if name in self._names}
-        self._monthly = hints.per == "month" and any(isinstance(row.given, list) for row in rows)
+        self._monthly = hints.per == "month" and list in map(type, rows.given)
         self._fixed: list[tuple[int, int | slice, Array]] = []
         self._scaled: list[tuple[int, int | slice, Array]] = []
         self.status_quo: dict[When, Forced] = defaultdict(dict)
@@ -94,13 +94,13 @@ class Block:
         self._ruled, self._constant = written(self._ruled), None
         if keep:
             self._kept = written(self._kept)
-        self._context.revision += 1
+        self._context.revise()
 
     @cached_property
     def _plain(self) -> Array | None:
-        numbers = [row.given for row in self.rows]
+        numbers = self.rows.given
         is_set = self._fixed or self._scaled or self.status_quo or self.forced
-        is_plain = not is_set and all(type(number) is float for number in numbers)
+        is_plain = not is_set and set(map(type, numbers)) <= {float}
         return np.array(numbers, dtype=float).reshape(1, -1, 1) if is_plain else None
 
     def compact(self) -> Array:
@@ -110,7 +110,7 @@ class Block:
     def end_month(self) -> None:
         if self._ruled is not self._kept:
             self._ruled, self._constant = self._kept, None
-            self._context.revision += 1
+            self._context.revise()
 
     def value(self) -> Array:
         return (self._constant or self._this_month())[0]
@@ -127,18 +127,25 @@ class Block:
         context, month = self._context, self._clock.month
         revision, values = self._by_month.get(month, (-1, None))
         if values is not None and revision == context.revision:
+            context.monthly_reads += 1
             return values
-        passing_reads = context.passing_reads
+        passing_reads, monthly_reads = context.passing_reads, context.monthly_reads
+        context.monthly_reads += bool(self._monthly or self.status_quo or self.forced)
         context.passing_reads += self._follows_years
         inputs = [*self._scope.inputs(self._names), *(read() for read in self._by_row.values())]
         given = self._given_memo(self._given, month if self._monthly else 1, *inputs)
         forcings = self._forcings_now()
         values = self._memo(self._overridden, given, self._ruled, *forcings)
-        if not (inputs or self._monthly or forcings):
+        if context.monthly_reads == monthly_reads:
             self._constant = values
+            if inputs:
+                context.forget_on_revision.add(self._forget)
         elif context.passing_reads == passing_reads and not is_wide(values[0]):
             self._by_month[month] = context.revision, values
         return values
+
+    def _forget(self) -> None:
+        self._constant = None
 
     def _forcings_now(self) -> list[Forced | None]:
         """Those of the status quo and then the others, each from the least specific time to the most."""
@@ -159,17 +166,17 @@ class Block:
     @cached_property
     def _table(self) -> Array:
         """[month or 1, row, zone or 1, class or 1]: the plain numbers."""
-        plain = [row.given if type(row.given) in (float, int) else np.nan for row in self.rows]
+        plain = [given if type(given) in (float, int) else np.nan for given in self.rows.given]
         table = np.empty(
             (12 if self._monthly else 1, len(self.rows), *(self.shape[:-1] or (1,)), self.columns)
         )
         table[:] = np.array(plain, dtype=float)[:, None, None]
-        for index, row in enumerate(self.rows):
-            if type(row.given) is list:
+        for index, given in enumerate(self.rows.given):
+            if type(given) is list:
                 if self._monthly:
-                    table[:, index, 0, 0] = row.given
+                    table[:, index, 0, 0] = given
                 else:
-                    table[0, index] = row.given
+                    table[0, index] = given
         return table
 
     def _given(self, month: int, *inputs: Any) -> Array:

@@ -28,7 +28,7 @@ class remembered(Generic[Inputs, Result]):
         self.__doc__ = method.__doc__
 
     def __get__(self, instance: Any, owner: type | None = None) -> Callable[Inputs, Result]:
-        call: Any = partial(Memo(instance.clock).__call__, MethodType(self._method, instance))
+        call: Any = Memo(instance.clock).around(MethodType(self._method, instance))
         instance.__dict__[self._method.__name__] = call
         return call
 
@@ -44,6 +44,24 @@ class Memo:
         self._clock = clock
         self._last: tuple[tuple[Any, ...], Any] | None = None
         self._by_month: dict[int, tuple[tuple[Any, ...], Any]] = {}
+
+    def around(self, method: MethodType) -> Callable[..., Any]:
+        """The method with this memo. Most take one or two arguments, which are most often last time's."""
+
+        def of_one(only: Any) -> Any:
+            last = self._last
+            return last[1] if last and last[0][0] is only else self(method, only)
+
+        def of_two(first: Any, second: Any) -> Any:
+            last = self._last
+            return (
+                last[1]
+                if last and last[0][0] is first and last[0][1] is second
+                else self(method, first, second)
+            )
+
+        quick: dict[int, Callable[..., Any]] = {2: of_one, 3: of_two}  # with `self`
+        return quick.get(method.__func__.__code__.co_argcount) or partial(self.__call__, method)
 
     def __call__(self, function: Callable[..., Result], *inputs: Any) -> Result:
         month = self._clock.month

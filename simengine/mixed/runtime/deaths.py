@@ -4,13 +4,14 @@ import math
 
 import numpy as np
 
-from simengine.mixed.runtime.lanes import WIDTH, Lanes, any_above, exp, filled, load, store, where_above
+from simengine.mixed.runtime.lanes import WIDTH, Lanes, any_above, filled, load, store, where_above
 from simengine.mixed.runtime.native import Filled, inlined, kernel, of_run, padded, room
 from simengine.request import Array, Indices
 
 # (1 - exp(-z)) / z = 1 - z/2! + z²/3! - ..., which with these terms is exact to rounding for z <= 1.
 _SERIES = tuple((-1.0) ** power / math.factorial(power + 1) for power in range(18))
 _GENTLE = 0.25  # up to here, so are the first twelve
+_DEADLY = 1000.0  # beyond it, exp(-z) is 0 to a computer
 
 
 @inlined
@@ -26,23 +27,34 @@ def _six_terms(first: int, z: Lanes, square: Lanes, fourth: Lanes) -> Lanes:
 
 
 @inlined
-def _decay(z: Lanes) -> tuple[Lanes, Lanes]:
-    """For total rates z: the share alive on average over the month, and at its end.
-
-    The series stands in for exp, which goes lane by lane. It also needs no care at z = 0.
-    """
+def _series(z: Lanes, is_gentle: bool) -> Lanes:
     square = z * z
     fourth = square * square
     sixth = fourth * square
     mean = _six_terms(0, z, square, fourth) + sixth * _six_terms(6, z, square, fourth)
+    return mean if is_gentle else mean + sixth * sixth * _six_terms(12, z, square, fourth)
+
+
+@inlined
+def _decay(z: Lanes) -> tuple[Lanes, Lanes]:
+    """For total rates z: the share alive on average over the month, and at its end.
+
+    The series stands in for exp, which has no lanes, and needs no care at z = 0. A rate above 1 is halved
+    until it is not, and its survival squared as often.
+    """
     if not any_above(z, filled(_GENTLE)):
+        mean = _series(z, True)
         return mean, 1.0 - z * mean
-    mean = mean + sixth * sixth * _six_terms(12, z, square, fourth)
-    survival, one = 1.0 - z * mean, filled(1.0)
-    if any_above(z, one):
-        survival = where_above(z, one, exp(0.0 - z), survival)
-        mean = where_above(z, one, (1.0 - survival) / z, mean)
-    return mean, survival
+    zero, one, deadly = filled(0.0), filled(1.0), filled(_DEADLY)
+    part, halvings = where_above(z, deadly, deadly, z), zero
+    while any_above(part, one):
+        halvings = where_above(part, one, halvings + 1.0, halvings)
+        part = where_above(part, one, 0.5 * part, part)
+    mean = _series(part, False)
+    survival = 1.0 - part * mean
+    while any_above(halvings, zero):
+        survival, halvings = where_above(halvings, zero, survival * survival, survival), halvings - 1.0
+    return where_above(z, one, (1.0 - survival) / z, mean), survival
 
 
 @kernel

@@ -158,12 +158,6 @@ def where_above(context: Any, builder: Any, signature: Any, arguments: Any) -> A
     return builder.select(builder.fcmp_ordered(">", *arguments[:2]), *arguments[2:])
 
 
-@_operation(_LANES, _LANES)
-def exp(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    """exp(lanes)"""
-    return _call(builder, "llvm.exp.v8f64", _VECTOR, *arguments)
-
-
 @_operation(types.float64, _LANES)
 def total(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     """total(lanes)"""

@@ -2,9 +2,10 @@
 
 import unicodedata
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from simengine import paths
 from simengine.errors import PROBLEMS_SHOWN, InputError, Problem, SimulationError, did_you_mean
 from simengine.mixed.runtime.blocks import Block, When
-from simengine.mixed.runtime.rows import Row
+from simengine.mixed.runtime.rows import Row, Rows
 from simengine.mixed.runtime.scope import Scope
 from simengine.mixed.spec.references import Place
 from simengine.request import Array
@@ -53,15 +54,22 @@ class Parameters:
         return block
 
     def field(
-        self, spec: type[Spec], name: str, owners: Iterable[tuple[Place, Any]], **options: Any
+        self, spec: type[Spec], name: str, owners: Sequence[tuple[Place, Any]], **options: Any
     ) -> Block:
         """The block of one field, with a row for each of the `owners` and their places."""
-        rows = [Row((*place, name), getattr(owner, name)) for place, owner in owners]
+        given = [getattr(owner, name) for _, owner in owners]
+        rows = Rows(given, lambda index: Row((*owners[index][0], name), given[index]))
         return self.block(rows, hints(spec, name), **options)
 
     def alias(self, place: Place, block: Block) -> None:
         """Make `place` set a block of one row, as well as what it already sets."""
         self._aliases.append((place, block))
+
+    def release(self) -> None:
+        """Free the blocks, which cannot be used afterwards. They refer to each other, so it would otherwise
+        fall to the garbage collector, which takes three times as long."""
+        for each in (*self._blocks, self):
+            vars(each).clear()
 
     def _index(self, collection: str | None) -> dict[Place, list[tuple[Block, int]]]:
         """The rows at each place, in one collection or in all."""
@@ -163,8 +171,9 @@ class Parameters:
         The rows of the `status_quo` give way to everything else that is set.
         """
         values: dict[str, dict[When, float]] = defaultdict(dict)
-        for row in rows:
-            values[row.path][row.year, row.month] = row.value
+        plain = list(map(attrgetter("path", "year", "month", "value"), rows))
+        for path, year, month, value in plain:
+            values[path][year, month] = value
         entries, problems = {}, list[Problem]()
         for path, given in values.items():
             try:
@@ -182,9 +191,9 @@ class Parameters:
         if problems:
             raise InputError(problems)
         # In the rows' order, as two paths may overlap.
-        for row in rows:
-            for forced, entry in entries[row.path]:
-                forced[row.year, row.month][entry] = row.value
+        for path, year, month, value in plain:
+            for forced, entry in entries[path]:
+                forced[year, month][entry] = value
 
     def _settable(self, path: str, lowest: float, highest: float) -> list[Target]:
         targets = self.resolve(path)

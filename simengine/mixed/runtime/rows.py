@@ -1,7 +1,7 @@
 """The rows of a block, and the evaluation of those that are formulas."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -25,14 +25,33 @@ class Row(NamedTuple):
     constants: Mapping[str, Any] = NO_NAMES
 
 
+class Rows(Sequence[Row]):
+    """Rows that are made only when they are asked for. A fishery can have tens of thousands, and of most a
+    run needs just the number."""
+
+    def __init__(self, given: list[Any], row_at: Callable[[int], Row]) -> None:
+        self.given, self._row_at = given, row_at
+
+    @classmethod
+    def of(cls, rows: Sequence[Row]) -> "Rows":
+        return rows if isinstance(rows, Rows) else cls([row.given for row in rows], rows.__getitem__)
+
+    def __len__(self) -> int:
+        return len(self.given)
+
+    def __getitem__(self, index: int) -> Row:  # type: ignore[override]
+        return self._row_at(index)
+
+    def __iter__(self) -> Iterator[Row]:
+        return map(self._row_at, range(len(self.given)))
+
+
 class RowFormulas:
     """Real fisheries repeat a few formulas hundreds of times, with other numbers in them. Each such family
     is evaluated once, with its numbers as arrays along an axis of rows."""
 
-    def __init__(
-        self, rows: Sequence[Row], scope: Scope, shape: tuple[int, ...], minimum: float | None
-    ) -> None:
-        self.rows = {index: row for index, row in enumerate(rows) if type(row.given) is str}
+    def __init__(self, rows: Rows, scope: Scope, shape: tuple[int, ...], minimum: float | None) -> None:
+        self.rows = {index: rows[index] for index, given in enumerate(rows.given) if type(given) is str}
         self._scope, self._shape, self._minimum = scope, shape, minimum
         sources = {row.given for row in self.rows.values()}
         for source in sources:

@@ -18,6 +18,7 @@ from simengine.request import Array, Indices
 RANDOM = frozenset({"uniform", "normal", "lognormal"})
 _CLOCK = ("month", "year", "calendar_year", "step", "days_in_month")
 _PASSING = RANDOM | {"year", "calendar_year", "step", "past"}
+_CHANGING = _PASSING.union(_CLOCK)
 
 
 @dataclass
@@ -31,8 +32,11 @@ class Context:
     clock: Clock = field(default_factory=Clock)
     # A value serves again in the same month of later years, unless working it out moved `passing_reads`,
     # or a rule has since moved `revision`.
+    # It serves in every month if it moved `monthly_reads` no more, until the next revision forgets it.
     passing_reads: int = 0
+    monthly_reads: int = 0
     revision: int = 0
+    forget_on_revision: set[Callable[[], None]] = field(default_factory=set)
     parameter_rows: dict[str, int] = field(default_factory=dict)
     parameter_values: Callable[[], Array] = lambda: np.zeros((1, 0))
     zones_of: dict[str, dict[str, int]] = field(default_factory=dict)
@@ -49,7 +53,13 @@ class Context:
     def go_back(self, step: int, history: dict[str, dict[tuple[str, int], tuple[Array, Array]]]) -> None:
         self.clock.go_to(step)
         self.history, self.course = history, object()
+        self.revise()
+
+    def revise(self) -> None:
+        """Some value has been changed, and with it whatever reads it."""
         self.revision += 1
+        for forget in self.forget_on_revision:  # they stay, as a rehearsal may bring back what was forgotten
+            forget()
 
     def expect(self, source: str) -> None:
         """Start keeping the past results that this formula reads."""
@@ -85,7 +95,7 @@ def gather(array: Array, axes: int, *indices: Any) -> Array:
     return array[(lifted(np.arange(len(array)), axes), *indices)]  # type: ignore[arg-type]
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Scope:
     """The names of one kind of formula.
 
@@ -108,6 +118,10 @@ class Scope:
         """What must stay the same for formulas that use these names to give the same value."""
         clock = self.context.clock
         found: list[Any] = [trait() for name, trait in self.traits.items() if name in names]
+        if "parameter" in names:
+            found.append(self.context.parameter_values())
+        if _CHANGING.isdisjoint(names):
+            return found
         found += [getattr(clock, name) for name in ("month", "days_in_month") if name in names]
         if not names.isdisjoint(("year", "calendar_year")):
             found.append(clock.year)
@@ -117,11 +131,10 @@ class Scope:
                 if step_marks is None
                 else bisect_left(step_marks, clock.step) + bisect_right(step_marks, clock.step)
             )
-        if "parameter" in names:
-            found.append(self.context.parameter_values())
         if "past" in names or not RANDOM.isdisjoint(names):
             found += [clock.step, self.context.course]
         self.context.passing_reads += not _PASSING.isdisjoint(names)
+        self.context.monthly_reads += 1
         return found
 
     def evaluation(

@@ -71,9 +71,7 @@ class Behaviour(Rule[BehaviourKind]):
         rates = np.zeros((self.world.context.runs, len(known)))
         for encounter, own in zip(encounters, worked_out, strict=True):
             rates += (
-                total_rates(effort.density, *encounter)
-                if own is None or effort.spread is not spread
-                else own
+                total_rates(effort.density, *encounter) if own is None or effort.spread is not spread else own
             )
         return rates.take(segment, axis=1), self.obeying * known[segment]
 
