@@ -195,7 +195,7 @@ def test_deaths_agree_with_the_equation_at_any_rate(one_to_one):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_sums_over_scattered_grounds_agree_with_the_equations(seed):
-    """Sizes on either side of whole lanes, and grounds with gaps among both their numbers and their patches."""
+    """Sizes on either side of whole lanes, and grounds with gaps in their numbers and their patches."""
     rng = np.random.default_rng(seed)
     runs, segments, patches, classes = (int(size) for size in rng.integers(1, [6, 30, 40, 20]))
     ground = np.flatnonzero(rng.random(segments * patches) < rng.uniform(0.3, 1))

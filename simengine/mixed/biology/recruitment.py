@@ -191,7 +191,7 @@ class Recruitment:
 
     @remembered
     def _arriving(self, spread: Array, larval_mortality: Array) -> tuple[Array, ...]:
-        """For each month of the spread: the share of the births [run, reproduction zone] that recruits then."""
+        """For each month of the spread, the share of births [run, reproduction zone] that recruits."""
         return tuple(
             share * np.exp(-larval_mortality * delay / 12)
             for delay, share in enumerate(spread.T[:, :, None], self._spec.recruitment_gap_months)

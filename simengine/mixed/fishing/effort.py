@@ -109,7 +109,7 @@ def entity_field(
 
 
 def _efficiencies(activities: Activities) -> Rows:
-    """A row for each activity, and then an empty one for each fleet, so that an idle fleet's path is known."""
+    """A row for each activity, then an empty one for each fleet, so that an idle fleet's path is known."""
     fleets, metier = activities.fishery.fleets, activities.of["metier"]
     fleet_of = [*activities.of["fleet"].tolist(), *range(len(fleets))]
     given = [fleets[fleet].technical_efficiency for fleet in fleet_of[: activities.count]] + [None] * len(

@@ -28,13 +28,13 @@ class _LanesType(types.Type):
     pass
 
 
-_LANES = _LanesType("Lanes")  # type: ignore[no-untyped-call]
+_LANES = _LanesType("Lanes")
 
 
 @register_model(_LanesType)
 class _Model(models.PrimitiveModel):
     def __init__(self, manager: Any, own_type: Any) -> None:
-        super().__init__(manager, own_type, _VECTOR)  # type: ignore[no-untyped-call]
+        super().__init__(manager, own_type, _VECTOR)
 
 
 def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
@@ -111,7 +111,7 @@ def number_at(context: Any, builder: Any, signature: Any, arguments: Any) -> Any
 def load(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     """load(array, place, count): up to `count` numbers, and zeros after them."""
     address, count = _address(context, builder, signature, arguments), arguments[2]
-    loaded = cgutils.alloca_once(builder, _VECTOR)  # type: ignore[no-untyped-call]
+    loaded = cgutils.alloca_once(builder, _VECTOR)
     with builder.if_else(builder.icmp_signed(">=", count, count.type(WIDTH))) as (whole, part):
         with whole:
             builder.store(builder.load(address, align=8), loaded)
@@ -167,13 +167,13 @@ def total(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return builder.extract_element(value, _INDEX(0))
 
 
-_SQUARE = types.UniTuple(_LANES, WIDTH)  # type: ignore[no-untyped-call]
+_SQUARE = types.UniTuple(_LANES, WIDTH)
 
 
 @_operation(_SQUARE, _SQUARE)
 def transposed(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     """transposed(rows): a tuple of eight."""
-    rows = cgutils.unpack_tuple(builder, arguments[0])  # type: ignore[no-untyped-call]
+    rows = cgutils.unpack_tuple(builder, arguments[0])
     halves = ([0, 8, 1, 9, 2, 10, 3, 11], [4, 12, 5, 13, 6, 14, 7, 15])
     for _ in range(3):
         rows = [_shuffled(builder, rows[row], rows[row + 4], half) for row in range(4) for half in halves]
@@ -187,7 +187,7 @@ def _arithmetic(symbol: Any, instruction: str) -> None:
     def apply(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return getattr(builder, instruction)(*arguments, flags=("contract",))
 
-    @overload(symbol)  # type: ignore[no-untyped-call]
+    @overload(symbol)
     def choose(left, right):  # type: ignore[no-untyped-def]  # Numba wants the same signature as the lambdas
         if left == _LANES == right:
             return lambda left, right: apply(left, right)

@@ -26,6 +26,7 @@ _DTYPES: list[tuple[Any, type]] = [
     (Unsigned, np.uint32),
 ]
 _OPTIONS: dict[str, Any] = {"cache": True, "nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+_UNCOUNTED: dict[str, Any] = {"forceinline": True, "_nrt": False}
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -33,7 +34,7 @@ Result = TypeVar("Result")
 # For the functions that only kernels call.
 helper = numba.njit(**_OPTIONS)
 # These make no array, so they need not count references, which would cost more than their work.
-inlined = numba.njit(**_OPTIONS, forceinline=True, _nrt=False)
+inlined = numba.njit(**_OPTIONS | _UNCOUNTED)
 
 
 class _Announcer(event.Listener):

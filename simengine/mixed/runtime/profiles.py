@@ -154,7 +154,7 @@ def pressure(
 
 @helper
 def _fill_met(shapes: Array, per_fish: Array, exposure: Array, weighed: Array, met: Array) -> None:
-    """`met` [profile, patch] is what a unit of pressure catches. `weighed` [class, profile] is room to work."""
+    """`met` [profile, patch] is what a unit of pressure catches. `weighed` [class, profile] is scratch."""
     (patches, classes), count = exposure.shape, len(shapes)
     for cls in range(classes):
         for profile in range(count):
