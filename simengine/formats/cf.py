@@ -102,7 +102,7 @@ def _attributes(name: Hashable, variable: xr.Variable, has_crs: bool) -> dict[st
 def _placed_by(file: xr.Dataset, variable: xr.Variable) -> str | None:
     names = [
         str(name)
-        for name, coordinate in file.coords.items()
+        for name, coordinate in file.coords.variables.items()
         if name not in (*file.dims, "lon", "lat") and set(coordinate.dims) <= set(variable.dims)
     ]
     return " ".join(names) or None

@@ -14,11 +14,11 @@ import xarray as xr
 
 from simengine.errors import InputError, in_file
 from simengine.formats import cf, hdf5
+from simengine.formats.netcdf_writing import written
 
 # Below this, a chunk's index entry and lost compression cost more than reading a few more runs does.
 SMALLEST_CHUNK_VALUES = 2048
 LARGE_CHUNK_VALUES = 40_000
-COMPRESSION_LEVEL = 7
 # Room for the largest result that a run may make.
 MAX_LOADED_BYTES = 8 * 2**30
 # What h5py, h5netcdf and xarray raise on a file that is not as they expect.
@@ -36,14 +36,14 @@ _DAMAGE = (
 
 def to_bytes(result: xr.Dataset) -> bytes:
     """The file of a result, or of one table taken from it."""
-    file, buffer = cf.described(result.drop_encoding()), io.BytesIO()
+    file = cf.described(result.drop_encoding())
     added = cf.added_names(file.attrs)
     for name, values in file.variables.items():
-        values.encoding |= _encoding(file, values)
+        if chunk := _chunk_shape(file, values):
+            values.encoding["chunksizes"] = chunk
         if name in ("lon", "lat") or (name in added and "grid_mapping" not in values.attrs):
             values.encoding["_FillValue"] = None  # CF allows no gaps in coordinates
-    file.to_netcdf(buffer, engine="h5netcdf")
-    return buffer.getvalue()
+    return written(file)
 
 
 def open_result(file: str | os.PathLike[str] | IO[bytes]) -> xr.Dataset:
@@ -83,19 +83,16 @@ def _damage_refused() -> Iterator[None]:
         raise InputError("This is not a NetCDF-4 result, or it is damaged.") from None
 
 
-def _encoding(result: xr.Dataset, values: xr.Variable) -> dict[str, Any]:
-    if values.dtype.kind not in "biuf" or not values.ndim or not values.size:
-        return {}
-    # Whole values repeat across cells and zones, which deflate finds only if their bytes stay together.
-    encoding = {"zlib": True, "complevel": COMPRESSION_LEVEL, "shuffle": False}
+def _chunk_shape(result: xr.Dataset, values: xr.Variable) -> tuple[int, ...] | None:
+    """A map, or a year of a table, so that either is read without the rest."""
     if values.dims[-2:] == ("latitude", "longitude"):
-        return {**encoding, "chunksizes": (*[1] * (values.ndim - 3), *values.shape[-3:])}
-    if values.dims[:2] != ("run", "time"):
-        return encoding
+        return (*[1] * (values.ndim - 3), *values.shape[-3:])
+    if values.dims[:2] != ("run", "time") or not values.size:
+        return None
     steps_per_year = np.count_nonzero(result["year"].values == result["year"].values[0])
     one_year = (int(steps_per_year), *values.shape[2:])
     # Populations have no values in common, so each packs better alone.
     if values.dims[2:3] == ("population",) and math.prod(one_year) >= LARGE_CHUNK_VALUES:
         one_year = (one_year[0], 1, *one_year[2:])
     runs = min(values.shape[0], max(1, SMALLEST_CHUNK_VALUES // math.prod(one_year)))
-    return {**encoding, "chunksizes": (runs, *one_year)}
+    return (runs, *one_year)
