@@ -4,13 +4,16 @@ import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import cache
+from hashlib import sha256
 from typing import Any, TypeVar, get_args
+from weakref import WeakValueDictionary
 
 from pydantic import BaseModel, TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
 from simengine import paths
 from simengine.errors import MAX_PROBLEMS, Harm, InputError, Problem, did_you_mean, in_file
+from simengine.names import COLLECTIONS
 from simengine.registry import model_named
 from simengine.request import RunRequest
 from simengine.schema import FORMAT_VERSION, Document, Entity, Spec
@@ -64,13 +67,35 @@ def _list_adapter(spec: type[Document], collection: str) -> TypeAdapter[Any]:
     return TypeAdapter(annotation)
 
 
+# Entities that were reopened and are still in use, by their collection and a digest of their JSON.
+_reopened: WeakValueDictionary[tuple[str, str, bytes], Entity] = WeakValueDictionary()
+
+
 def reopen(content: bytes) -> Document:
-    """A document from JSON that was valid when it was stored, and so is not checked again."""
+    """A document from JSON that was valid when it was stored, and so is not checked again.
+
+    It shares its unchanged entities with the revisions that are already open, which saves time and memory.
+    """
     with suppress(ValidationError):
         data = json.loads(content)
         if data.get("format_version") == FORMAT_VERSION:
-            return model_named(data["model"]).spec.model_validate(data)
+            return _sharing_entities(data)
     return loads(content)
+
+
+def _sharing_entities(data: dict[str, Any]) -> Document:
+    # What a measure becomes depends on the plug-ins that are registered at the time.
+    keys = {
+        name: [(data["model"], name, sha256(json.dumps(each).encode()).digest()) for each in data[name]]
+        for name in COLLECTIONS
+        if name != "measures" and isinstance(data.get(name), list)
+    }
+    shared = {name: list(map(_reopened.get, keys[name], data[name])) for name in keys}
+    document = model_named(data["model"]).spec.model_validate(data | shared)
+    for name in keys:
+        entities = zip(keys[name], getattr(document, name), strict=True)
+        _reopened.update((key, each) for key, each in entities if isinstance(each, Entity))
+    return document
 
 
 def spelled_as_in(document: Document, spec: AnySpec) -> AnySpec:

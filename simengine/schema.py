@@ -71,7 +71,7 @@ def hints(spec: type[BaseModel], name: str) -> Hints:
 
 
 def _storable(text: str) -> str:
-    if "\0" in text or text != text.encode(errors="replace").decode():
+    if "\0" in text or not (text.isascii() or text == text.encode(errors="replace").decode()):
         raise ValueError("The text holds a character that cannot be stored.")
     return text
 

@@ -201,7 +201,7 @@ def _settings(case: Case, titles: dict[Key, str]) -> Iterator[tuple[Key, Any]]:
         if not _in_measure(path, [measure.name for measure in measures]):
             titles["path", path] = describe(path)
             yield ("path", path), value
-    forcing = [row.given() for row in scenario.forcing] if scenario else []
+    forcing = [(row.year, row.month, row.path, row.value) for row in (scenario.forcing if scenario else ())]
     yield ("run",), json.dumps([forcing, list(inputs.forcing), inputs.design, inputs.seed])
 
 

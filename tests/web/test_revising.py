@@ -61,6 +61,10 @@ def test_whatever_the_short_check_lets_through_passes_the_whole_check():
         },
     ) | {"forcing": [{"path": "/measures/m0/shares/netters", "value": 0.1}]}
     data["metiers"][0]["seasons"][0]["effort_map"] = {"cells": [0, 5], "weights": [1, 1]}
+    data["scenarios"][0] |= {
+        "overrides": {"/measures/m0/amount": 3.0},
+        "forcing": [{"path": "/fleets/small/vessels", "year": 2, "value": 1.0}],
+    }
     document, rng, passed = documents.validate(data), random.Random(0), 0
     for _ in range(1500):
         collection = rng.choice(list(COLLECTIONS))
@@ -99,3 +103,18 @@ def test_rows_history_and_snapshot_are_as_after_the_whole_check(django_user_mode
     short = edited()
     monkeypatch.setattr(documents, "with_entity", lambda *revision: None)
     assert edited() == short
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_stored_document_reopens_the_same_while_it_is_open(name):
+    first, again = (documents.reopen(as_json(example(name))) for _ in range(2))
+    assert as_json(first) == as_json(again) == as_json(example(name))
+
+
+def test_open_revisions_share_only_their_unchanged_entities():
+    before = documents.validate(bay())
+    fleet = before.fleets[0]
+    after = documents.with_entity(before, "fleets", fleet.name, fleet.given() | {"vessels": 7.5})
+    opened = [documents.reopen(as_json(each)) for each in (before, after)]
+    assert opened == [before, after] and opened[1].fleets[0].vessels == 7.5
+    assert opened[0].populations[0] is opened[1].populations[0]

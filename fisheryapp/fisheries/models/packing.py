@@ -10,6 +10,8 @@ from simengine.schema import Document, Entity
 
 _ZLIB_HEADER, _LAST_BLOCK = b"\x78\x9c", b"\x03\x00"
 ENTITIES_IN_A_PART = 32
+# One scenario's forcing can be as long as all the rest of the document.
+PACKED_ALONE = ("scenarios",)
 
 
 class Part(NamedTuple):
@@ -37,6 +39,9 @@ def _part(sources: tuple[Any, ...], text: bytes) -> Part:
     return Part(sources, text, packer.compress(text) + packer.flush(zlib.Z_FULL_FLUSH))
 
 
+_END_OF_LIST = _part((), b"]")
+
+
 def _is_made_from(part: Part | None, sources: tuple[Any, ...]) -> bool:
     return part is not None and list(map(id, part.sources)) == list(map(id, sources))
 
@@ -50,15 +55,16 @@ def pack(document: Document, earlier: Packed | None = None) -> Packed:
         if name in ("format_version", "model") or name not in document.model_fields_set or value is None:
             continue
         if isinstance(value, list) and value and isinstance(value[0], Entity):
-            for first in range(0, len(value), ENTITIES_IN_A_PART):
-                entities = tuple(value[first : first + ENTITIES_IN_A_PART])
-                end = b"]" * (first + ENTITIES_IN_A_PART >= len(value))
-                if _is_made_from(part := known.get((name, first)), (*entities, bool(end))) and part:
+            step = 1 if name in PACKED_ALONE else ENTITIES_IN_A_PART
+            for first in range(0, len(value), step):
+                entities = tuple(value[first : first + step])
+                if _is_made_from(part := known.get((name, first)), entities) and part:
                     parts[name, first] = part
                 else:
                     start = b"," if first else b"," + _json(name) + b":["
                     listed = _json([each.given() for each in entities])[1:-1]
-                    parts[name, first] = _part((*entities, bool(end)), start + listed + end)
+                    parts[name, first] = _part(entities, start + listed)
+            parts[name, -1] = _END_OF_LIST
         elif _is_made_from(part := known.get((name, 0)), (value,)) and part:
             parts[name, 0] = part
         else:

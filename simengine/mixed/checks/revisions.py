@@ -4,6 +4,7 @@ from typing import Any
 
 from simengine.mixed.checks.errors import entity_errors
 from simengine.mixed.checks.limits import size_errors
+from simengine.mixed.checks.set_paths import scenario_errors
 from simengine.mixed.rules.kinds.custom import formulas_of
 from simengine.mixed.spec import Fishery, Measure, MixedScenario, Port, Zone
 from simengine.mixed.spec.measures import MissingMeasure
@@ -16,26 +17,23 @@ def stays_valid(fishery: Fishery, collection: str, old: Entity | None, new: Enti
     False only says that the whole must be checked, which also gives the messages.
     """
     if old is None:
-        is_local = (
-            _sets_no_path(new) and sum(each.name == new.name for each in getattr(fishery, collection)) == 1
-        )
-        sizes_change = True
+        is_only = sum(each.name == new.name for each in getattr(fishery, collection)) == 1
+        is_local = is_only and isinstance(new, Zone | Port | MixedScenario | Measure)
+    elif isinstance(new, MixedScenario):
+        is_local = new.name == old.name
     else:
-        same_form = _form(old.given()) == _form(new.given())
         # A zone's cover decides how its cells are cut, and so the fishery's size.
-        is_local = same_form and not isinstance(new, Zone) and _sets_no_path(new, or_is_no_policy=True)
-        sizes_change = False
-    if not is_local or entity_errors(fishery, collection, new):
+        is_local = _form(old.given()) == _form(new.given()) and not isinstance(new, Zone)
+    if not is_local or _is_rule_with_paths(new) or entity_errors(fishery, collection, new):
         return False
-    return not (sizes_change and size_errors(fishery))
+    if isinstance(new, MixedScenario):
+        return not (size_errors(fishery) or scenario_errors(fishery, new))
+    return old is not None or not size_errors(fishery)
 
 
-def _sets_no_path(entity: Entity, or_is_no_policy: bool = False) -> bool:
-    if isinstance(entity, MixedScenario):
-        return not (entity.overrides or entity.forcing)
-    if isinstance(entity, Measure):
-        return not (formulas_of(entity) or isinstance(entity, MissingMeasure))
-    return or_is_no_policy or isinstance(entity, Zone | Port)
+def _is_rule_with_paths(entity: Entity) -> bool:
+    """Or may be one: a formula can name paths, and a missing plug-in's are unknown."""
+    return isinstance(entity, MissingMeasure) or (isinstance(entity, Measure) and bool(formulas_of(entity)))
 
 
 def _form(given: Any) -> Any:
