@@ -149,15 +149,16 @@ class Descent:
         return found & free
 
     def _sharpened_jacobian(self) -> Array:
-        """With the effect of each parameter that has sunk towards 0 measured at the size of its start."""
+        """With each faint effect measured by a larger nudge: as if the parameter were the size of its start,
+        or large enough for its effect to show."""
         unknowns = self._unknowns
-        values = unknowns.unscaled(self.point)
-        is_faint = np.linalg.norm(self.jacobian, axis=0) < FAINT
-        which = np.flatnonzero(self.active & unknowns.log & is_faint & (values < unknowns.start))
+        values, effects = unknowns.unscaled(self.point), np.linalg.norm(self.jacobian, axis=0)
+        which = np.flatnonzero(self.active & unknowns.log & (effects < FAINT))
         jacobian = self.jacobian.copy()
         if len(which) and self.active.sum() > 1:
+            sizes = np.maximum(unknowns.start, values * FAINT / np.maximum(effects, NUDGE * FAINT))
             points = np.tile(values, (len(which), 1))
-            points[np.arange(len(which)), which] += NUDGE * unknowns.start[which]
+            points[np.arange(len(which)), which] += NUDGE * sizes[which]
             changes = self._errors_at(np.minimum(points, unknowns.most)) - self.errors
             jacobian[:, which] = np.nan_to_num(changes.T / NUDGE, posinf=0, neginf=0)
         return jacobian

@@ -86,7 +86,8 @@ def test_an_exact_fit_has_no_standard_error_and_says_so(conduct):
 
 @pytest.mark.parametrize(
     ("catchability", "mortality", "bounds"),
-    [(1e-4, 0.2, {}), (1e-5, 1e-4, {}), (1e-9, 0.3, {}), (1e-4, 0.01, {"high": 0.01})],
+    [(1e-4, 0.2, {}), (1e-5, 1e-4, {}), (1e-4, 0.01, {"high": 0.01})]
+    + [(tiny, mortality, {}) for tiny in (1e-7, 1e-9, 1e-11) for mortality in (0.3, 0.35)],
 )
 def test_an_index_fixes_only_the_sum_of_f_and_m(conduct, catchability, mortality, bounds):
     outcome = conduct(
