@@ -78,7 +78,7 @@ def _rules(**files: str) -> dict[str, str]:
 RENAMED = {
     "mixed.clock": {name: f"mixed.runtime.caches.{name}" for name in ("Memo", "is_wide")},
     "mixed.kernels": {name: f"mixed.runtime.sums.{name}" for name in _SUMS}
-    | {"fates": "mixed.runtime.kernels.chances"},
+    | {"fates": "mixed.runtime.deaths.chances"},
     "mixed.mortality": {"Fates": "mixed.fishing.mortality.Chances"},
     "mixed.oddities": {"oddities": "mixed.checks.warnings.fishery_warnings"},
     "mixed.renewal": {"Renewal": "mixed.biology.recruitment.Recruitment"},

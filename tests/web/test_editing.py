@@ -80,6 +80,7 @@ def test_an_edit_writes_one_row_and_a_revision_that_can_be_restored(fishery, ann
 def test_an_edit_of_biscay_takes_as_many_queries_as_one_of_the_example(fishery, ann, biscay):
     def queries_to_save(each, changes):
         name = each.metier_set.first().name
+        each.document()  # or the count would depend on which documents earlier tests left open
         with CaptureQueriesContext(connection) as queries:
             change(each, "metiers", name, changes)
         return len(queries)
