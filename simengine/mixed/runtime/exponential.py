@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from simengine.mixed.runtime.lanes import WIDTH, Lanes, filled, load, store
 from simengine.mixed.runtime.lazy import lazy
-from simengine.mixed.runtime.native import Filled, Unsigned, helper, kernel
+from simengine.mixed.runtime.native import Filled, Unsigned, inlined, kernel, room
 from simengine.request import Array, Indices
 
 TAIL = 1e-10  # of the chances of each number of jumps: what the series leaves out
 MOST_JUMPS = 150  # expected; beyond them, the contour integral is cheaper than the series
 _NODES = 24
-_WIDTH = 64  # classes worked on together, so that they stay in the cache
 
 
 class Generator:
@@ -103,46 +103,37 @@ def _series(
 ) -> None:
     """Uniformisation: the sum over k of the chance of k jumps times the numbers after them, by Horner's rule.
     No term is negative, and each jump conserves the fish."""
-    places = len(numbers)
-    spans = -(-(end - first) // _WIDTH)
-    width = -(-(end - first) // spans)
-    width += -width % 4
-    start, now, then = np.zeros((places, width)), np.empty((places, width)), np.empty((places, width))
-    own_pace = np.zeros(width)
-    for low in range(first, end, width):
-        count = min(width, end - low)
-        own_pace[:count] = pace[low : low + count]
+    places, classes = numbers.shape
+    start, now, then = room(places, WIDTH), room(places, WIDTH), room(places, WIDTH)
+    for low in range(first, end, WIDTH):
+        count = end - low
+        own_pace = load(pace, low, count)
         for place in range(places):
-            given, row, total = numbers[place, low:], start[place], now[place]
-            for cls in range(count):
-                row[cls] = given[cls]
-            for cls in range(width):
-                total[cls] = chances[-1] * row[cls]
+            given = load(numbers, place * classes + low, count)
+            store(start, place * WIDTH, WIDTH, given)
+            store(now, place * WIDTH, WIDTH, chances[-1] * given)
         for jumps in range(len(chances) - 2, -1, -1):
             _jump(now, neighbour, inflow, outflow, own_pace, start, chances[jumps], then)
             now, then = then, now
         for place in range(places):
-            row, total = moved[place, low:], now[place]
-            for cls in range(count):
-                row[cls] = total[cls]
+            store(moved, place * classes + low, count, load(now, place * WIDTH, WIDTH))
 
 
-@helper
+@inlined
 def _jump(
     now: Array,
     neighbour: Unsigned,
     inflow: Array,
     outflow: Array,
-    pace: Array,
+    pace: Lanes,
     start: Array,
     chance: float,
     then: Array,
 ) -> None:
-    for place in range(len(now)):
-        a, b, c, d = neighbour[place, 0], neighbour[place, 1], neighbour[place, 2], neighbour[place, 3]
-        ra, rb, rc, rd = inflow[place, 0], inflow[place, 1], inflow[place, 2], inflow[place, 3]
-        leaving = outflow[place]
-        for cls in range(now.shape[1]):
-            arriving = ra * now[a, cls] + rb * now[b, cls] + rc * now[c, cls] + rd * now[d, cls]
-            staying = now[place, cls] * (1 - pace[cls] * leaving)
-            then[place, cls] = staying + pace[cls] * arriving + chance * start[place, cls]
+    """For one set of lanes of classes, so that all the places stay in the cache."""
+    for place in range(np.uint64(len(now))):
+        own, arriving = np.int64(place) * WIDTH, filled(0.0)
+        for side in range(4):
+            arriving = arriving + inflow[place, side] * load(now, neighbour[place, side] * WIDTH, WIDTH)
+        staying = load(now, own, WIDTH) * (1.0 - pace * outflow[place])
+        store(then, own, WIDTH, staying + pace * arriving + chance * load(start, own, WIDTH))
