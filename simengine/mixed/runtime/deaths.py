@@ -189,15 +189,28 @@ def exposure(
                 store(catchable, zone * width + cls, WIDTH, rates)
         for site in without_slot:
             met[site] = 0
-        for slot in range(len(slot_site)):
-            site = slot_site[slot]
-            is_first = slot == 0 or slot_site[slot - 1] != site
-            links = range(np.uint64(link_starts[slot]), np.uint64(link_starts[slot + 1]))
-            for cls in range(0, classes, WIDTH):
-                left, here = classes - cls, filled(0.0)
-                for link in links:
-                    here = here + link_share[link] * load(catchable, link_zone[link] * width + cls, WIDTH)
-                here = here * load(present, slot * classes + cls, left)
-                to = site * classes + cls
-                store(met, to, left, here if is_first else here + load(met, to, left))
+        _meet_at_sites(catchable, present, slot_site, link_starts, link_zone, link_share, met)
     return result
+
+
+@inlined
+def _meet_at_sites(
+    catchable: Array,
+    present: Array,
+    slot_site: Indices,
+    link_starts: Indices,
+    link_zone: Indices,
+    link_share: Array,
+    met: Array,
+) -> None:
+    classes, width, last_site = met.shape[1], catchable.shape[1], -1
+    for slot in range(np.uint64(len(slot_site))):
+        site, row = slot_site[slot], np.int64(slot) * classes
+        links = range(np.uint64(link_starts[slot]), np.uint64(link_starts[slot + np.uint64(1)]))
+        for cls in range(0, classes, WIDTH):
+            to, left, here = site * classes + cls, classes - cls, filled(0.0)
+            for link in links:
+                here = here + link_share[link] * load(catchable, link_zone[link] * width + cls, WIDTH)
+            here = here * load(present, row + cls, left)
+            store(met, to, left, here + load(met, to, left) if site == last_site else here)
+        last_site = site
