@@ -28,7 +28,12 @@ from simengine.mixed.outputs.tables import (
 )
 from simengine.mixed.rehearsal import plan_year
 from simengine.mixed.rules import Policy, quota_names
-from simengine.mixed.runtime.garbage import collector_paused, free_garbage, keep_freed_memory
+from simengine.mixed.runtime.garbage import (
+    collector_paused,
+    free_garbage,
+    keep_freed_memory,
+    older_objects_set_aside,
+)
 from simengine.mixed.runtime.threads import cores, side_by_side
 from simengine.mixed.spec import Fishery
 from simengine.mixed.world import World
@@ -166,7 +171,8 @@ def _run_all(
     def report(done: Sequence[float]) -> None:
         progress(sum(done) / len(done))
 
-    return labels, arrays, side_by_side([partial(run, runs) for runs in batches], report)
+    with older_objects_set_aside():
+        return labels, arrays, side_by_side([partial(run, runs) for runs in batches], report)
 
 
 def simulate(fishery: Fishery, request: RunRequest, progress: Progress) -> xr.Dataset:

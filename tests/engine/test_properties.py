@@ -191,6 +191,22 @@ def test_a_run_leaves_no_garbage_and_the_collector_as_it_was_even_if_it_fails():
     assert gc.isenabled()
 
 
+def test_batches_are_freed_as_they_end_and_leave_nothing_set_aside(monkeypatch):
+    monkeypatch.setattr(engine, "BATCH_RUNS", 1)
+    fishery, alive, frozen = validate(bay()), [], gc.get_freeze_count()
+    run_batch = engine._run_batch
+
+    def counting(*arguments):
+        alive.append(sum(type(each) is World for each in gc.get_objects()))
+        return run_batch(*arguments)
+
+    monkeypatch.setattr(engine, "_run_batch", counting)
+    batches = 6 * threads.cores()
+    simulate(fishery, RunRequest(years=1, replicates=range(batches)))
+    assert len(alive) == batches and max(alive) - alive[0] < batches / 2
+    assert gc.get_freeze_count() <= frozen
+
+
 def test_months_that_wait_to_be_recorded_hold_no_more_in_a_longer_run(monkeypatch):
     monkeypatch.setattr(record, "MAX_WAITING", 100_000)
     data = pond(price=1)

@@ -39,6 +39,20 @@ def keep_freed_memory() -> None:
         set_option(_M_TOP_PAD, 128 << 20)
 
 
+@contextmanager
+def older_objects_set_aside() -> Iterator[None]:
+    """So that `free_garbage` searches the batches alone, and not the whole process, which can take a third as
+    long as a batch. A process that has set objects aside for its own reasons is left as it is."""
+    if gc.get_freeze_count() or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    gc.freeze()
+    try:
+        yield
+    finally:
+        gc.unfreeze()
+
+
 def free_garbage() -> None:
     """Free a batch that has ended. In a thread, another batch's collection has made it look long-lived."""
     gc.collect(0 if threading.current_thread() is threading.main_thread() else 2)
