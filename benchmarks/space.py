@@ -1,7 +1,9 @@
 """Fish followed by cell, against 0.1.0. Run `python -m benchmarks.space` on a quiet machine."""
 
 import multiprocessing
+import os
 import tracemalloc
+from collections.abc import Callable
 from functools import partial
 
 from benchmarks.engine import lattice, tenfold
@@ -59,12 +61,22 @@ def peak_megabytes(columns: int, rows: int) -> float:
     return tracemalloc.get_traced_memory()[1] / 1e6
 
 
+def own_seconds(job: Callable[[], None], repeats: int) -> float:
+    """The processor's time for one turn, without what the system spends on handing out memory."""
+    started = os.times().user
+    for _ in range(repeats):
+        job()
+    return (os.times().user - started) / repeats
+
+
 def main() -> None:
     small, large = (partial(run, diffusing(*shape)) for shape in ((20, 20), (80, 50)))
     with released_job(RELEASED) as released:
         then, now = fastest([released, small], 9)
     report("400 cells with diffusion and gravity", now, now / then, "0.1.0's one-cell zones", 0.5)
     tenfold("4,000 cells", large, "400 cells", small)
+    few, many = own_seconds(small, 10), own_seconds(large, 2)
+    report("4,000 cells, without the system's time", many, many / few, "400 cells")
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         few, many = pool.starmap(peak_megabytes, [(20, 20), (80, 50)])
     print(f"Memory: {few:.0f} MB for 400 cells, and {many / few:.1f} times that for 4,000; target 12")

@@ -17,7 +17,7 @@ def main() -> None:
     for what, source in JOBS.items():
         today = eval(source, vars(engine))  # noqa: S307
         with released_job(f"from benchmarks.engine import *\njob = {source}") as released:
-            then, now = fastest([released, today], 9)
+            then, now = fastest([released, today], 25)
         report(what, now, now / then, "0.1.0", 1)
 
 
