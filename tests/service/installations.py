@@ -66,7 +66,8 @@ def logs(server):
 
 
 def process_of(server, run):
-    starts = rf"\[(\d+)\] \S+ Run {server.api(run)['id']} starts"
+    """From the logs alone: a server's first request can take longer than the run."""
+    starts = rf"\[(\d+)\] \S+ Run {run.split('/')[1]} starts"
     return int(eventually(lambda: re.findall(starts, logs(server)))[-1])
 
 
