@@ -103,9 +103,7 @@ def padded(value: Array, filler: float) -> Array:
 def entity_field(
     parameters: Parameters, spec: type[Spec], collection: str, entities: list[Any], name: str
 ) -> Block:
-    given = [getattr(entity, name) for entity in entities]
-    rows = Rows(given, lambda index: Row((collection, entities[index].name, name), given[index]))
-    return parameters.block(rows, hints(spec, name))
+    return parameters.field(spec, name, [((collection, entity.name), entity) for entity in entities])
 
 
 def _efficiencies(activities: Activities) -> Rows:
